@@ -1,0 +1,185 @@
+//! One line of the report. Its JSON Schema in `schemas/` is generated from these types.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::classify::{Class, Classification, Verdict, Witness};
+use crate::format::Warning;
+use crate::model::Mode;
+
+/// The version of the report's format. New fields do not change it.
+pub const SCHEMA: u32 = 1;
+
+/// What `unfire classify` found out about one net. Later releases may add fields.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[schemars(title = "unfire report line")]
+pub struct Record {
+    /// The version of this format.
+    #[schemars(range(min = 1, max = 1))]
+    pub schema: u32,
+    /// The path as it was given or found. A member of an archive is named as if the archive were a folder.
+    pub file: String,
+    /// The net's id; null if the file could not be read.
+    pub net: Option<String>,
+    pub class: Class,
+    pub verdicts: ByMode<Verdict>,
+    /// Null for a transition system, or if the file could not be read.
+    pub places: Option<usize>,
+    pub transitions: Option<usize>,
+    pub arcs: Option<usize>,
+    /// Reachable markings, in decimal; null where not computed.
+    #[schemars(pattern(r"^[0-9]+$"))]
+    pub states: Option<String>,
+    /// Edges of the sequential reachability graph.
+    #[schemars(pattern(r"^[0-9]+$"))]
+    pub edges: Option<String>,
+    /// The most tokens in one place.
+    #[schemars(pattern(r"^[0-9]+$"))]
+    pub bound: Option<String>,
+    /// `explicit` or `symbolic`: what explored the states, if anything did.
+    #[serde(default)]
+    pub engine: Option<String>,
+    /// What each yes or no rests on.
+    #[serde(default)]
+    pub basis: ByMode<Option<Grounds>>,
+    /// Why there is no class, or why some verdict is unknown.
+    #[serde(default)]
+    pub reason: Option<String>,
+    #[serde(default)]
+    pub witnesses: Vec<Witness>,
+    #[serde(default)]
+    pub warnings: Vec<Warning>,
+    /// Of the file's bytes. `--resume` uses it to see that the file is unchanged.
+    #[serde(default)]
+    pub sha256: Option<String>,
+    /// Wall-clock time; only with `--timings`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub seconds: Option<f64>,
+    /// SVG, for the HTML page.
+    #[serde(skip)]
+    pub picture: Option<String>,
+}
+
+/// One value for each mode.
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
+pub struct ByMode<T> {
+    pub direct: T,
+    pub mixed: T,
+    pub set: T,
+    pub split: T,
+    pub ptr: T,
+}
+
+/// What one verdict rests on.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+pub struct Grounds {
+    /// The criterion or theorem, as listed in docs/reports.md.
+    pub by: String,
+    /// The engine that checked its premises; null if they follow from the net's structure.
+    pub engine: Option<String>,
+}
+
+impl<T> ByMode<T> {
+    fn new(value: impl Fn(Mode) -> T) -> Self {
+        Self {
+            direct: value(Mode::Direct),
+            mixed: value(Mode::Mixed),
+            set: value(Mode::Set),
+            split: value(Mode::Split),
+            ptr: value(Mode::Ptr),
+        }
+    }
+
+    pub fn all(&self) -> [&T; 5] {
+        [&self.direct, &self.mixed, &self.set, &self.split, &self.ptr]
+    }
+}
+
+impl Record {
+    pub fn new(file: &str, net: Option<String>, result: &Classification) -> Self {
+        let grounds = |mode: Mode| {
+            result.basis[mode as usize]
+                .map(|(basis, engine)| Grounds { by: basis.word().into(), engine: engine.map(Into::into) })
+        };
+        Self {
+            schema: SCHEMA,
+            file: file.to_owned(),
+            net,
+            class: result.class(),
+            verdicts: ByMode::new(|mode| result.verdict(mode)),
+            places: None,
+            transitions: None,
+            arcs: None,
+            states: result.states(),
+            edges: result.edges(),
+            bound: result.bound().map(|bound| bound.to_string()),
+            engine: result.engine.map(Into::into),
+            basis: ByMode::new(grounds),
+            reason: result.reason().map(Into::into),
+            witnesses: result.witnesses.clone(),
+            warnings: Vec::new(),
+            sha256: None,
+            seconds: None,
+            picture: None,
+        }
+    }
+
+    pub fn key(&self) -> (String, Option<String>) {
+        (self.file.clone(), self.net.clone())
+    }
+
+    pub fn line(&self) -> String {
+        // These types have no map with keys other than strings, so this cannot fail.
+        serde_json::to_string(self).unwrap_or_default() + "\n"
+    }
+
+    /// The file, and the net too unless the file's name says it.
+    pub fn title(&self) -> String {
+        let title = self
+            .net
+            .iter()
+            .filter(|net| !self.file.contains(net.as_str()))
+            .fold(self.file.clone(), |file, net| format!("{file} ({net})"));
+        title.replace(char::is_control, " ")
+    }
+
+    /// Why each verdict is as it is, for a person.
+    pub fn explanation(&self) -> Vec<String> {
+        let first_yes = Mode::ALL
+            .iter()
+            .zip(self.verdicts.all())
+            .zip(self.basis.all())
+            .find(|((_, verdict), _)| **verdict == Verdict::Yes);
+        let why = |grounds: &Grounds| match grounds.by.as_str() {
+            "safe-by-invariants" => "invariants prove the net safe, and every safe net is direct",
+            "safe" => "no place ever holds two tokens, and every safe net is direct",
+            "no-threats" => "the mirror of an action is enabled only where that action leads",
+            "guards" => "added places can block each mirror wherever it would misfire",
+            "no-double-enabling" => "set holds, and no action is ever enabled twice at once",
+            "faces" => "for every step, added places can tell where its reverses must fire from where they must not",
+            "mirrored" => "the net has a mirror of every action already",
+            _ => "the net is bounded, so copies can be pinned to single markings",
+        };
+        let yes =
+            first_yes.and_then(|((mode, _), grounds)| Some(format!("Holds, {mode}: {}.", why(grounds.as_ref()?))));
+        self.witnesses.iter().map(|witness| witness.explanation.clone()).chain(yes).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    /// With `UNFIRE_UPDATE=1` it rewrites the schema instead.
+    #[test]
+    fn the_shipped_schema_is_the_generated_one() {
+        let schema = schemars::generate::SchemaSettings::default()
+            .for_serialize()
+            .into_generator()
+            .into_root_schema_for::<super::Record>();
+        let text = serde_json::to_string_pretty(&schema).unwrap() + "\n";
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/schemas/report.schema.json");
+        if std::env::var_os("UNFIRE_UPDATE").is_some() {
+            std::fs::write(path, &text).unwrap();
+        }
+        assert_eq!(std::fs::read_to_string(path).unwrap(), text);
+    }
+}

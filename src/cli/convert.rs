@@ -1,0 +1,39 @@
+//! `unfire convert`.
+
+use super::Exit;
+use super::files::{Files, Product};
+use super::options::LimitOptions;
+use crate::error::Result;
+use crate::export::{export_all, export_system};
+use crate::format::{Content, Entry, Format, Warning, WarningKind};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    files: Files,
+}
+
+pub fn run(Arguments { files }: &Arguments, limits: &LimitOptions) -> Result<Exit> {
+    let target = files.write.target(Format::Pnml)?;
+    let convert = |entries: Vec<Entry>, _: &_| -> Result<Product> {
+        let skip = target.lossy && entries.iter().any(|entry| entry.content.is_ok());
+        let (mut nets, mut skipped) = (Vec::new(), Vec::new());
+        for entry in entries {
+            match entry.content {
+                Ok(Content::Net(net)) => nets.push(net),
+                Ok(Content::System(system)) => {
+                    let format = files.write.target(Format::Apt)?.format;
+                    return Ok((export_system(&system, &[], format)?, format, None));
+                }
+                Err(error) if skip => {
+                    skipped.push(Warning::new(WarningKind::Lossy, format!("net `{}` is left out: {error}", entry.id)))
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        let mut exported = export_all(&nets.iter().map(AsRef::as_ref).collect::<Vec<_>>(), &target)?;
+        exported.warnings.extend(skipped);
+        Ok((exported, target.format, None))
+    };
+    files.run(target.format == Format::Pnml && target.dialect == crate::Dialect::Iso, limits, &convert)
+}

@@ -1,0 +1,38 @@
+//! `unfire lift`.
+
+use std::path::PathBuf;
+
+use super::graph::Undivided;
+use super::options::{LimitOptions, ReadOptions, WriteOptions, pair};
+use super::{Exit, io};
+use crate::construct::lift::lift;
+use crate::error::{Error, Result};
+use crate::format::Content;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A net with one reverse for each action
+    #[arg(value_name = "IN")]
+    pub input: PathBuf,
+    /// The kind of reversal to reach
+    #[arg(long, value_enum, default_value = "mixed")]
+    mode: Undivided,
+    /// Name a reverse that carries no mark; may be repeated
+    #[arg(long, value_name = "REVERSE=ACTION", value_parser = pair)]
+    pair: Vec<(String, String)>,
+    #[command(flatten)]
+    read: ReadOptions,
+    #[command(flatten)]
+    write: WriteOptions,
+}
+
+pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
+    let Content::Net(net) = io::read(&arguments.input, &arguments.read)? else {
+        return Err(Error::Invalid("this is a transition system, not a net".into()));
+    };
+    let (mode, file) = (arguments.mode.mode(), arguments.input.display());
+    let lifted = lift(&net, &arguments.pair, mode, &limits.budget())?;
+    io::write_net(&arguments.input, &lifted, &arguments.write)?;
+    io::tell(&format!("{file}: {mode} reverse, verified; added places {}", lifted.places.len() - net.places.len()));
+    Ok(0)
+}

@@ -1,0 +1,163 @@
+//! Rewriting the arcs that a tool lacks, in ways that keep the firing sequences.
+
+use std::borrow::Cow;
+use std::collections::BTreeSet;
+
+use super::Target;
+use crate::error::{Error, Result};
+use crate::format::{Dialect, Format, Warning, WarningKind};
+use crate::limits::{Budget, Limits};
+use crate::model::{Arc, ArcKind, Flow, Net, NetBuilder};
+use crate::space::cover::Coverability;
+use crate::space::explore_explicitly;
+use crate::space::invariants::safe_sets;
+
+/// States that are explored for a bound before it counts as unknown.
+const MAX_STATES: u64 = 2_000_000;
+
+/// What a tool can say.
+struct Abilities {
+    name: &'static str,
+    read: bool,
+    reset: bool,
+    /// The largest weight of an inhibitor arc.
+    inhibitor: u64,
+    /// The largest number.
+    largest: u64,
+}
+
+fn abilities(target: &Target) -> Abilities {
+    let (any, int) = (u64::MAX, i32::MAX as u64);
+    let (name, read, reset, inhibitor, largest) = match (target.format, target.dialect) {
+        (Format::Dot | Format::Svg, _) | (Format::Pnml, Dialect::Iso) => ("PNML", true, true, any, any),
+        (Format::Tina, _) | (Format::Pnml, Dialect::Tina) => ("TINA", true, false, any, any),
+        (Format::Apt, _) => ("APT", false, false, 0, int),
+        (Format::Lola, _) => ("LoLA", false, false, 0, int),
+        (_, Dialect::Tapaal) => ("TAPAAL", false, false, any, any),
+        (_, Dialect::Greatspn) => ("GreatSPN", false, false, any, any),
+        (_, Dialect::Pipe) => ("PIPE", false, false, 1, any),
+        (_, Dialect::Prom) => ("ProM", false, true, 1, any),
+        (_, Dialect::Plain) => ("plain PNML", false, false, 0, any),
+    };
+    Abilities { name, read, reset, inhibitor, largest }
+}
+
+pub(super) fn adapt<'a>(net: &'a Net, target: &Target, warnings: &mut Vec<Warning>) -> Result<Cow<'a, Net>> {
+    let (tool, mut net) = (abilities(target), Cow::Borrowed(net));
+    let mut lose = |why: String, outcome: &str| {
+        if !target.lossy {
+            return Err(Error::Lossy(why));
+        }
+        warnings.push(Warning::new(WarningKind::Lossy, format!("{why}; {outcome}")));
+        Ok(())
+    };
+    if let Some(arc) = net.arcs.iter().find(|arc| arc.kind == ArcKind::Reset && !tool.reset) {
+        lose(format!("{} has nothing for the {}", tool.name, net.show_arc(arc)), "all reset arcs are left out")?;
+        net.to_mut().arcs.retain(|arc| arc.kind != ArcKind::Reset);
+    }
+    let too_heavy = |arc: &Arc| arc.kind == ArcKind::Inhibitor && arc.weight > tool.inhibitor;
+    let tested: Vec<usize> = net
+        .arcs
+        .iter()
+        .filter(|arc| too_heavy(arc))
+        .map(|arc| arc.place)
+        .collect::<BTreeSet<_>>()
+        .into_iter()
+        .collect();
+    let mut rewritten = Vec::new();
+    if !tested.is_empty() {
+        let bounded: Vec<(usize, u64)> =
+            tested.iter().zip(bounds(&net, &tested)).filter_map(|(&p, bound)| Some((p, bound?))).collect();
+        let position = |arc: &Arc| bounded.binary_search_by_key(&arc.place, |&(p, _)| p).ok();
+        if let Some(arc) = net.arcs.iter().find(|arc| too_heavy(arc) && position(arc).is_none()) {
+            let why = format!(
+                "{} has nothing for the {} of weight {}, and its place has no known bound or is reset, so no complement can stand in",
+                tool.name,
+                net.show_arc(arc),
+                arc.weight
+            );
+            lose(why, "such arcs are left out")?;
+        }
+        let arcs: Vec<Arc> = net.to_mut().arcs.extract_if(.., |arc| too_heavy(arc)).collect();
+        let mut builder = NetBuilder::extend(net.into_owned());
+        let complements = builder.complements(&bounded)?;
+        for (arc, i) in arcs.iter().filter_map(|arc| Some((arc, position(arc)?))) {
+            // Fewer than k of at most b tokens leaves room for more than b - k.
+            builder.arc(complements[i], arc.transition, ArcKind::Read, bounded[i].1.saturating_sub(arc.weight - 1))?;
+        }
+        rewritten.extend((!bounded.is_empty()).then_some("inhibitor arcs become self-loops on complement places"));
+        rewritten.extend(
+            builder
+                .net
+                .arcs
+                .iter()
+                .any(|arc| arc.kind == ArcKind::Read && !complements.contains(&arc.place))
+                .then_some("read arcs become self-loops"),
+        );
+        net = Cow::Owned(builder.finish());
+    } else if !tool.read && net.has_arc(ArcKind::Read) {
+        rewritten.push("read arcs become self-loops");
+    }
+    if !tool.read && net.has_arc(ArcKind::Read) {
+        net = Cow::Owned(loops_for_reads(net.into_owned())?);
+    }
+    let mut numbers = net
+        .places
+        .iter()
+        .map(|place| place.tokens)
+        .chain(net.arcs.iter().map(|arc| arc.weight))
+        .chain(net.final_markings.iter().flatten().map(|m| m.1));
+    if let Some(number) = numbers.find(|&number| number > tool.largest) {
+        lose(
+            format!("{} reads numbers up to {}, and the net has {number}", tool.name, tool.largest),
+            "only unfire will read this file",
+        )?;
+    }
+    let changed = |how: &str| {
+        Warning::new(
+            WarningKind::StepsChanged,
+            format!("for {}, {how}: the firing sequences stay, but steps may change", tool.name),
+        )
+    };
+    warnings.extend(rewritten.into_iter().map(changed));
+    Ok(net)
+}
+
+/// A proved bound for each of `places` that no arc resets.
+fn bounds(net: &Net, places: &[usize]) -> Vec<Option<u64>> {
+    let (mut flow, budget) =
+        (Flow::of(net), Budget::new(&Limits { max_states: Some(MAX_STATES), ..Limits::default() }));
+    let reset: BTreeSet<usize> = flow.actions.iter().flat_map(|action| action.resets.iter().copied()).collect();
+    let bounds: Vec<Option<u64>> = if let Ok(Ok(space)) = explore_explicitly(&flow, &budget) {
+        space.table.maxima().into_iter().map(Some).collect()
+    } else {
+        // Without its tests and resets a net can only do more.
+        flow.actions.iter_mut().for_each(|action| (action.gates, action.resets) = Default::default());
+        let safe: BTreeSet<usize> =
+            safe_sets(&flow, true, &budget).into_iter().flat_map(|found| found.sets).flatten().collect();
+        let tree = places
+            .iter()
+            .any(|p| !safe.contains(p))
+            .then(|| Coverability::new(&flow, |_| false, &budget).ok())
+            .flatten();
+        (0..flow.initial.len()).map(|p| if safe.contains(&p) { Some(1) } else { tree.as_ref()?.bound(p) }).collect()
+    };
+    places.iter().map(|p| bounds[*p].filter(|_| !reset.contains(p))).collect()
+}
+
+fn loops_for_reads(mut net: Net) -> Result<Net> {
+    let flow = Flow::of(&net);
+    let reads: Vec<Arc> = net.arcs.extract_if(.., |arc| arc.kind == ArcKind::Read).collect();
+    let mut builder = NetBuilder::extend(net);
+    for arc in reads {
+        let action = &flow.actions[arc.transition];
+        let more = arc.weight.saturating_sub(action.takes(arc.place));
+        builder.take_and_give(
+            arc.place,
+            arc.transition,
+            more,
+            if action.resets.contains(&arc.place) { 0 } else { more },
+        )?;
+    }
+    Ok(builder.finish())
+}

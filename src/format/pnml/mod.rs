@@ -1,0 +1,24 @@
+//! PNML: the standard, and the dialects that tools write.
+
+mod arcs;
+mod arrange;
+mod graphics;
+mod labels;
+mod read;
+mod structure;
+mod validate;
+mod write;
+mod xml;
+
+pub(crate) use read::read;
+pub(crate) use validate::findings;
+pub(crate) use write::write;
+
+const NAMESPACE: &str = "http://www.pnml.org/version-2009/grammar/pnml";
+const CORE: &str = "http://www.pnml.org/version-2009/grammar/pnmlcoremodel";
+const PTNET: &str = "http://www.pnml.org/version-2009/grammar/ptnet";
+const INHIBITOR_NET: &str = "http://www.pnml.org/version-2009/extensions/inhibitorptnet";
+const RESET_NET: &str = "http://www.pnml.org/version-2009/extensions/resetptnet";
+const RESET_INHIBITOR_NET: &str = "http://www.pnml.org/version-2009/extensions/resetinhibitorptnet";
+/// No official type allows read arcs.
+const PTR_NET: &str = "urn:unfire:pnml:ptrnet:1";

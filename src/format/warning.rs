@@ -1,0 +1,73 @@
+//! What a reader or writer could not carry over as it was.
+
+use std::fmt;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// Something that was ambiguous, ignored, rewritten or dropped.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Warning {
+    /// What happened, for programs.
+    pub kind: WarningKind,
+    /// What happened, for people.
+    pub message: String,
+    /// The line of the input, if the warning is about one place in it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub line: Option<usize>,
+    /// The column on that line.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub column: Option<usize>,
+}
+
+/// The kinds of [`Warning`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum WarningKind {
+    /// The file can be read in more than one way; the message says which was taken.
+    Ambiguous,
+    /// Times, rates or priorities, which the analysis ignores.
+    Timing,
+    /// Content that is not understood, and plays no part in the net.
+    Ignored,
+    /// An id was missing, repeated or not allowed.
+    Renamed,
+    /// Something was said in another way, with the same firing sequences and steps.
+    Rewritten,
+    /// Something was said in another way, with the same firing sequences but perhaps other steps.
+    StepsChanged,
+    /// Layout or other data without effect on the behaviour was left out.
+    Dropped,
+    /// The written net behaves differently, or its tool cannot read it.
+    Lossy,
+}
+
+impl Warning {
+    pub(crate) fn new(kind: WarningKind, message: impl Into<String>) -> Self {
+        Self { kind, message: message.into(), line: None, column: None }
+    }
+
+    /// With the file's name, as compilers print it.
+    pub(crate) fn about(&self, file: &str) -> String {
+        let place = self.line.zip(self.column).map_or(String::new(), |(line, column)| format!(":{line}:{column}"));
+        format!("warning[{}]: {file}{place}: {}", self.kind, self.message)
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.line.map_or(Ok(()), |line| write!(f, "line {line}: "))?;
+        f.write_str(&self.message)
+    }
+}
+
+impl fmt::Display for WarningKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(
+            ["ambiguous", "timing", "ignored", "renamed", "rewritten", "steps-changed", "dropped", "lossy"]
+                [*self as usize],
+        )
+    }
+}

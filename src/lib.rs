@@ -1,0 +1,52 @@
+//! Decide how the concurrent steps of a Petri net can be undone, build the net that undoes them, and check it.
+//!
+//! From a file to a reversed net:
+//!
+//! ```
+//! use unfire::{Class, Limits, Mode};
+//!
+//! let limits = Limits::default();
+//! let net = unfire::read_net("corpus/paper/one-spike.apt")?.net;
+//!
+//! let classification = unfire::classify(&net, &limits);
+//! assert_eq!(classification.class(), Class::Set);
+//! println!("{}", classification.explanation());
+//!
+//! // `None` asks for the strongest mode that holds.
+//! let reversed = unfire::reverse(&net, None, &limits)?;
+//! unfire::verify(&net, &reversed, Mode::Set, &limits)?;
+//! assert!(unfire::reverse(&net, Some(Mode::Mixed), &limits).is_err());
+//!
+//! let folder = tempfile::tempdir()?;
+//! unfire::write_net(folder.path().join("reversed.pnml"), &reversed)?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The modes are those of de Frutos Escrig, Koutny and Mikulski, *Investigating Reversibility of
+//! Steps in Petri Nets*, Fundamenta Informaticae 183 (2021).
+
+mod batch;
+mod classify;
+mod cli;
+mod construct;
+mod diff;
+mod error;
+mod export;
+mod format;
+mod limits;
+mod model;
+mod region;
+mod space;
+mod system;
+mod verify;
+
+pub use classify::{Class, Classification, Verdict, classify};
+#[doc(hidden)]
+pub use cli::run;
+pub use construct::reverse;
+pub use error::{Diagnostic, Error, Result};
+pub use export::{Exported, Target, export, write_net};
+pub use format::{Dialect, Format, Imported, Warning, WarningKind, parse_net, read_net};
+pub use limits::{Engine, Limit, Limits};
+pub use model::{Arc, ArcKind, Mode, Net, NetBuilder, Place, Role, Transition};
+pub use verify::{verify, verify_literally};

@@ -1,0 +1,5 @@
+//! The `unfire` command.
+
+fn main() -> std::process::ExitCode {
+    unfire::run()
+}

@@ -1,0 +1,22 @@
+//! Nets and step transition systems, valid by construction. No input or output happens here.
+
+mod builder;
+mod flow;
+mod look;
+mod mode;
+mod names;
+mod net;
+mod system;
+
+pub use builder::NetBuilder;
+pub(crate) use flow::{Action, Flow, Weights, supported};
+pub(crate) use look::{Label, Look, Page, Point, Reference};
+pub use mode::Mode;
+pub(crate) use names::Names;
+pub(crate) use net::Node;
+pub use net::{Arc, ArcKind, Net, Place, Role, Transition};
+pub(crate) use system::{Edge, Semantics, Step, System};
+
+/// Seeded alike in every run, so that equal inputs give equal outputs.
+pub(crate) type Map<K, V> = std::collections::HashMap<K, V, foldhash::fast::FixedState>;
+pub(crate) type Set<K> = std::collections::HashSet<K, foldhash::fast::FixedState>;

@@ -1,0 +1,254 @@
+//! The net that every format is read into and written from.
+
+use std::fmt;
+
+use super::{Look, Page, Reference, Weights};
+
+/// A marked net. Ids are unique among its nodes, every arc joins a place and a transition,
+/// and no two arcs have the same ends and kind. Build one with [`NetBuilder`](super::NetBuilder).
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Net {
+    pub(crate) id: String,
+    pub(crate) name: Option<String>,
+    pub(crate) places: Vec<Place>,
+    pub(crate) transitions: Vec<Transition>,
+    pub(crate) arcs: Vec<Arc>,
+    pub(crate) final_markings: Vec<Weights>,
+    pub(crate) pages: Vec<Page>,
+    pub(crate) references: Vec<Reference>,
+    pub(crate) look: Look,
+}
+
+/// A place of a [`Net`].
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Place {
+    /// Unique in the net. Any text; writers adapt it to their format.
+    pub id: String,
+    /// The text shown to people.
+    pub name: Option<String>,
+    /// The initial marking.
+    pub tokens: u64,
+    /// Why unfire added the place, if it did.
+    pub role: Option<Role>,
+    pub(crate) look: Look,
+}
+
+/// A transition of a [`Net`]: an action, or the reverse of one.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Transition {
+    /// Unique in the net. Any text; writers adapt it to their format.
+    pub id: String,
+    /// The label. It plays no part in the analysis.
+    pub name: Option<String>,
+    /// The index of the transition that this one is marked to undo.
+    pub reverses: Option<usize>,
+    pub(crate) look: Look,
+}
+
+/// An arc of a [`Net`].
+#[derive(Debug, Clone, PartialEq)]
+pub struct Arc {
+    /// An index into [`Net::places`].
+    pub place: usize,
+    /// An index into [`Net::transitions`].
+    pub transition: usize,
+    /// What the arc does.
+    pub kind: ArcKind,
+    /// At least 1, and 1 for a reset arc.
+    pub weight: u64,
+    /// Empty if the source gave none.
+    pub(crate) id: String,
+    pub(crate) name: Option<String>,
+    pub(crate) look: Look,
+}
+
+/// What an arc of weight `k` does. The paper's exact read arc is a read arc `k` with an inhibitor arc `k + 1`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum ArcKind {
+    /// The transition takes `k` tokens.
+    Input,
+    /// The transition gives `k` tokens.
+    Output,
+    /// The place must hold at least `k` tokens.
+    Read,
+    /// The place must hold fewer than `k` tokens.
+    Inhibitor,
+    /// The place is emptied, after taking and before giving.
+    Reset,
+}
+
+/// The job of a place that unfire added.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Role {
+    /// Blocks a reverse where its action cannot just have fired.
+    Guard,
+    /// Keeps transitions out of one step.
+    Mutex,
+    /// Holds the tokens that another place has room for.
+    Complement,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Node {
+    Place(usize),
+    Transition(usize),
+}
+
+impl Net {
+    /// The net's id; the file's stem where the file gives none.
+    pub fn id(&self) -> &str {
+        &self.id
+    }
+
+    /// The places, in the order of the source.
+    pub fn places(&self) -> &[Place] {
+        &self.places
+    }
+
+    /// The transitions, in the order of the source.
+    pub fn transitions(&self) -> &[Transition] {
+        &self.transitions
+    }
+
+    /// The arcs, with parallel ones merged.
+    pub fn arcs(&self) -> &[Arc] {
+        &self.arcs
+    }
+
+    /// Each final marking, as pairs of a place's index and its tokens.
+    pub fn final_markings(&self) -> &[Vec<(usize, u64)>] {
+        &self.final_markings
+    }
+
+    pub(crate) fn nodes(&self) -> impl Iterator<Item = Node> + use<> {
+        (0..self.places.len()).map(Node::Place).chain((0..self.transitions.len()).map(Node::Transition))
+    }
+
+    /// The node's position in [`Net::nodes`].
+    pub(crate) fn number(&self, node: Node) -> usize {
+        match node {
+            Node::Place(p) => p,
+            Node::Transition(t) => self.places.len() + t,
+        }
+    }
+
+    pub(crate) fn id_of(&self, node: Node) -> &str {
+        match node {
+            Node::Place(p) => &self.places[p].id,
+            Node::Transition(t) => &self.transitions[t].id,
+        }
+    }
+
+    pub(crate) fn name_of(&self, node: Node) -> Option<&str> {
+        match node {
+            Node::Place(p) => self.places[p].name.as_deref(),
+            Node::Transition(t) => self.transitions[t].name.as_deref(),
+        }
+    }
+
+    pub(crate) fn look_of(&self, node: Node) -> &Look {
+        match node {
+            Node::Place(p) => &self.places[p].look,
+            Node::Transition(t) => &self.transitions[t].look,
+        }
+    }
+
+    /// The node's id, name and look.
+    pub(crate) fn parts_mut(&mut self, node: Node) -> (&mut String, &mut Option<String>, &mut Look) {
+        match node {
+            Node::Place(p) => {
+                let place = &mut self.places[p];
+                (&mut place.id, &mut place.name, &mut place.look)
+            }
+            Node::Transition(t) => {
+                let transition = &mut self.transitions[t];
+                (&mut transition.id, &mut transition.name, &mut transition.look)
+            }
+        }
+    }
+
+    pub(crate) fn special_arc(&self) -> Option<&Arc> {
+        self.arcs.iter().find(|arc| !arc.kind.is_ordinary())
+    }
+
+    pub(crate) fn has_arc(&self, kind: ArcKind) -> bool {
+        self.arcs.iter().any(|arc| arc.kind == kind)
+    }
+
+    pub(crate) fn arcs_by_transition(&self) -> Vec<Vec<&Arc>> {
+        let mut arcs = vec![Vec::new(); self.transitions.len()];
+        for arc in &self.arcs {
+            arcs[arc.transition].push(arc);
+        }
+        arcs
+    }
+
+    pub(crate) fn show_arc(&self, arc: &Arc) -> String {
+        let (source, target) = arc.ends();
+        let kind = if arc.kind.is_ordinary() { String::new() } else { format!("{} ", arc.kind) };
+        format!("{kind}arc from `{}` to `{}`", self.id_of(source), self.id_of(target))
+    }
+
+    /// As in APT: `{p, 2*q}`.
+    pub(crate) fn show_marking(&self, marking: &[u64]) -> String {
+        let marked = self.places.iter().zip(marking).filter(|(_, tokens)| **tokens > 0);
+        show_multiset(marked.map(|(place, &tokens)| (place.id.as_str(), tokens)))
+    }
+
+    pub(crate) fn show_step(&self, step: &[(usize, u64)]) -> String {
+        show_multiset(step.iter().map(|&(t, count)| (self.transitions[t].id.as_str(), count)))
+    }
+
+    pub(crate) fn run_ids(&self, run: &[usize]) -> Vec<String> {
+        run.iter().map(|&t| self.transitions[t].id.clone()).collect()
+    }
+
+    /// Long runs lose their middle.
+    pub(crate) fn show_run(&self, run: &[usize]) -> String {
+        match run.len() {
+            0 => "the empty run".to_owned(),
+            1..=200 => format!("the run {}", self.run_ids(run).join(" ")),
+            n => {
+                let (head, tail) = (self.run_ids(&run[..80]).join(" "), self.run_ids(&run[n - 80..]).join(" "));
+                format!("the run {head} ... ({} more) ... {tail}", n - 160)
+            }
+        }
+    }
+}
+
+pub(super) fn show_multiset<'a>(items: impl Iterator<Item = (&'a str, u64)>) -> String {
+    let show = |(id, count): (&str, u64)| if count == 1 { id.to_owned() } else { format!("{count}*{id}") };
+    format!("{{{}}}", items.map(show).collect::<Vec<_>>().join(", "))
+}
+
+impl Arc {
+    /// Source and target.
+    pub(crate) fn ends(&self) -> (Node, Node) {
+        let (place, transition) = (Node::Place(self.place), Node::Transition(self.transition));
+        if self.kind == ArcKind::Output { (transition, place) } else { (place, transition) }
+    }
+}
+
+impl ArcKind {
+    pub(crate) fn is_ordinary(self) -> bool {
+        matches!(self, Self::Input | Self::Output)
+    }
+}
+
+impl fmt::Display for ArcKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(["input", "output", "read", "inhibitor", "reset"][*self as usize])
+    }
+}
+
+impl Role {
+    pub(crate) fn word(self) -> &'static str {
+        ["guard", "mutex", "complement"][self as usize]
+    }
+
+    pub(crate) fn parse(word: &str) -> Option<Self> {
+        [Self::Guard, Self::Mutex, Self::Complement].into_iter().find(|role| role.word() == word)
+    }
+}
