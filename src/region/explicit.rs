@@ -177,16 +177,21 @@ impl Ground for Explicit<'_> {
 }
 
 impl Listed<'_> {
-    fn evaluate(&mut self, coordinates: &Coordinates, direction: &Direction) -> Limited<Vec<i64>> {
+    /// Fills `values`. Gives each action's effect, and a state with the least value.
+    fn evaluate(&mut self, coordinates: &Coordinates, direction: &Direction) -> Limited<(Vec<i64>, usize)> {
         let (effects, origins) = (coordinates.effects(direction)?, &self.ground.space.origins);
         self.ground.budget.tick()?;
         self.values.resize(origins.len(), 0);
-        let mut overflow = false;
+        let (values, mut least) = (&mut self.values[..], (0, 0));
         for (state, &(parent, via)) in origins.iter().enumerate().skip(1) {
-            let (sum, carry) = self.values[parent as usize].overflowing_add(effects[via as usize]);
-            (self.values[state], overflow) = (sum, overflow | carry);
+            let Some(sum) = values[parent as usize].checked_add(effects[via as usize]) else { return Err(TOO_LARGE) };
+            values[state] = sum;
+            if sum < least.0 {
+                std::hint::cold_path();
+                least = (sum, state);
+            }
         }
-        if overflow { Err(TOO_LARGE) } else { Ok(effects) }
+        Ok((effects, least.1))
     }
 
     fn least_on(&self, face: &Face, effects: &[i64]) -> i128 {
@@ -196,7 +201,7 @@ impl Listed<'_> {
 
     /// For each face, by how much the guard's sum stays above that at `threat` on all of it.
     pub fn margins(&mut self, guard: &Guard, threat: u32, faces: &[Face]) -> Limited<Vec<i128>> {
-        let effects = self.evaluate(self.ground.coordinates(true)?, &guard.direction)?;
+        let (effects, _) = self.evaluate(self.ground.coordinates(true)?, &guard.direction)?;
         Ok(faces.iter().map(|face| self.least_on(face, &effects) - i128::from(self.values[threat as usize])).collect())
     }
 }
@@ -219,11 +224,10 @@ impl Terrain for Listed<'_> {
     }
 
     fn survey(&mut self, coordinates: &Coordinates, direction: &Direction) -> Limited<Vec<Low<u32>>> {
-        let effects = self.evaluate(coordinates, direction)?;
+        let (effects, lowest) = self.evaluate(coordinates, direction)?;
         let low =
             |state: u32, floor: u32| Low { state, floor: floor.into(), value: self.values[state as usize].into() };
-        let least = self.values.iter().copied().min().unwrap_or(0);
-        let mut lows = vec![low(self.values.iter().position(|&value| value == least).unwrap_or(0) as u32, 0)];
+        let mut lows = vec![low(lowest as u32, 0)];
         // Several lows from different parts of the graph make the program converge in fewer passes.
         let mut rest = &self.floors[..];
         while let Some(&(floor, _)) = rest.first() {

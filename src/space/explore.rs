@@ -3,15 +3,16 @@
 
 use std::ops::Range;
 
-use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
+use super::commute::Commuting;
+use super::rules::ones;
 
-use super::table::{hash, same};
 use super::{Pump, Rules, Space, Table, pump};
 use crate::limits::{Budget, Limit, Limited};
 use crate::model::Flow;
 
 const CHUNKS_PER_BATCH: usize = 32;
+/// Look-ups whose cache lines are fetched together.
+const FETCH: usize = 128;
 
 #[derive(Debug)]
 pub enum Progress {
@@ -26,6 +27,7 @@ pub struct Explorer {
     pub space: Space,
     /// The next size at which to look for a pump.
     checkpoint: usize,
+    commuting: Commuting,
 }
 
 /// What the states of one chunk lead to.
@@ -33,7 +35,8 @@ pub struct Explorer {
 struct Found {
     words: Vec<u64>,
     origins: Vec<(u32, u32)>,
-    fired: Vec<u32>,
+    /// Actions, each with a number of its edges.
+    fired: Vec<(usize, u64)>,
     overflows: Vec<(usize, usize)>,
 }
 
@@ -50,7 +53,7 @@ impl Explorer {
             expanded: 0,
             lease: budget.lease(0)?,
         };
-        Ok(Self { space, checkpoint: 2 })
+        Ok(Self { space, checkpoint: 2, commuting: Commuting::new(flow) })
     }
 
     /// Makes it explore an unbounded net too, for as long as it is asked to.
@@ -83,14 +86,15 @@ impl Explorer {
             let found = budget.map_ranges(count, chunk, |range| {
                 let states = start + range.start..start + range.end;
                 let found = match words {
-                    1 => expand::<1>(space, states),
-                    2 => expand::<2>(space, states),
-                    _ => expand::<0>(space, states),
+                    1 => expand::<1>(space, &self.commuting, states),
+                    2 => expand::<2>(space, &self.commuting, states),
+                    _ => expand::<0>(space, &self.commuting, states),
                 };
                 Ok((budget.lease(8 * (found.words.len() + found.origins.len()))?, found))
             })?;
             let overflows: Vec<_> = found.iter().flat_map(|(_, found)| &found.overflows).collect();
             if overflows.is_empty() {
+                let record = if words == 1 { record::<1> } else { record::<0> };
                 found.iter().try_for_each(|(_, found)| record(space, found, budget))?;
                 space.expanded += count;
                 continue;
@@ -108,45 +112,49 @@ impl Explorer {
 }
 
 /// `WORDS` is the size of a state where that is small, so that the loops unroll, and else 0.
-fn expand<const WORDS: usize>(space: &Space, states: Range<usize>) -> Found {
+fn expand<const WORDS: usize>(space: &Space, commuting: &Commuting, states: Range<usize>) -> Found {
     let size = if WORDS == 0 { space.table.layout.words } else { WORDS };
-    let mut found = Found::default();
-    let mut local: HashTable<u32> = HashTable::with_capacity(3 * states.len());
-    let (mut wide, mut narrow) = (vec![0; if WORDS == 0 { size } else { 0 }], [0; WORDS]);
-    let next = if WORDS == 0 { &mut wide[..] } else { &mut narrow[..] };
-    let mut fired = vec![0u32; if states.len() > 8 { space.fired.len() } else { 0 }];
+    let (mut found, mut followed, mut rows) = (Found::default(), Vec::new(), Vec::new());
+    // A long, thin graph has chunks of one state, for which a count per action would be most of the work.
+    let mut fired = vec![0; if states.len() > 8 { space.fired.len() } else { 0 }];
     for state in states {
         let words = &space.table.state(state)[..size];
-        space.forward.each_enabled(
-            words,
-            #[inline(always)]
-            |action| {
-                match fired.get_mut(action) {
-                    Some(count) => *count = count.wrapping_add(1),
-                    None => found.fired.extend([action as u32, 1]),
-                }
-                next.copy_from_slice(words);
-                if !space.forward.fire(next, action) {
-                    if found.overflows.len() < 64 && found.overflows.iter().all(|&(_, other)| other != action) {
-                        found.overflows.push((state, action));
-                    }
-                    return;
-                }
-                // Neighbours share most successors, and the chunk's own table stays in the cache.
-                let seen = &found.words;
-                let slice = |i: &u32| &seen[*i as usize * size..][..size];
-                if let Entry::Vacant(slot) = local.entry(hash(next), |i| same(slice(i), next), |i| hash(slice(i))) {
-                    slot.insert(found.origins.len() as u32);
-                    found.words.extend_from_slice(next);
-                    found.origins.push((state as u32, action as u32));
-                }
-            },
-        );
+        let passed = commuting.after((state > 0).then(|| space.origins[state].1));
+        let follow = |action: usize, found: &mut Found| {
+            let start = found.words.len();
+            found.words.extend_from_slice(words);
+            if space.forward.fire(&mut found.words[start..][..size], action) {
+                return found.origins.push((state as u32, action as u32));
+            }
+            found.words.truncate(start);
+            if found.overflows.len() < 64 && found.overflows.iter().all(|&(_, other)| other != action) {
+                found.overflows.push((state, action));
+            }
+        };
+        if let (Some(enabled), &[passed]) = (space.forward.enabled_bits(words), passed) {
+            rows.push(enabled);
+            ones(enabled & !passed).for_each(|action| follow(action, &mut found));
+            continue;
+        }
+        space.forward.each_enabled(words, |action| {
+            match fired.get_mut(action) {
+                Some(edges) => *edges += 1,
+                None => found.fired.push((action, 1)),
+            }
+            followed.extend((passed[action / 64] >> (action % 64) & 1 == 0).then_some(action));
+        });
+        followed.sort_unstable();
+        followed.drain(..).for_each(|action| follow(action, &mut found));
     }
-    found.fired.extend((0..).zip(fired).filter(|&(_, count)| count > 0).flat_map(|(action, count)| [action, count]));
-    // A loop of nothing but look-ups lets their cache misses overlap.
+    let column = |action: usize| rows.iter().fold(0u64, |edges, row| edges.wrapping_add(row >> action & 1));
+    found.fired.extend(ones(rows.iter().fold(0, |any, row| any | row)).map(|action| (action, column(action))));
+    found.fired.extend(fired.into_iter().enumerate().filter(|&(_, edges)| edges > 0));
+    let count = found.origins.len();
     let mut kept = 0;
-    for i in 0..found.origins.len() {
+    for i in 0..count {
+        if i % FETCH == 0 {
+            space.table.fetch(&found.words[i * size..count.min(i + FETCH) * size], size);
+        }
         if space.table.find(&found.words[i * size..][..size]).is_none() {
             found.words.copy_within(i * size..(i + 1) * size, kept * size);
             found.origins[kept] = found.origins[i];
@@ -155,17 +163,23 @@ fn expand<const WORDS: usize>(space: &Space, states: Range<usize>) -> Found {
     }
     found.words.truncate(kept * size);
     found.origins.truncate(kept);
+    found.words.shrink_to_fit();
+    found.origins.shrink_to_fit();
+
     found
 }
 
-fn record(space: &mut Space, found: &Found, budget: &Budget) -> Limited<()> {
+fn record<const WORDS: usize>(space: &mut Space, found: &Found, budget: &Budget) -> Limited<()> {
+    let size = if WORDS == 0 { space.table.layout.words } else { WORDS };
     space.lease.resize(8 * (space.len() + found.origins.len()))?;
-    for (words, &origin) in found.words.chunks_exact(space.table.layout.words).zip(&found.origins) {
-        if space.table.find(words).is_none() {
-            space.table.push(words, budget)?;
-            space.origins.push(origin);
+    for (markings, origins) in found.words.chunks(FETCH * size).zip(found.origins.chunks(FETCH)) {
+        space.table.fetch(markings, size);
+        for (words, &origin) in markings.chunks_exact(size).zip(origins) {
+            if space.table.insert(words, budget)?.is_none() {
+                space.origins.push(origin);
+            }
         }
     }
-    found.fired.chunks_exact(2).for_each(|pair| space.fired[pair[0] as usize] += u64::from(pair[1]));
+    found.fired.iter().for_each(|&(action, edges)| space.fired[action] += edges);
     Ok(())
 }

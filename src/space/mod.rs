@@ -1,10 +1,12 @@
 //! State spaces, explicit and symbolic, and what can be said about a net without one.
 
+mod commute;
 pub mod cover;
 pub mod echelon;
 mod engine;
 mod explicit;
 mod explore;
+mod index;
 pub mod invariants;
 mod pump;
 mod rules;

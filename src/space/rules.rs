@@ -94,7 +94,9 @@ impl Rules {
             compiled.owners[64 * field.word + field.shift as usize..][..field.width as usize]
                 .fill((field.mask(), key as u32));
         }
-        let plain = |rule: &Rule| !rule.never && rule.gates.is_empty();
+        let plain = |rule: &Rule| {
+            !rule.never && !rule.overflows && rule.gates.is_empty() && rule.parts.iter().all(|part| part.reset == 0)
+        };
         if layout.words == 1 && rules.len() <= 64 && rules.iter().all(plain) {
             let sides = |rule: &Rule| rule.parts.first().map_or([0, 0], |part| [part.pre, part.post]);
             compiled.narrow = Some((rules.iter().map(sides).collect(), layout.borders[0]));
@@ -110,17 +112,17 @@ impl Rules {
             && rule.gates.iter().all(|&(field, least, most)| (least..=most).contains(&field.read(words)))
     }
 
+    /// The enabled actions as bits, if the net is narrow enough. Testing all without a branch beats mispredicting a few.
+    #[inline(always)]
+    pub fn enabled_bits(&self, words: &[u64]) -> Option<u64> {
+        let (sides, borders) = self.narrow.as_ref()?;
+        Some(sides.iter().rev().fold(0, |bits, side| bits << 1 | u64::from(holds(words[0], side[0], *borders))))
+    }
+
     #[inline(always)]
     pub fn each_enabled(&self, words: &[u64], mut visit: impl FnMut(usize)) {
-        if let Some((sides, borders)) = &self.narrow {
-            // Testing all without a branch beats mispredicting a few.
-            let test = |mask: u64, side: &[u64; 2]| mask << 1 | u64::from(holds(words[0], side[0], *borders));
-            let mut enabled = sides.iter().rev().fold(0, test);
-            while enabled != 0 {
-                visit(enabled.trailing_zeros() as usize);
-                enabled &= enabled - 1;
-            }
-            return;
+        if let Some(enabled) = self.enabled_bits(words) {
+            return ones(enabled).for_each(visit);
         }
         let mut test = |actions: &[u32]| {
             for &action in actions {
@@ -150,6 +152,13 @@ impl Rules {
     /// Fires an enabled action in place. False if a count does not fit; `words` is then spoilt.
     #[inline(always)]
     pub fn fire(&self, words: &mut [u64], action: usize) -> bool {
+        if let (Some((sides, borders)), [word]) = (&self.narrow, &mut *words) {
+            let [pre, post] = sides[action];
+            let rest = word.wrapping_sub(pre);
+            let (sum, carry) = rest.overflowing_add(post);
+            *word = sum;
+            return !carry & ((rest ^ post ^ sum) & borders == 0);
+        }
         let rule = &self.rules[action];
         let mut fits = !rule.overflows;
         for part in &rule.parts {
@@ -160,4 +169,14 @@ impl Rules {
         }
         fits
     }
+}
+
+/// The positions of the set bits, in rising order.
+#[inline(always)]
+pub fn ones(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let position = (bits != 0).then(|| bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        position
+    })
 }

@@ -1,6 +1,6 @@
 //! Markings packed to the bits they need, in an arena with an index table.
 
-use hashbrown::HashTable;
+use super::index::Index;
 
 use crate::limits::{Budget, Lease, Limited};
 use crate::model::Flow;
@@ -104,7 +104,7 @@ pub fn holds(word: u64, need: u64, borders: u64) -> bool {
 pub fn hash(words: &[u64]) -> u64 {
     words.iter().fold(0x243f_6a88_85a3_08d3, |hash, &word| {
         let product = u128::from(hash ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        (product as u64 ^ (product >> 64) as u64).wrapping_mul(0xd6e8_feb8_6659_fd93).rotate_left(26)
+        (product as u64 ^ (product >> 64) as u64).wrapping_mul(0xd6e8_feb8_6659_fd93).rotate_left(32)
     })
 }
 
@@ -121,7 +121,8 @@ pub struct Table {
     /// The widths that were asked for; the layout may have given more.
     widths: Vec<u32>,
     arena: Vec<u64>,
-    index: HashTable<u32>,
+    index: Index,
+    len: usize,
     lease: Lease,
     /// Fields copied by repacking so far.
     repacked: usize,
@@ -136,13 +137,14 @@ impl Table {
         }
         let (layout, mut arena) = (Layout::new(widths.clone()), Vec::new());
         layout.pack(&flow.initial, &mut arena);
-        let mut table = Self { layout, widths, arena, index: HashTable::new(), lease: budget.lease(0)?, repacked: 0 };
-        table.reindex(56, budget)?;
+        let mut table =
+            Self { layout, widths, arena, index: Index::default(), len: 1, lease: budget.lease(0)?, repacked: 0 };
+        table.reindex(48, budget)?;
         Ok(table)
     }
 
     pub fn len(&self) -> usize {
-        self.index.len()
+        self.len
     }
 
     #[inline(always)]
@@ -167,13 +169,18 @@ impl Table {
 
     #[inline(always)]
     pub fn find(&self, words: &[u64]) -> Option<usize> {
-        self.find_hashed(hash(words), words)
+        self.probe(words).ok()
     }
 
     #[inline(always)]
-    pub fn find_hashed(&self, hash: u64, words: &[u64]) -> Option<usize> {
-        let equal = |&state: &u32| same(&self.arena[state as usize * words.len()..][..words.len()], words);
-        self.index.find(hash, equal).map(|&state| state as usize)
+    fn probe(&self, words: &[u64]) -> Result<usize, usize> {
+        self.index.probe(hash(words), |state| same(&self.arena[state * words.len()..][..words.len()], words))
+    }
+
+    /// Makes the next look-ups of these markings, of `size` words each, quick.
+    #[inline(always)]
+    pub fn fetch(&self, markings: &[u64], size: usize) {
+        self.index.fetch(markings.chunks_exact(size).map(hash));
     }
 
     pub fn find_marking(&self, marking: &[u64]) -> Option<usize> {
@@ -181,26 +188,31 @@ impl Table {
         self.layout.pack(marking, &mut words).then(|| self.find(&words))?
     }
 
-    /// Adds a marking that is not in the table.
-    #[inline]
-    pub fn push(&mut self, words: &[u64], budget: &Budget) -> Limited<()> {
-        if self.index.len() == self.index.capacity() {
-            self.reindex(2 * self.len(), budget)?;
+    /// Adds a marking, or gives its number if it is there already.
+    #[inline(always)]
+    pub fn insert(&mut self, words: &[u64], budget: &Budget) -> Limited<Option<usize>> {
+        if self.len == self.index.capacity() {
+            self.reindex(2 * self.len, budget)?;
         }
-        let (state, arena) = (self.len() as u32, &self.arena);
-        self.index.insert_unique(hash(words), state, |&s| hash(&arena[s as usize * words.len()..][..words.len()]));
+        let slot = match self.probe(words) {
+            Ok(state) => return Ok(Some(state)),
+            Err(slot) => slot,
+        };
+        self.index.fill(slot, hash(words), self.len);
         self.arena.extend_from_slice(words);
-        Ok(())
+        self.len += 1;
+        Ok(None)
     }
 
     /// Rebuilt from the arena: that reads in order, and never holds two index tables at once.
+    #[cold]
     fn reindex(&mut self, capacity: usize, budget: &Budget) -> Limited<()> {
-        self.lease.resize(capacity * (8 * self.layout.words + 6))?;
-        self.index = HashTable::new();
-        self.index = HashTable::with_capacity(capacity);
-        let (arena, words) = (&self.arena, self.layout.words);
-        for (state, packed) in arena.chunks_exact(words).enumerate() {
-            self.index.insert_unique(hash(packed), state as u32, |&s| hash(&arena[s as usize * words..][..words]));
+        self.lease.resize(capacity * (8 * self.layout.words + Index::BYTES_PER_STATE))?;
+        self.index = Index::default();
+        self.index = Index::with_capacity(capacity);
+        for (state, hash) in self.arena.chunks_exact(self.layout.words).map(hash).enumerate() {
+            let (Ok(slot) | Err(slot)) = self.index.probe(hash, |_| false);
+            self.index.fill(slot, hash, state);
         }
         budget.tick()
     }
@@ -227,14 +239,23 @@ impl Table {
         self.widths.clone_from(&widths);
         let layout = Layout::new(widths);
         let _copy = budget.lease(8 * layout.words * self.len())?;
-        let (mut arena, mut marking) = (Vec::with_capacity(layout.words * self.len()), Vec::new());
-        for (state, words) in self.states().enumerate() {
+        let (mut arena, mut owners) = (vec![0; layout.words * self.len()], vec![0; 64 * self.layout.words]);
+        for (p, field) in self.layout.fields.iter().enumerate() {
+            owners[64 * field.word + field.shift as usize..][..field.width as usize].fill(p);
+        }
+        // Wide nets are sparse, so only the marked places are visited.
+        for (state, (old, new)) in self.states().zip(arena.chunks_exact_mut(layout.words)).enumerate() {
             budget.tick_at(state)?;
-            self.layout.unpack(words, &mut marking);
-            layout.pack(&marking, &mut arena);
+            for (i, mut marked) in old.iter().copied().enumerate() {
+                while marked != 0 {
+                    let p = owners[64 * i + marked.trailing_zeros() as usize];
+                    new[layout.fields[p].word] |= self.layout.fields[p].read(old) << layout.fields[p].shift;
+                    marked &= !self.layout.fields[p].mask();
+                }
+            }
         }
         let capacity = self.index.capacity();
-        self.lease.resize(capacity * (8 * layout.words + 6))?;
+        self.lease.resize(capacity * (8 * layout.words + Index::BYTES_PER_STATE))?;
         (self.layout, self.arena) = (layout, arena);
         self.reindex(capacity, budget)
     }

@@ -75,14 +75,12 @@ fn pair_states(pairing: &Pairing<'_>, space: &Space, budget: &Budget) -> Limited
                 budget,
             )?;
             rules = Rules::new(&reversed.actions, &table.layout, &reversed.initial);
-        } else if let Some(other) = table.find(&words) {
+        } else if let Some(other) = table.insert(&words, budget)? {
             return Ok((
                 table,
                 rules,
                 Some((state, Failure::After(space.run(state), Difference::Merged(space.run(other))))),
             ));
-        } else {
-            table.push(&words, budget)?;
         }
     }
     Ok((table, rules, None))

@@ -5,6 +5,7 @@ mod linear;
 mod order;
 mod portfolio;
 mod reach;
+mod runs;
 mod saturate;
 mod sets;
 

@@ -2,7 +2,7 @@
 
 use dashu_int::UBig;
 
-use super::forest::{EMPTY, FULL, Forest, Id};
+use super::forest::{FULL, Forest, Id};
 use super::saturate::Levels;
 use crate::limits::{Budget, Lease, Limited};
 use crate::model::{Action, Flow, Map, Weights};
@@ -164,60 +164,6 @@ impl Reach {
 
     pub fn contains(&self, marking: &[u64]) -> bool {
         let fixed = |p: usize| self.levels.of_place[p].is_some() || marking[p] == self.flow.initial[p];
-        let descend =
-            |node: Id, &p: &usize| u32::try_from(marking[p]).map_or(EMPTY, |value| self.forest.child(node, value));
-        (0..marking.len()).all(fixed) && self.levels.places.iter().fold(self.root, descend) == FULL
-    }
-
-    /// A run to a reachable marking, not always a shortest: a best-first search backwards through
-    /// the set, towards the initial marking. `None` if the search loses its way.
-    pub fn run_to(&self, marking: &[u64], budget: &Budget) -> Limited<Option<Vec<usize>>> {
-        let (mirrors, initial) = (self.flow.mirrors(), &self.flow.initial);
-        let weights = self.distances();
-        let distance =
-            |m: &[u64]| (0..m.len()).map(|p| u128::from(m[p].abs_diff(initial[p])) * weights[p]).sum::<u128>();
-        let mut found = vec![(marking.to_vec(), 0, 0)];
-        let mut seen = crate::model::Set::from_iter([marking.to_vec()]);
-        let mut open = std::collections::BinaryHeap::from([(std::cmp::Reverse(distance(marking)), 0)]);
-        let mut lease = budget.lease(0)?;
-        while let Some((std::cmp::Reverse(left), index)) = open.pop().filter(|_| found.len() * marking.len() < 1 << 24)
-        {
-            if left == 0 {
-                let path = std::iter::successors(Some(index), |&i| Some(found[i].1)).take_while(|&i| i > 0);
-                return Ok(Some(path.map(|i| found[i].2).collect()));
-            }
-            budget.tick()?;
-            lease.resize(found.len() * (16 * marking.len() + 100))?;
-            for (a, mirror) in mirrors.iter().enumerate() {
-                if let Some(earlier) =
-                    mirror.fire(&found[index].0).filter(|m| self.contains(m) && seen.insert(m.clone()))
-                {
-                    open.push((std::cmp::Reverse(distance(&earlier)), found.len()));
-                    found.push((earlier, index, a));
-                }
-            }
-        }
-        Ok(None)
-    }
-
-    /// For each place, one more than the number of firings it takes at least to mark it.
-    fn distances(&self) -> Vec<u128> {
-        let mut distance: Vec<u128> = self.flow.initial.iter().map(|&tokens| u128::from(tokens > 0)).collect();
-        loop {
-            let mut changed = false;
-            for action in &self.flow.actions {
-                if action.pre.iter().all(|&(p, _)| distance[p] > 0) {
-                    let after = (1 + action.pre.iter().map(|&(p, _)| distance[p]).sum::<u128>()).min(1 << 40);
-                    for &(p, _) in &action.post {
-                        if distance[p] == 0 || after < distance[p] {
-                            (distance[p], changed) = (after, true);
-                        }
-                    }
-                }
-            }
-            if !changed {
-                return distance;
-            }
-        }
+        (0..marking.len()).all(fixed) && self.levels.holds(&self.forest, self.root, marking)
     }
 }

@@ -42,6 +42,12 @@ impl Levels {
         }
     }
 
+    /// Whether `set` has the marking, as far as the levels go.
+    pub fn holds(&self, forest: &Forest, set: Id, marking: &[u64]) -> bool {
+        let descend = |node: Id, &p: &usize| u32::try_from(marking[p]).map_or(EMPTY, |value| forest.child(node, value));
+        self.places.iter().fold(set, descend) == FULL
+    }
+
     /// `None` if the action is never enabled. It must not change a place without a level, unless it is dead.
     pub fn chain(&mut self, action: &Action) -> Limited<Option<Chain>> {
         let mut touched = Vec::new();

@@ -1,7 +1,7 @@
 //! Subsets of the reachable markings, in a forest of their own that is dropped with them.
 
 use super::Reach;
-use super::forest::{EMPTY, Forest, Id};
+use super::forest::{EMPTY, FULL, Forest, Id};
 use super::saturate::{Firing, Levels};
 use crate::limits::{Budget, Limited};
 use crate::model::{Action, Weights};
@@ -32,6 +32,24 @@ impl Sets {
             return Ok(EMPTY);
         }
         self.image(set, &Action::new(tokens.clone(), tokens.clone()))
+    }
+
+    /// The set of one reachable marking.
+    pub(super) fn single(&mut self, marking: &[u64]) -> Limited<Id> {
+        let node = self.levels.places.iter().enumerate().try_rfold(FULL, |node, (level, &p)| {
+            self.forest.push(marking[p] as u32, node);
+            self.forest.make(level, 0)
+        });
+        self.forest.settle(node)
+    }
+
+    pub(super) fn holds(&self, set: Id, marking: &[u64]) -> bool {
+        self.levels.holds(&self.forest, set, marking)
+    }
+
+    pub(super) fn union(&mut self, set: Id, other: Id) -> Limited<Id> {
+        let both = self.forest.union(set, other);
+        self.forest.settle(both)
     }
 
     pub fn minus(&mut self, set: Id, other: Id) -> Limited<Id> {
