@@ -3,7 +3,7 @@
 use super::Exit;
 use super::files::{Files, Product};
 use super::options::LimitOptions;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::export::{export_all, export_system};
 use crate::format::{Content, Entry, Format, Warning, WarningKind};
 
@@ -16,7 +16,7 @@ pub struct Arguments {
 pub fn run(Arguments { files }: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     let target = files.write.target(Format::Pnml)?;
     let convert = |entries: Vec<Entry>, _: &_| -> Result<Product> {
-        let skip = target.lossy && entries.iter().any(|entry| entry.content.is_ok());
+        let readable = entries.iter().any(|entry| entry.content.is_ok());
         let (mut nets, mut skipped) = (Vec::new(), Vec::new());
         for entry in entries {
             match entry.content {
@@ -25,8 +25,12 @@ pub fn run(Arguments { files }: &Arguments, limits: &LimitOptions) -> Result<Exi
                     let format = files.write.target(Format::Apt)?.format;
                     return Ok((export_system(&system, &[], format)?, format, None));
                 }
-                Err(error) if skip => {
+                Err(error) if readable && target.lossy => {
                     skipped.push(Warning::new(WarningKind::Lossy, format!("net `{}` is left out: {error}", entry.id)))
+                }
+                Err(Error::Input(mut fault)) if readable => {
+                    fault.message += ". The file's other nets are readable: choose one with --net ID, or leave this one out with --lossy";
+                    return Err(Error::Input(fault));
                 }
                 Err(error) => return Err(error),
             }

@@ -33,7 +33,10 @@ impl Owner {
 }
 
 pub fn point(element: Element<'_>, x: &str, y: &str) -> Option<Point> {
-    let number = |name: &str| attribute(element, name)?.trim().parse::<f64>().ok().filter(|value| value.abs() < 1e9);
+    // ePNK leaves out a coordinate that is 0.
+    let omitted = matches!(tag(element), "position" | "offset").then_some("0");
+    let number =
+        |name: &str| attribute(element, name).or(omitted)?.trim().parse::<f64>().ok().filter(|value| value.abs() < 1e9);
     // Validators take no more than about 18 digits.
     let tidy = |value: f64| if value.abs() < 1e-2 { (value * 1e12).round() / 1e12 + 0.0 } else { value };
     Some(Point { x: tidy(number(x)?), y: tidy(number(y)?) })

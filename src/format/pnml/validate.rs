@@ -182,6 +182,9 @@ impl<'a> Checker<'a> {
         let mut seen = Vec::new();
         for inner in elements(element) {
             let inner_name = tag(inner);
+            if name.starts_with("reference") && inner_name != "graphics" && seen.contains(&"graphics") {
+                self.report(inner, || format!("in a <{name}>, <{inner_name}> must come before <graphics>"));
+            }
             let allowed = self
                 .allows(element, inner_name)
                 .filter(|_| inner.tag_name().namespace() == element.tag_name().namespace());

@@ -249,8 +249,9 @@ impl Output {
             let kind = if matches!(reference.node, Node::Place(_)) { "referencePlace" } else { "referenceTransition" };
             self.element(kind, &[("id", &reference.id), ("ref", &ids[net.number(reference.node)])], |out| {
                 out.name(reference.name.as_deref(), &reference.look);
-                out.graphics(&reference.look);
                 out.data(reference.look.options().to_vec(), &reference.look, None);
+                // Here alone the grammar wants the graphics last.
+                out.graphics(&reference.look);
             });
         }
         contents[page].arcs.iter().for_each(|arc| self.arc(arranged, arc, special));
