@@ -17,7 +17,10 @@ pub fn facts(net: &Net) -> BTreeSet<String> {
         facts.insert(format!("transition {:?} {name:?} {:?}", transition.id, action.map(|a| &transitions[a].id)));
     }
     for arc in net.arcs() {
-        facts.insert(format!("{} {:?} {:?} {}", arc.kind, places[arc.place].id, transitions[arc.transition].id, arc.weight));
+        facts.insert(format!(
+            "{} {:?} {:?} {}",
+            arc.kind, places[arc.place].id, transitions[arc.transition].id, arc.weight
+        ));
     }
     for marking in net.final_markings() {
         let tokens: BTreeSet<(&String, u64)> = marking.iter().map(|&(p, count)| (&places[p].id, count)).collect();
@@ -33,7 +36,9 @@ pub fn check(net: &Net) {
     let mut target = Target::default();
     // Only for numbers beyond a tool's range, which unfire itself still reads.
     target.lossy = true;
-    for (format, holds) in [(Format::Pnml, true), (Format::Apt, ordinary), (Format::Lola, ordinary), (Format::Tina, !has(ArcKind::Reset))] {
+    for (format, holds) in
+        [(Format::Pnml, true), (Format::Apt, ordinary), (Format::Lola, ordinary), (Format::Tina, !has(ArcKind::Reset))]
+    {
         if !holds {
             continue;
         }
@@ -45,7 +50,8 @@ pub fn check(net: &Net) {
             assert_eq!(export(&back, &target).expect("the net can be written again").text, text);
         }
     }
-    for format in [Format::Dot, Format::Svg].into_iter().filter(|_| net.arcs().len() < 200 && net.places().len() < 200) {
+    for format in [Format::Dot, Format::Svg].into_iter().filter(|_| net.arcs().len() < 200 && net.places().len() < 200)
+    {
         target.format = format;
         assert!(!export(net, &target).expect("a small net can be drawn").text.contains("\"NaN"));
     }

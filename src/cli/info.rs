@@ -19,7 +19,7 @@ pub struct Arguments {
     input: PathBuf,
     /// Also count states and edges, and find the most tokens in a place
     #[arg(long)]
-    states: bool,
+    pub states: bool,
     /// JSON has one line for each net of the file
     #[arg(long, value_enum, default_value = "text")]
     format: Style,

@@ -74,7 +74,10 @@ enum Command {
 /// The `unfire` command. It is not part of the library's stable interface.
 pub fn run() -> ExitCode {
     let cli = Cli::parse();
-    let outcome = crate::limits::with_stack(|| crate::batch::pool::isolated(|| dispatch(&cli)));
+    let job = || crate::batch::pool::isolated(|| dispatch(&cli));
+    // Only analyses need a deep stack, and reading is a tenth faster with the main thread's heap.
+    let only_reads = matches!(&cli.command, Command::Info(arguments) if !arguments.states);
+    let outcome = if only_reads { job() } else { crate::limits::with_stack(job) };
     ExitCode::from(outcome.unwrap_or_else(|error| io::complain(None, &error)))
 }
 

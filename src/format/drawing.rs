@@ -134,7 +134,15 @@ impl Drawing {
                 bends,
             });
         }
-        Self { title: net.id.clone(), shapes: net.nodes().map(shape).collect(), links }
+        let mut shapes: Vec<Shape> = net.nodes().map(shape).collect();
+        // Many arcs to a node need more room, for their weights above all.
+        let scale = (links.len() as f64 / shapes.len().max(1) as f64 / 2.0).clamp(1.0, 2.5);
+        for point in
+            shapes.iter_mut().map(|shape| &mut shape.position).chain(links.iter_mut().flat_map(|link| &mut link.bends))
+        {
+            *point = Point { x: point.x * scale, y: point.y * scale };
+        }
+        Self { title: net.id.clone(), shapes, links }
     }
 
     /// Steps between the same two states share a link.

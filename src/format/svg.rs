@@ -12,7 +12,7 @@ const LABEL: usize = 20;
 /// Text for XML or HTML content and attributes.
 pub fn escape(text: &str) -> String {
     quick_xml::escape::escape(
-        text.replace(|c: char| (c.is_control() && c != '\n') || c >= '\u{fffe}' && c <= '\u{ffff}', " "),
+        text.replace(|c: char| (c.is_control() && c != '\n') || matches!(c, '\u{fffe}' | '\u{ffff}'), " "),
     )
     .into_owned()
 }
@@ -41,6 +41,8 @@ struct Canvas {
     lines: String,
     shapes: String,
     texts: String,
+    /// On top, so that no label hides the direction or kind of an arc.
+    heads: String,
     /// Everything that must be in view.
     corners: Vec<Point>,
     /// The middles of the links' labels.
@@ -74,11 +76,12 @@ pub fn write(drawing: &Drawing) -> String {
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"{x} {y} {width} {height}\" width=\"{width}\" height=\"{height}\" role=\"img\" \
          font-family=\"Helvetica, Arial, sans-serif\" font-size=\"11\" text-anchor=\"middle\">\n<title>{}</title>\n\
-         <rect x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" fill=\"#fff\"/>\n{}{}{}</svg>\n",
+         <rect x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" fill=\"#fff\"/>\n{}{}{}{}</svg>\n",
         escape(&drawing.title),
         canvas.lines,
         canvas.shapes,
-        canvas.texts
+        canvas.texts,
+        canvas.heads
     )
 }
 
@@ -245,7 +248,7 @@ impl Canvas {
                 at(4.5, 0.0).y
             )
         };
-        self.lines += &match head {
+        self.heads += &match head {
             Head::Arrow | Head::Both => arrow(0.0),
             Head::Reset => arrow(0.0) + &arrow(7.0),
             Head::Read => circle(colour),

@@ -1,5 +1,9 @@
 //! The one way to make a net, so that every net is valid.
 
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+
 use super::{Arc, ArcKind, Flow, Look, Map, Net, Node, Place, Role, Transition};
 use crate::error::{Error, Result};
 
@@ -19,10 +23,15 @@ use crate::error::{Error, Result};
 #[derive(Debug, Default)]
 pub struct NetBuilder {
     pub(crate) net: Net,
-    nodes: Map<String, Node>,
+    /// Found by the hash of their ids, which the net holds.
+    nodes: HashTable<(u64, Node)>,
     arcs: Map<(u32, u32, ArcKind), u32>,
     /// The last suffix given to each stem.
     suffixes: Map<String, usize>,
+}
+
+fn hash(id: &str) -> u64 {
+    foldhash::fast::FixedState::default().hash_one(id)
 }
 
 impl NetBuilder {
@@ -94,28 +103,32 @@ impl NetBuilder {
         if id.is_empty() {
             return Err(Error::Invalid("an id cannot be empty".into()));
         }
-        if self.nodes.contains_key(id) {
+        if self.node(id).is_some() {
             return Err(Error::Invalid(format!("the id `{id}` is used twice")));
         }
-        self.nodes.insert(id.to_owned(), node);
+        self.nodes.insert_unique(hash(id), (hash(id), node), |entry| entry.0);
         Ok(())
     }
 
     /// Goes on building a finished net.
     pub(crate) fn extend(net: Net) -> Self {
-        let nodes = net.nodes().map(|node| (net.id_of(node).to_owned(), node)).collect();
+        let mut nodes = HashTable::new();
+        for entry in net.nodes().map(|node| (hash(net.id_of(node)), node)) {
+            nodes.insert_unique(entry.0, entry, |entry| entry.0);
+        }
         let key = |arc: &Arc| (arc.place as u32, arc.transition as u32, arc.kind);
         let arcs = net.arcs.iter().zip(0..).map(|(arc, index)| (key(arc), index)).collect();
         Self { net, nodes, arcs, suffixes: Map::default() }
     }
 
-    pub(crate) fn reserve_arcs(&mut self, count: usize) {
-        self.arcs.reserve(count);
-        self.net.arcs.reserve(count);
+    pub(crate) fn reserve(&mut self, nodes: usize, arcs: usize) {
+        self.nodes.reserve(nodes, |entry| entry.0);
+        self.arcs.reserve(arcs);
+        self.net.arcs.reserve(arcs);
     }
 
     pub(crate) fn node(&self, id: &str) -> Option<Node> {
-        self.nodes.get(id).copied()
+        self.nodes.find(hash(id), |&(_, node)| self.net.id_of(node) == id).map(|&(_, node)| node)
     }
 
     pub(crate) fn has_arc(&self, place: usize, transition: usize, kind: ArcKind) -> bool {
@@ -125,7 +138,7 @@ impl NetBuilder {
     /// `stem`, numbered if a node has that id.
     pub(crate) fn fresh(&mut self, stem: &str) -> String {
         let mut id = stem.to_owned();
-        while self.nodes.contains_key(&id) {
+        while self.node(&id).is_some() {
             let suffix = self.suffixes.entry(stem.to_owned()).or_insert(1);
             *suffix += 1;
             id = format!("{stem}_{suffix}");

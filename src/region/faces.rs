@@ -13,6 +13,9 @@ use crate::limits::Limited;
 use crate::model::{Action, Map, Step, System};
 use crate::space::echelon::vector;
 
+/// Vertices of a face, each with its weight and the actions that lead to it from the corner.
+type Vertices = Vec<(RBig, Vec<usize>)>;
+
 /// The actions that can have a fractional share in a threat.
 pub struct Suspect {
     pub threat: usize,
@@ -155,7 +158,7 @@ impl Cube<'_> {
         Ok(None)
     }
 
-    fn hull(&self, parts: Vec<(RBig, Vec<usize>)>, used: &[usize]) -> Option<Hull> {
+    fn hull(&self, parts: Vertices, used: &[usize]) -> Option<Hull> {
         let flow = self.ground.flow();
         let source = self.ground.locate(self.ground.income.source(self.corner, self.action, &mut Vec::new())?);
         let part = |(weight, mut fired): (RBig, Vec<usize>)| {
@@ -192,7 +195,7 @@ fn enclose(
     sides: &[(usize, i64)],
     threat: usize,
     prove: bool,
-) -> Limited<Option<Vec<(RBig, Vec<usize>)>>> {
+) -> Limited<Option<Vertices>> {
     let coordinates = ground.coordinates(true)?;
     let gap = difference(&ground.point(coordinates, corner)?, &ground.point(coordinates, threat)?);
     let gap: Vec<_> =

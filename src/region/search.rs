@@ -42,6 +42,7 @@ pub struct Search<'a, G: Ground> {
     samples: Vec<Sample<G::State>>,
 }
 
+type Candidate = (Direction, Fit);
 type Lp<'a, S> = Program<'a, (S, u64)>;
 
 impl<'a, G: Ground> Search<'a, G> {
@@ -105,7 +106,7 @@ impl<'a, G: Ground> Search<'a, G> {
     }
 
     /// A threshold on one place or its complement, a guard of another action, or a clause.
-    fn cheap(&mut self, threat: &Point) -> Limited<Option<(Direction, Fit)>> {
+    fn cheap(&mut self, threat: &Point) -> Limited<Option<Candidate>> {
         let mut literals: Vec<(u32, i64, bool)> = Vec::new();
         for (axis, &(low, high)) in
             (0..).zip(&self.ranges).filter(|&(axis, _)| !self.coordinates.axes[axis as usize].is_empty())
@@ -154,7 +155,7 @@ impl<'a, G: Ground> Search<'a, G> {
     }
 
     /// A few places in which the threat is extreme, such that every state with a floor differs from it in one.
-    fn clause(&mut self, threat: &Point, literals: &[(u32, i64, bool)]) -> Limited<Option<(Direction, Fit)>> {
+    fn clause(&mut self, threat: &Point, literals: &[(u32, i64, bool)]) -> Limited<Option<Candidate>> {
         let mut last = Direction::new();
         for _ in 0..8 {
             let differs =
@@ -192,12 +193,7 @@ impl<'a, G: Ground> Search<'a, G> {
         Row { terms, least: 1, tag: (sample.state.clone(), sample.floor) }
     }
 
-    fn solve(
-        &mut self,
-        threat: &G::State,
-        point: Point,
-        prove: bool,
-    ) -> Limited<Result<(Direction, Fit), Inside<G::State>>> {
+    fn solve(&mut self, threat: &G::State, point: Point, prove: bool) -> Limited<Result<Candidate, Inside<G::State>>> {
         let mut program = Program::new(&self.coordinates.costs, self.ground.budget());
         program.rows.extend(self.samples.iter().map(|sample| Self::row(sample, &point)));
         let mut aims = vec![point];
@@ -242,7 +238,7 @@ impl<'a, G: Ground> Search<'a, G> {
     }
 
     /// Adds the most violated states to the program until its direction blocks all `aims`, or it has no solution.
-    fn separate(&mut self, program: &mut Lp<'a, G::State>, aims: &[Point]) -> Limited<Option<(Direction, Fit)>> {
+    fn separate(&mut self, program: &mut Lp<'a, G::State>, aims: &[Point]) -> Limited<Option<Candidate>> {
         while let Some(solution) = program.solve()? {
             let mut direction = weights(&solution);
             let divisor = direction.iter().fold(0, |all, weight| gcd(all, weight.1.unsigned_abs().into())).max(1);

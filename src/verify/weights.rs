@@ -43,7 +43,7 @@ impl Scales {
             initial: reversed.initial.clone(),
             actions: pairing.forward.iter().map(|&t| reversed.actions[t].clone()).collect(),
         };
-        let mut rows: Map<(u64, Vec<(usize, i128)>), Vec<usize>> = Map::default();
+        let mut rows = Map::<_, Vec<usize>>::default();
         for (p, row) in original.effects_by_place().into_iter().enumerate() {
             rows.entry((original.initial[p], row)).or_default().push(p);
         }

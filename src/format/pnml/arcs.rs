@@ -16,6 +16,9 @@ enum Kind {
     Special(ArcKind),
 }
 
+/// A node, and the reference by which the arc reaches it.
+type End = (Node, Option<usize>);
+
 /// What an arc says about itself.
 #[derive(Default)]
 struct Labels {
@@ -138,9 +141,7 @@ fn snakes<'a>(context: &mut Context<'a>, special: Element<'a>, labels: &mut Labe
 
 impl<'a> Structure<'a> {
     pub fn build_arcs(&mut self, constants: &Map<&str, &str>) -> Result<()> {
-        let items = std::mem::take(&mut self.arcs);
-        self.builder.reserve_arcs(items.len());
-        for item in items {
+        for item in std::mem::take(&mut self.arcs) {
             let labels = labels(&mut self.context, item, constants)?;
             if tag(item.element) == "transportArc" {
                 self.arc(
@@ -157,7 +158,7 @@ impl<'a> Structure<'a> {
     }
 
     /// The one way to read the arc's ends as a place and a transition; `None` if it ends at a refined transition.
-    fn ends(&self, item: Item<'a>, ends: [&str; 2]) -> Result<Option<[(Node, Option<usize>); 2]>> {
+    fn ends(&self, item: Item<'a>, ends: [&str; 2]) -> Result<Option<[End; 2]>> {
         let fault = |why: String| self.context.error(item.element, why);
         let id = |end: &str| attribute(item.element, end).ok_or_else(|| fault(format!("this arc has no `{end}`")));
         let (from, to, mut found, mut seen) = (id(ends[0])?, id(ends[1])?, None, None);

@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 
 use super::graphics::{self, Owner};
-use super::xml::{self, Element, attribute, child, elements, tag};
+use super::xml::{self, Element, Xml, attribute, child, elements, tag};
 use crate::error::{Error, Result};
-use crate::format::{Source, Warning, WarningKind, apt, source};
+use crate::format::{Warning, WarningKind, apt, source};
 use crate::model::{Label, Look};
 
 /// Elements of known tools that say nothing about the behaviour.
@@ -31,7 +31,7 @@ const HARMLESS: [&str; 17] = [
 
 /// What reading one net gathers on the way.
 pub struct Context<'a> {
-    pub source: &'a Source,
+    xml: &'a Xml<'a>,
     /// The namespace of the file's own elements.
     pub home: Option<&'a str>,
     /// One warning for each topic, with the number of further cases.
@@ -49,16 +49,16 @@ pub fn value(label: Element<'_>) -> Cow<'_, str> {
 }
 
 impl<'a> Context<'a> {
-    pub fn new(source: &'a Source, home: Option<&'a str>) -> Self {
-        Self { source, home, warnings: Vec::new(), colour: None, priority: None, finals: Vec::new() }
+    pub fn new(xml: &'a Xml<'a>, home: Option<&'a str>) -> Self {
+        Self { xml, home, warnings: Vec::new(), colour: None, priority: None, finals: Vec::new() }
     }
 
     pub fn error(&self, element: Element<'_>, message: impl Into<String>) -> Error {
-        self.source.error(xml::offset(self.source, element), message)
+        self.xml.error(element, message)
     }
 
     pub fn place<T>(&self, element: Element<'_>, result: Result<T>) -> Result<T> {
-        if result.is_ok() { result } else { self.source.place(xml::offset(self.source, element), result) }
+        if result.is_ok() { result } else { self.xml.source.place(self.xml.offset(element), result) }
     }
 
     pub fn coloured(&self, element: Element<'_>, sign: &str) -> Error {
@@ -79,9 +79,7 @@ impl<'a> Context<'a> {
         let topic = if self.warnings.len() < 64 { topic.into() } else { "others".into() };
         match self.warnings.iter_mut().find(|(known, ..)| *known == topic) {
             Some((_, _, more)) => *more += 1,
-            None => {
-                self.warnings.push((topic, self.source.warning(xml::offset(self.source, element), kind, message()), 0))
-            }
+            None => self.warnings.push((topic, self.xml.source.warning(self.xml.offset(element), kind, message()), 0)),
         }
     }
 

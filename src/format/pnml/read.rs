@@ -3,26 +3,24 @@
 use super::graphics::Owner;
 use super::labels::Context;
 use super::structure::{Structure, Target};
-use super::xml::{self, Element, attribute, elements, tag};
+use super::xml::{Element, Xml, attribute, elements, tag};
 use crate::error::Result;
 use crate::format::{Content, Entry, Source, Warning, WarningKind, marks};
 use crate::model::{ArcKind, Map, Names, Net, Node};
 
 pub(crate) fn read(source: &Source) -> Result<Vec<Entry>> {
-    let document = xml::parse(source)?;
-    entries(source, document.root_element())
+    let xml = Xml::new(source)?;
+    let document = xml.parse()?;
+    entries(&xml, document.root_element())
 }
 
-pub(super) fn entries<'a>(source: &'a Source, root: Element<'a>) -> Result<Vec<Entry>> {
+pub(super) fn entries<'a>(xml: &'a Xml<'a>, root: Element<'a>) -> Result<Vec<Entry>> {
     if tag(root) != "pnml" {
-        return Err(source.error(
-            xml::offset(source, root),
-            format!("this is not PNML: the root element is <{}>, not <pnml>", tag(root)),
-        ));
+        return Err(xml.error(root, format!("this is not PNML: the root element is <{}>, not <pnml>", tag(root))));
     }
     let (nets, extras): (Vec<_>, Vec<_>) = elements(root).partition(|&element| tag(element) == "net");
     if nets.is_empty() {
-        return Err(source.error(xml::offset(source, root), "the file holds no <net>"));
+        return Err(xml.error(root, "the file holds no <net>"));
     }
     // TAPAAL's nets are the components of one model.
     let composed = nets.iter().all(|net| net.has_attribute("active"))
@@ -30,8 +28,8 @@ pub(super) fn entries<'a>(source: &'a Source, root: Element<'a>) -> Result<Vec<E
     let mut names = Names::default();
     let entry = |(i, group): (usize, &[Element<'a>])| {
         let given = attribute(group[0], "id").filter(|id| !id.trim().is_empty() && group.len() == 1);
-        let id = names.fresh(&given.map_or_else(|| source.stem(), str::to_owned));
-        match net(source, root, id.clone(), group, if i == 0 { &extras } else { &[] }) {
+        let id = names.fresh(&given.map_or_else(|| xml.source.stem(), str::to_owned));
+        match net(xml, root, id.clone(), group, if i == 0 { &extras } else { &[] }) {
             Ok((net, warnings)) => Entry { id: net.id.clone(), content: Ok(Content::Net(net.into())), warnings },
             Err(error) => Entry { id, content: Err(error), warnings: Vec::new() },
         }
@@ -41,13 +39,13 @@ pub(super) fn entries<'a>(source: &'a Source, root: Element<'a>) -> Result<Vec<E
 
 /// `extras` are the root's other children.
 fn net<'a>(
-    source: &'a Source,
+    xml: &'a Xml<'a>,
     root: Element<'a>,
     id: String,
     parts: &[Element<'a>],
     extras: &[Element<'a>],
 ) -> Result<(Net, Vec<Warning>)> {
-    let mut structure = Structure::new(Context::new(source, root.tag_name().namespace()), id);
+    let mut structure = Structure::new(Context::new(xml, root.tag_name().namespace()), id);
     let (mut shared, mut constants) = (Map::default(), Map::default());
     for &extra in extras {
         let name = attribute(extra, "name").unwrap_or_default();

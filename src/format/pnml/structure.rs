@@ -134,19 +134,17 @@ impl<'a> Structure<'a> {
         Ok(())
     }
 
-    /// Everything that `id` can stand for, with its scope.
-    fn meanings(&self, id: &str) -> impl Iterator<Item = (usize, Target)> {
-        let entries = std::iter::successors(self.ids.get(id).and_then(|&last| self.meanings.get(last)), |entry| {
-            self.meanings.get(entry.2)
-        });
+    /// Everything that an id can stand for, with its scope, given its last entry.
+    fn meanings(&self, last: usize) -> impl Iterator<Item = (usize, Target)> + Clone {
+        let entries = std::iter::successors(self.meanings.get(last), |entry| self.meanings.get(entry.2));
         entries.map(|&(scope, target, _)| (scope, target))
     }
 
     /// What `id` stands for in `scope`, or else anywhere.
-    pub fn targets(&self, id: &str, scope: usize) -> impl Iterator<Item = Target> {
-        let id = if self.ids.contains_key(id) { id } else { id.trim() };
-        let local = self.scopes.len() > 1 && self.meanings(id).any(|(own, _)| own == scope);
-        self.meanings(id).filter(move |&(own, _)| !local || own == scope).map(|(_, target)| target)
+    pub fn targets(&self, id: &str, scope: usize) -> impl Iterator<Item = Target> + Clone {
+        let meanings = self.meanings(*self.ids.get(id).or_else(|| self.ids.get(id.trim())).unwrap_or(&NONE));
+        let local = self.scopes.len() > 1 && meanings.clone().any(|(own, _)| own == scope);
+        meanings.filter(move |&(own, _)| !local || own == scope).map(|(_, target)| target)
     }
 
     /// Makes the nodes. `shared` holds TAPAAL's declarations of nodes that several components have.
@@ -157,15 +155,17 @@ impl<'a> Structure<'a> {
         let refined: crate::model::Set<_> =
             self.scopes.iter().filter(|scope| scope.has_transitions).map(|scope| (scope.parent, scope.id)).collect();
         let mut pending = Vec::new();
+        self.builder.reserve(items.len(), self.arcs.len());
         for item in items {
             let Item { element, scope, .. } = item;
             let (id, is_place) = (id_of(element), tag(element) == "place");
+            let last = if id.is_empty() { NONE } else { self.ids[id] };
             let visible = |other: usize| {
                 shared.contains_key(id)
                     || std::iter::successors(self.scopes[scope].parent, |&s| self.scopes[s].parent)
                         .any(|s| is_place && s == other)
             };
-            let same = self.meanings(id).take(MAX_NAMESAKES).find_map(|(other, target)| match target {
+            let same = self.meanings(last).take(MAX_NAMESAKES).find_map(|(other, target)| match target {
                 Target::Node(node, _)
                     if other != scope && matches!(node, Node::Place(_)) == is_place && visible(other) =>
                 {
@@ -173,7 +173,7 @@ impl<'a> Structure<'a> {
                 }
                 _ => None,
             });
-            if !id.is_empty() && self.meanings(id).nth(MAX_NAMESAKES).is_some() {
+            if self.meanings(last).nth(MAX_NAMESAKES).is_some() {
                 return Err(self
                     .context
                     .error(element, format!("more nodes have the id `{id}` than the limit of {MAX_NAMESAKES}")));
@@ -191,8 +191,8 @@ impl<'a> Structure<'a> {
             } else {
                 Target::Node(self.node(item, shared.get(id).copied())?, None)
             };
-            let before = self.ids.insert(id, self.meanings.len()).filter(|_| !id.is_empty()).unwrap_or(NONE);
-            self.meanings.push((scope, target, before));
+            self.ids.insert(id, self.meanings.len());
+            self.meanings.push((scope, target, last));
         }
         self.resolve(&pending)
     }

@@ -2,7 +2,7 @@
 
 use super::graphics::{Owner, is_standard};
 use super::labels::is_standard_tool;
-use super::xml::{self, Element, attribute, child, elements, tag};
+use super::xml::{self, Element, Xml, attribute, child, elements, tag};
 use super::{CORE, INHIBITOR_NET, NAMESPACE, PTNET, PTR_NET, RESET_INHIBITOR_NET, RESET_NET};
 use crate::error::{Diagnostic, Result};
 use crate::format::{Entry, Source};
@@ -18,7 +18,7 @@ pub(crate) struct Findings {
 }
 
 struct Checker<'a> {
-    source: &'a Source,
+    xml: &'a Xml<'a>,
     found: Vec<(usize, String)>,
     count: usize,
     ids: Map<&'a str, Element<'a>>,
@@ -30,11 +30,12 @@ struct Checker<'a> {
 
 /// Where the file departs from the standard, and what reading it gives.
 pub(crate) fn findings(source: &Source) -> Result<Findings> {
-    let document = xml::parse(source)?;
+    let xml = Xml::new(source)?;
+    let document = xml.parse()?;
     let root = document.root_element();
-    let entries = super::read::entries(source, root)?;
+    let entries = super::read::entries(&xml, root)?;
     let mut checker =
-        Checker { source, found: Vec::new(), count: 0, ids: Map::default(), links: Vec::new(), kinds: None };
+        Checker { xml: &xml, found: Vec::new(), count: 0, ids: Map::default(), links: Vec::new(), kinds: None };
     if source.text.starts_with(char::is_whitespace) && source.text.trim_start().starts_with("<?xml ") {
         checker.count += 1;
         checker.found.push((0, "XML allows nothing before its declaration".into()));
@@ -63,7 +64,7 @@ impl<'a> Checker<'a> {
     fn report(&mut self, element: Element<'_>, message: impl FnOnce() -> String) {
         self.count += 1;
         if self.found.len() < MAX_FINDINGS {
-            self.found.push((xml::offset(self.source, element), message()));
+            self.found.push((self.xml.offset(element), message()));
         }
     }
 

@@ -1,123 +1,57 @@
-//! Parsing XML within limits, and the helpers on its tree.
+//! Parsing XML, and the helpers on its tree.
+
+use std::cell::OnceCell;
 
 use roxmltree::{Document, ParsingOptions};
 
 use crate::error::Result;
 use crate::format::Source;
-use crate::model::Map;
 
 pub type Element<'a> = roxmltree::Node<'a, 'a>;
 
-pub const MAX_DEPTH: usize = 1000;
-const MAX_ATTRIBUTES: usize = 256;
-const MAX_ENTITIES: usize = 256;
-/// Bytes that entities may add to a file.
-const MAX_EXPANSION: u64 = 8 << 20;
-
-pub fn parse(source: &Source) -> Result<Document<'_>> {
-    check_limits(source)?;
-    // XML allows nothing before the declaration, but people leave a blank line there.
-    let text = source.text.trim_start();
-    let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
-    Document::parse_with_options(text, options).map_err(|error| {
-        use roxmltree::Error::{NoRootNode, UnclosedRootNode, UnexpectedEndOfStream};
-        let (position, message) = (error.pos(), error.to_string());
-        let line = text.split_inclusive('\n').take(position.row as usize - 1).map(str::len).sum::<usize>();
-        let column = text[line..].char_indices().nth(position.col as usize - 1).map_or(0, |(offset, _)| offset);
-        let at_end = matches!(error, UnclosedRootNode | UnexpectedEndOfStream | NoRootNode);
-        let offset = if at_end { source.text.trim_end().len() } else { source.text.len() - text.len() + line + column };
-        source
-            .error(offset, format!("this is not well-formed XML: {}", message.replace(&format!(" at {position}"), "")))
-    })
+/// The text that is parsed, and the way back from it to the source.
+pub struct Xml<'a> {
+    pub source: &'a Source,
+    compact: String,
+    /// Where each `<` stands in the compact text and in the source.
+    brackets: OnceCell<[Vec<u32>; 2]>,
 }
 
-/// One quick pass, before any tree is built.
-fn check_limits(source: &Source) -> Result<()> {
-    let bytes = source.text.as_bytes();
-    let (mut at, mut depth, mut entities) = (0, 0usize, Vec::new());
-    let past = |from: usize, end: &[u8]| {
-        memchr::memmem::find(&bytes[from..], end).map_or(bytes.len(), |i| from + i + end.len())
-    };
-    while let Some(start) = bytes[at..].iter().position(|&byte| byte == b'<').map(|i| at + i) {
-        let rest = &bytes[start + 1..];
-        at = start + 1;
-        match rest.first() {
-            Some(b'/') => depth = depth.saturating_sub(1),
-            Some(b'?') => at = past(at, b"?>"),
-            Some(b'!') if rest.starts_with(b"!--") => at = past(at + 3, b"-->"),
-            Some(b'!') if rest.starts_with(b"![CDATA[") => at = past(at, b"]]>"),
-            first => {
-                let (declaration, mut values) = (first == Some(&b'!'), 0);
-                while let Some(&byte) = bytes.get(at).filter(|&&byte| byte != b'>' && !(declaration && byte == b'[')) {
-                    at += 1;
-                    if byte == b'"' || byte == b'\'' {
-                        at = bytes[at..].iter().position(|&other| other == byte).map_or(bytes.len(), |i| at + i + 1);
-                        values += 1;
-                    }
-                }
-                entities.extend(rest.starts_with(b"!ENTITY").then(|| (start, &source.text[start + 8..at])));
-                depth += usize::from(!declaration && bytes[at - 1] != b'/');
-                if depth > MAX_DEPTH {
-                    return Err(
-                        source.error(start, format!("elements are nested deeper than the limit of {MAX_DEPTH}"))
-                    );
-                }
-                if values > MAX_ATTRIBUTES {
-                    return Err(source
-                        .error(start, format!("this element has more attributes than the limit of {MAX_ATTRIBUTES}")));
-                }
-            }
-        }
+impl<'a> Xml<'a> {
+    pub fn new(source: &'a Source) -> Result<Self> {
+        Ok(Self { source, compact: super::prescan::compact(source)?, brackets: OnceCell::new() })
     }
-    if entities.is_empty() { Ok(()) } else { check_entities(source, &entities) }
-}
 
-/// The names after each `&` of a text.
-fn references(text: &str) -> impl Iterator<Item = &str> {
-    text.split('&').skip(1).filter_map(|rest| Some(rest.split_once(';')?.0))
-}
+    pub fn parse(&self) -> Result<Document<'_>> {
+        let parse =
+            |text| Document::parse_with_options(text, ParsingOptions { allow_dtd: true, ..ParsingOptions::default() });
+        // XML allows nothing before the declaration, but people leave a blank line there.
+        parse(self.compact.trim_start()).map_err(|error| {
+            use roxmltree::Error::{NoRootNode, UnclosedRootNode, UnexpectedEndOfStream};
+            let (whole, text) = (&self.source.text, self.source.text.trim_start());
+            // The source gives the same error, at its true position.
+            let error = parse(text).err().unwrap_or(error);
+            let (position, message) = (error.pos(), error.to_string());
+            let line = text.split_inclusive('\n').take(position.row as usize - 1).map(str::len).sum::<usize>();
+            let column = text[line..].char_indices().nth(position.col as usize - 1).map_or(0, |(offset, _)| offset);
+            let at_end = matches!(error, UnclosedRootNode | UnexpectedEndOfStream | NoRootNode);
+            let offset = if at_end { whole.trim_end().len() } else { whole.len() - text.len() + line + column };
+            let message = message.replace(&format!(" at {position}"), "");
+            self.source.error(offset, format!("this is not well-formed XML: {message}"))
+        })
+    }
 
-fn check_entities(source: &Source, declarations: &[(usize, &str)]) -> Result<()> {
-    let mut values = Map::<&str, &str>::default();
-    for (i, &(at, declaration)) in declarations.iter().enumerate() {
-        let declaration = declaration.trim_start().trim_start_matches('%').trim_start();
-        let (name, value) = declaration.split_once(char::is_whitespace).unwrap_or((declaration, ""));
-        if !value.trim_start().starts_with(['"', '\'']) {
-            if references(&source.text).any(|used| used == name) {
-                return Err(source.error(at, format!("`{name}` is an external entity, and those are never fetched")));
-            }
-        } else if value.contains('<') {
-            return Err(source.error(at, format!("the entity `{name}` holds markup, which is not supported")));
-        }
-        if i >= MAX_ENTITIES {
-            return Err(source.error(at, format!("there are more entities than the limit of {MAX_ENTITIES}")));
-        }
-        values.entry(name).or_insert(value);
+    /// Where the element starts in the source. Its name is a slice of the text, so the tree need not store positions.
+    pub fn offset(&self, element: Element<'_>) -> usize {
+        let find = |text: &String| memchr::memchr_iter(b'<', text.as_bytes()).map(|at| at as u32).collect();
+        let [compact, source] = self.brackets.get_or_init(|| [&self.compact, &self.source.text].map(find));
+        let name = tag(element).as_ptr().addr().wrapping_sub(self.compact.as_ptr().addr());
+        compact.partition_point(|&at| (at as usize) < name).checked_sub(1).map_or(0, |i| source[i] as usize)
     }
-    // The parser follows references ten deep, so so many rounds reach every size.
-    let mut sizes = Map::<&str, u64>::default();
-    let added = |text: &str, sizes: &Map<&str, u64>| {
-        references(text).filter_map(|name| sizes.get(name).copied()).fold(0, u64::saturating_add)
-    };
-    for _ in 0..12 {
-        sizes = values
-            .iter()
-            .map(|(&name, value)| (name, added(value, &sizes).saturating_add(value.len() as u64)))
-            .collect();
-    }
-    if added(&source.text, &sizes) > MAX_EXPANSION {
-        return Err(source.error(
-            declarations[0].0,
-            format!("entities would expand beyond the limit of {} MiB", MAX_EXPANSION >> 20),
-        ));
-    }
-    Ok(())
-}
 
-/// Where the element starts. Its name is a slice of the text, so the tree need not store positions.
-pub fn offset(source: &Source, element: Element<'_>) -> usize {
-    let at = element.tag_name().name().as_ptr().addr().wrapping_sub(source.text.as_ptr().addr());
-    source.text.get(..at).and_then(|before| before.rfind('<')).unwrap_or(0)
+    pub fn error(&self, element: Element<'_>, message: impl Into<String>) -> crate::Error {
+        self.source.error(self.offset(element), message)
+    }
 }
 
 #[inline]
@@ -139,6 +73,7 @@ pub fn attribute<'a>(element: Element<'a>, name: &str) -> Option<&'a str> {
 }
 
 /// All the element's own text, across comments and CDATA sections.
+#[inline]
 pub fn text(element: Element<'_>) -> std::borrow::Cow<'_, str> {
     let mut parts = element.children().filter(Element::is_text).filter_map(|node| node.text());
     let first = parts.next().unwrap_or_default();

@@ -1,0 +1,22 @@
+//! Tests through the library's public interface and the real binary.
+
+mod batch;
+mod commands;
+mod corpus;
+mod dialects;
+mod external;
+#[path = "../../tools/families.rs"]
+mod families;
+mod golden;
+mod limits;
+mod messages;
+mod paper;
+mod properties;
+mod random;
+mod reading;
+#[path = "../../tools/round_trip.rs"]
+mod round_trip;
+mod schemas;
+mod support;
+mod systems;
+mod traps;

@@ -1,0 +1,115 @@
+//! Seeded random nets.
+
+use fastrand::Rng;
+use unfire::{ArcKind, Class, Classification, Engine, Net, NetBuilder};
+
+use crate::support::limits;
+
+/// `UNFIRE_SEEDS=20` runs twenty times as many cases.
+pub fn seeds(count: u64) -> impl Iterator<Item = (u64, Rng)> {
+    let factor = std::env::var("UNFIRE_SEEDS").map_or(1, |factor| factor.parse().unwrap());
+    (0..count * factor).map(|seed| (seed, Rng::with_seed(seed)))
+}
+
+/// Weighted moves between few places, often with self-loops that limit concurrency: the shapes that give every class.
+fn behaviour(random: &mut Rng) -> Net {
+    let mut builder = NetBuilder::new("random");
+    let places = random.usize(2..=4);
+    (0..places).for_each(|p| {
+        _ = builder.place(&format!("p{p}"), if p == 0 { random.u64(2..=9) } else { random.u64(0..=2) }).unwrap()
+    });
+    let (shared, in_turns) = (builder.place("turn", random.u64(1..=2)).unwrap(), random.u8(..4) == 0);
+    for a in 0..random.usize(1..=4) {
+        let t = builder.transition(&format!("t{a}")).unwrap();
+        let (from, weight) = (if random.bool() { 0 } else { random.usize(..places) }, random.u64(1..=3));
+        builder.arc(from, t, ArcKind::Input, weight).unwrap();
+        builder
+            .arc(
+                random.usize(..places),
+                t,
+                ArcKind::Output,
+                if random.u8(..4) > 0 { weight } else { random.u64(0..=3) },
+            )
+            .unwrap();
+        let (looped, weight) = match random.u8(..6) {
+            _ if in_turns => (shared, 1),
+            0 | 1 => (builder.place(&format!("own{a}"), 1).unwrap(), 1),
+            2..=4 => (random.usize(..places), random.u64(1..=3)),
+            _ => continue,
+        };
+        builder.arc(looped, t, ArcKind::Input, weight).unwrap();
+        builder.arc(looped, t, ArcKind::Output, weight).unwrap();
+    }
+    builder.finish()
+}
+
+/// A net of at most 40 states. The weaker classes are rare, so one is drawn first and then looked for.
+pub fn bounded(random: &mut Rng) -> (Net, Classification) {
+    let (mut limits, wanted) = (limits(Engine::Explicit), unfire::Mode::ALL[random.usize(..5)]);
+    limits.max_states = Some(40);
+    for attempt in 0.. {
+        let net = behaviour(random);
+        let classification = unfire::classify(&net, &limits);
+        if classification.states().is_some() {
+            assert!(classification.class() <= Class::PtrNeeded, "{classification:?}");
+            if classification.mode() == Some(wanted) || attempt > 100 {
+                return (net, classification);
+            }
+        }
+    }
+    unreachable!()
+}
+
+/// A copy with one marking or one arc changed.
+pub fn mutated(net: &Net, random: &mut Rng) -> Net {
+    let mut builder = NetBuilder::new(net.id());
+    let (kind, place, arc) = (random.u8(..5), random.usize(..net.places().len()), random.usize(..net.arcs().len()));
+    let change = if random.bool() { 1 } else { -1 };
+    for (p, old) in net.places().iter().enumerate() {
+        builder
+            .place(&old.id, old.tokens.saturating_add_signed(if kind == 0 && p == place { change } else { 0 }))
+            .unwrap();
+    }
+    net.transitions().iter().for_each(|transition| _ = builder.transition(&transition.id).unwrap());
+    for (t, transition) in net.transitions().iter().enumerate() {
+        transition.reverses.into_iter().for_each(|action| builder.reverses(t, action).unwrap());
+    }
+    let chosen = &net.arcs()[arc];
+    for (i, old) in net.arcs().iter().enumerate() {
+        // Changing both arcs of a loop keeps the effect, so only steps can tell.
+        let looped = kind == 2
+            && old.kind <= ArcKind::Output
+            && (old.place, old.transition) == (chosen.place, chosen.transition);
+        let weight = old.weight.saturating_add_signed(if looped || (kind == 1 && i == arc) { change } else { 0 });
+        if weight > 0 && !(kind == 3 && old.place == place) {
+            builder.arc(old.place, old.transition, old.kind, weight).unwrap();
+        }
+    }
+    for side in [ArcKind::Input, ArcKind::Output].into_iter().filter(|_| kind == 4) {
+        builder.arc(place, chosen.transition, side, 1).unwrap();
+    }
+    builder.finish()
+}
+
+/// Any structure, with ids that formats dislike.
+pub fn awkward(random: &mut Rng, kinds: &[ArcKind]) -> Net {
+    const PIECES: [&str; 26] = [
+        "a", "b", "1", "007", " ", "-", ".", "_", "\"", "'", "<", "&amp;", "{", "}", "\\", "é", "名", "\n", "\t",
+        "\u{1}", "PN", "tr", "PLACE", "]]>", "/*", "%41",
+    ];
+    let word =
+        |random: &mut Rng| (0..random.usize(1..=3)).map(|_| PIECES[random.usize(..PIECES.len())]).collect::<String>();
+    let count = |random: &mut Rng| [1, 1, 2, 3, 4_000_000_000, u64::MAX / 8][random.usize(..6)];
+    let mut builder = NetBuilder::new(word(random));
+    let places = (0..random.usize(0..6)).filter(|_| builder.place(&word(random), count(random) - 1).is_ok()).count();
+    let transitions = (0..random.usize(0..6)).filter(|_| builder.transition(&word(random)).is_ok()).count();
+    for _ in 0..(places * transitions).min(8) {
+        builder
+            .arc(random.usize(..places), random.usize(..transitions), kinds[random.usize(..kinds.len())], count(random))
+            .unwrap();
+    }
+    if transitions > 1 && random.bool() {
+        builder.reverses(1, 0).unwrap();
+    }
+    builder.finish()
+}

@@ -1,0 +1,1 @@
+"""Benchmarks of unfire beside its peers."""

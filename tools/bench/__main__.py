@@ -1,0 +1,50 @@
+"""Benchmarks of unfire beside its peers. Prints Markdown; see docs/benchmarks.md."""
+
+import argparse
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+from . import agreement, contest, speed
+from .setup import MissingError, Setup
+
+SECTIONS: dict[str, Callable[[Setup], None]] = {
+    "read": speed.read,
+    "explore": speed.explore,
+    "reverse": speed.reverse,
+    "synthesis": speed.synthesis,
+    "symbolic": contest.symbolic,
+    "classify": contest.classify,
+    "places": contest.places,
+    "engines": contest.engines,
+    "exports": agreement.exports,
+    "systems": agreement.systems,
+}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python3 -m tools.bench", description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; all by default")
+    parser.add_argument("--build", type=Path, default=Path("target/release"), help="folder of the release build")
+    parser.add_argument("--external", type=Path, help="folder with the contest models in mcc/ and APT's nets in apt/")
+    parser.add_argument("--lola", type=Path, help="an installed LoLA 2")
+    parser.add_argument("--apt", type=Path, help="an installed apt.jar")
+    parser.add_argument("--pm4py", type=Path, help="a Python interpreter that has pm4py")
+    options = parser.parse_args()
+    if unknown := set(options.sections) - set(SECTIONS):
+        parser.error(f"no such section: {', '.join(sorted(unknown))}")
+    with tempfile.TemporaryDirectory() as scratch:
+        setup = Setup(options.build, Path(scratch), vars(options))
+        for name in options.sections or SECTIONS:
+            print(f"\n## {name}\n", flush=True)
+            try:
+                SECTIONS[name](setup)
+            except MissingError as missing:
+                print(f"Skipped: needs --{missing}.")
+    for fault in setup.faults:
+        print(f"WRONG: {fault}", file=sys.stderr)
+    return 1 if setup.faults else 0
+
+
+sys.exit(main())

@@ -1,0 +1,99 @@
+"""Running programs, measuring them, and printing tables."""
+
+import csv
+import json
+import os
+import subprocess
+import tempfile
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+Word = str | Path
+
+
+class MissingError(Exception):
+    """A section needs the path that the named option gives."""
+
+
+@dataclass(frozen=True)
+class Run:
+    code: int
+    out: str
+    err: str
+    wall: float
+    cpu: float
+    megabytes: float
+
+    def record(self) -> dict[str, Any]:
+        return dict(json.loads(self.out))
+
+
+def run(*command: Word, repeat: int = 1) -> Run:
+    """The run with the median wall-clock time."""
+    runs: list[Run] = []
+    for _ in range(repeat):
+        with (
+            tempfile.TemporaryFile("w+", errors="replace") as out,
+            tempfile.TemporaryFile("w+", errors="replace") as err,
+        ):
+            start = time.perf_counter()
+            process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=out, stderr=err)
+            _, status, usage = os.wait4(process.pid, 0)
+            wall = time.perf_counter() - start
+            process.returncode = os.waitstatus_to_exitcode(status)
+            out.seek(0)
+            err.seek(0)
+            cpu = usage.ru_utime + usage.ru_stime
+            runs.append(Run(process.returncode, out.read(), err.read(), wall, cpu, usage.ru_maxrss * 1024 / 1e6))
+    return sorted(runs, key=lambda one: one.wall)[repeat // 2]
+
+
+@dataclass
+class Setup:
+    build: Path
+    scratch: Path
+    options: Mapping[str, Any]
+    faults: list[str] = field(default_factory=list)
+
+    def path(self, option: str) -> Path:
+        if self.options[option] is None:
+            raise MissingError(option)
+        return Path(self.options[option])
+
+    def unfire(self, *arguments: Word, repeat: int = 1) -> Run:
+        return run(self.build / "unfire", *arguments, repeat=repeat)
+
+    def apt(self, *arguments: Word) -> Run:
+        return run("java", "-jar", self.path("apt"), *arguments)
+
+    def lola(self, net: Path) -> Run:
+        return run(self.path("lola"), "--check=full", "--stubborn=off", net)
+
+    def generate(self, family: str, size: int) -> Path:
+        path = self.scratch / f"{family}-{size}.apt"
+        subprocess.run([self.build / "examples" / "generate", family, str(size), path], check=True)
+        return path
+
+    def model(self, name: str) -> Path:
+        return self.path("external") / "mcc" / f"{name}.pnml"
+
+    def published(self) -> list[dict[str, str]]:
+        with (self.path("external") / "mcc" / "expected.tsv").open() as rows:
+            return list(csv.DictReader(rows, delimiter="\t"))
+
+    def expect(self, holds: bool, what: str) -> None:
+        """A time means nothing beside a wrong answer, so each section checks its answers."""
+        if not holds:
+            self.faults.append(what)
+
+
+def header(*names: str) -> None:
+    row(*names)
+    row(*["---"] * len(names))
+
+
+def row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
