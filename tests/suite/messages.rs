@@ -1,6 +1,6 @@
 //! Every error names the file, the place and the cause.
 
-use crate::support::{Desk, page};
+use crate::support::{Desk, page, source};
 
 #[test]
 fn bad_input() {
@@ -47,8 +47,9 @@ fn answers_and_refusals() {
         .put("n.net", "pl p (1)\ntr a p -> q")
         .put("r.net", "pl p (1)\ntr a p -> q\ntr undo q -> p");
     desk.put("loose.pnml", "<pnml>\n<net id='1' type='P/T net'>\n<place id='p'><initialMarking><value>1</value></initialMarking></place>\n</net></pnml>");
+    desk.put("one-spike.apt", source("corpus/paper/one-spike.apt"));
     for (line, code) in [
-        ("classify corpus/paper/one-spike.apt --explain", 0),
+        ("classify one-spike.apt --explain", 0),
         ("reverse corpus/paper/splitting-fails.apt --mode split", 1),
         ("reverse corpus/paper/growing-steps.apt", 3),
         ("reverse corpus/paper/splitting-fails-drawn.net", 2),

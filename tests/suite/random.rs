@@ -52,7 +52,7 @@ pub fn bounded(random: &mut Rng) -> (Net, Classification) {
         let classification = unfire::classify(&net, &limits);
         if classification.states().is_some() {
             assert!(classification.class() <= Class::PtrNeeded, "{classification:?}");
-            if classification.mode() == Some(wanted) || attempt > 100 {
+            if classification.mode() == Some(wanted) || attempt > 400 {
                 return (net, classification);
             }
         }
