@@ -5,7 +5,7 @@ from pathlib import Path
 
 from .setup import Setup, header, row, run
 
-# Only the call is timed, so Python's start and the import do not count against pm4py.
+# The call is also timed alone, without Python's start and the import.
 PM4PY_READ = """
 import sys, time, pm4py
 start = time.process_time()
@@ -28,7 +28,7 @@ def write_ring(path: Path, megabytes: int) -> None:
         weight = "    <inscription>\n     <text>1</text>\n    </inscription>\n"
         return f'   <arc id="{name}" source="{source}" target="{target}">\n{weight}   </arc>\n'
 
-    count = megabytes * 1_000_000 // 980
+    count = megabytes * 1_000_000 // 945
     with path.open("w") as out:
         out.write('<?xml version="1.0"?>\n<pnml xmlns="http://www.pnml.org/version-2009/grammar/pnml">\n')
         out.write(' <net id="ring" type="http://www.pnml.org/version-2009/grammar/ptnet">\n  <page id="page">\n')
@@ -44,7 +44,7 @@ def write_ring(path: Path, megabytes: int) -> None:
 
 def read(setup: Setup) -> None:
     python = setup.path("pm4py")
-    header("File", "unfire CPU", "unfire memory", "Times the file", "pm4py CPU", "pm4py memory", "Speed ratio")
+    header("File", "unfire", "Memory per file size", "pm4py", "Speed ratio", "pm4py's call alone", "Ratio to that")
     for megabytes in (20, 200):
         path = setup.scratch / "ring.pnml"
         write_ring(path, megabytes)
@@ -55,11 +55,11 @@ def read(setup: Setup) -> None:
         setup.expect([ours.record()["places"], ours.record()["arcs"]] == [int(places), int(arcs)], "sizes of the ring")
         row(
             f"{size:.0f} MB",
-            f"{ours.cpu:.3f} s",
-            f"{ours.megabytes:.0f} MB",
+            f"{ours.cpu:.2f} s, {ours.megabytes:.0f} MB",
             f"{ours.megabytes / size:.1f}",
-            f"{float(seconds):.2f} s",
-            f"{peer.megabytes:.0f} MB",
+            f"{peer.cpu:.1f} s, {peer.megabytes:.0f} MB",
+            f"{peer.cpu / ours.cpu:.1f}",
+            f"{float(seconds):.1f} s",
             f"{float(seconds) / ours.cpu:.1f}",
         )
 
