@@ -157,6 +157,7 @@ impl Record {
             "guards" => "added places can block each mirror wherever it would misfire",
             "no-double-enabling" => "set holds, and no action is ever enabled twice at once",
             "faces" => "for every step, added places can tell where its reverses must fire from where they must not",
+            "no-concurrency" => "no two actions ever fire together, so a copy for each state would do",
             "mirrored" => "the net has a mirror of every action already",
             _ => "the net is bounded, so copies can be pinned to single markings",
         };

@@ -53,10 +53,18 @@ pub(crate) fn analyse(net: &Net, counting: Counting, budget: &Budget) -> (Classi
     }
     if let Explored::Symbolic(reach) = &explored {
         bounded::decide(net, &Symbolic::new(reach, budget), &mut result);
+        // Without concurrency every face is a single state.
+        let sequential =
+            || reach.concurrency(budget).is_ok_and(|concurrency| concurrency.partners.iter().all(Vec::is_empty));
+        if result.verdict(Mode::Split) == Verdict::Unknown && sequential() {
+            result.yes(Mode::Split, Basis::NoConcurrency);
+        }
         if result.class() != Class::Undecided {
             return (result, Some(explored));
         }
-        result.reason.get_or_insert_with(|| "the symbolic engine does not decide split".into());
+        result
+            .reason
+            .get_or_insert_with(|| "the symbolic engine does not decide split for a net with concurrency".into());
         if budget.limits.engine != Engine::Auto || reach.counts.states > (budget.limits.max_memory / 24).into() {
             return (result, Some(explored));
         }
