@@ -213,6 +213,11 @@ impl Lease {
         Ok(())
     }
 
+    pub fn shrink(&mut self, bytes: usize) {
+        // Giving memory back cannot fail.
+        let _ = self.resize(self.bytes.saturating_sub(bytes));
+    }
+
     pub fn grow(&mut self, bytes: usize) -> Limited<()> {
         self.resize(self.bytes.saturating_add(bytes))
     }

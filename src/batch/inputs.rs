@@ -53,6 +53,10 @@ fn is_hidden(name: &std::ffi::OsStr) -> bool {
 }
 
 pub fn standard_input() -> Result<Vec<u8>> {
+    static TAKEN: std::sync::atomic::AtomicBool = std::sync::atomic::AtomicBool::new(false);
+    if TAKEN.swap(true, std::sync::atomic::Ordering::Relaxed) {
+        return Err(Error::file("-", "standard input can be read only once"));
+    }
     source::slurp("-", std::io::stdin().lock(), 0)
 }
 
@@ -67,9 +71,17 @@ impl Inputs {
     /// `-` is a net on standard input, or a list of paths there. Nothing below `except` is walked.
     pub fn gather(paths: &[PathBuf], except: Option<&Path>) -> Result<Self> {
         let (mut inputs, except) = (Self::default(), except.and_then(|folder| folder.canonicalize().ok()));
+        let folders = paths.iter().filter(|path| path.is_dir()).count();
         for path in paths {
             if path != Path::new("-") {
+                let first = inputs.list.len();
                 inputs.add(path, except.as_deref());
+                // The trees of several folders must stay apart.
+                if let Some(folder) = path.file_name().filter(|_| folders > 1 && path.is_dir()) {
+                    inputs.list[first..]
+                        .iter_mut()
+                        .for_each(|input| input.relative = Path::new(folder).join(&input.relative));
+                }
                 continue;
             }
             let bytes = standard_input()?;
@@ -146,7 +158,10 @@ impl Input {
         }
         let mut members = Vec::new();
         let outcome = self.members(path, &mut members);
+        // Of members with one name the last counts, as in tar.
+        members.reverse();
         members.sort_by(|a, b| Path::new(&a.name).cmp(Path::new(&b.name)));
+        members.dedup_by(|a, b| a.name == b.name);
         let empty = members.is_empty().then(|| Error::file(&self.name, "the archive holds no net"));
         members
             .splice(..0, outcome.err().or(empty).map(|error| Self { data: Data::Failed(error), found: false, ..self }));
@@ -177,11 +192,17 @@ impl Input {
                 .collect();
             let size = entry.size();
             left = left.checked_sub(size).ok_or_else(|| source::unpacks_too_far(&self.name))?;
-            if !entry.header().entry_type().is_file() || !is_net(&inner) || inner.iter().any(is_hidden) {
+            let (name, kind) = (format!("{}/{}", self.name, inner.display()), entry.header().entry_type());
+            if kind.is_dir() || !(is_net(&inner) || is_archive(&name)) || inner.iter().any(is_hidden) {
                 continue;
             }
-            let name = format!("{}/{}", self.name, inner.display());
-            let data = if size > room { Err(source::too_large(&name)) } else { source::slurp(&name, entry, size) };
+            let data = match size {
+                _ if !kind.is_file() || is_archive(&name) => {
+                    Err(Error::file(&name, "links and archives inside an archive are not opened; unpack it first"))
+                }
+                _ if size > room => Err(source::too_large(&name)),
+                _ => source::slurp(&name, entry, size),
+            };
             if data.as_ref().is_ok_and(|bytes| is_other_xml(&name, bytes)) {
                 continue;
             }

@@ -55,6 +55,10 @@ pub struct Record {
     /// Wall-clock time; only with `--timings`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub seconds: Option<f64>,
+    /// The fields of later releases, which merging and resuming keep.
+    #[serde(flatten)]
+    #[schemars(skip)]
+    pub later: serde_json::Map<String, serde_json::Value>,
     /// SVG, for the HTML page.
     #[serde(skip)]
     pub picture: Option<String>,
@@ -120,6 +124,7 @@ impl Record {
             warnings: Vec::new(),
             sha256: None,
             seconds: None,
+            later: serde_json::Map::new(),
             picture: None,
         }
     }

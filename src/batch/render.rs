@@ -23,6 +23,7 @@ impl Layout {
         let name = path.file_name()?.to_string_lossy().to_lowercase();
         match name.trim_end_matches(".gz").rsplit_once('.')?.1 {
             "jsonl" | "json" | "ndjson" => Some(Self::Jsonl),
+            "txt" => Some(Self::Table),
             "csv" => Some(Self::Csv),
             "html" | "htm" => Some(Self::Html),
             _ => None,

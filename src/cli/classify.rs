@@ -64,8 +64,12 @@ fn shard(text: &str) -> Result<Shard, &'static str> {
 }
 
 impl Report {
-    pub fn layout(&self) -> Option<Layout> {
-        self.format.or_else(|| Layout::of_path(self.output.as_ref()?))
+    pub fn layout(&self, default: Layout) -> Result<Layout> {
+        match (self.format, self.output.as_ref().filter(|path| path.extension().is_some())) {
+            (None, Some(path)) => Layout::of_path(path)
+                .ok_or_else(|| Error::file(&io::name(path), "the extension names no format; choose one with --format")),
+            (format, _) => Ok(format.unwrap_or(default)),
+        }
     }
 
     pub fn baseline(&self) -> Result<Option<Vec<Record>>> {
@@ -116,9 +120,14 @@ pub fn run(arguments: &Arguments, options: &LimitOptions) -> Result<Exit> {
     if inputs.list.is_empty() {
         return Err(Error::Invalid("no nets were found; folders are searched for .pnml, .xml, .apt, .lola and .net files, also gzipped or in .tgz archives".into()));
     }
+    inputs
+        .list
+        .iter()
+        .filter_map(|input| input.path())
+        .try_for_each(|input| io::keep_apart(input, arguments.report.output.as_deref()))?;
     arguments.shard.into_iter().for_each(|shard| inputs.keep(shard));
     let (report, limits) = (&arguments.report, options.limits());
-    let (layout, baseline) = (report.layout().unwrap_or(Layout::Table), report.baseline()?);
+    let (layout, baseline) = (report.layout(Layout::Table)?, report.baseline()?);
     // A long run should not end in finding that its report cannot be written.
     if let Some(folder) =
         report.output.as_ref().and_then(|path| path.parent()).filter(|folder| !folder.as_os_str().is_empty())

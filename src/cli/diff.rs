@@ -32,10 +32,9 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
-    let read = |path: &PathBuf, net: &Option<String>| io::read(path, &ReadOptions { from: None, net: net.clone() });
+    let content = io::read(&arguments.first, &ReadOptions { from: None, net: arguments.net.clone() })?;
     let (first, second) = (io::name(&arguments.first), io::name(&arguments.second));
-    let (lines, same) = match (read(&arguments.first, &arguments.net)?, read(&arguments.second, &arguments.other_net)?)
-    {
+    let (lines, same) = match (content, io::read_second(&arguments.second, &arguments.other_net, "--other-net")?) {
         (Content::Net(_), Content::Net(_)) if arguments.included => {
             return Err(Error::Invalid("--included is for transition systems".into()));
         }

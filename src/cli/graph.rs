@@ -49,6 +49,7 @@ impl Undivided {
 }
 
 pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
+    io::keep_apart(&arguments.input, arguments.write.output.as_deref())?;
     let (format, budget) = (arguments.write.target(Format::Apt)?.format, limits.budget());
     let (mut system, markings) = match io::read(&arguments.input, &arguments.read)? {
         Content::Net(net) => {

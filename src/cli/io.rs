@@ -81,6 +81,26 @@ pub fn as_net(content: Content, budget: &Budget) -> Result<Net> {
     }
 }
 
+/// For an output that is not the input in another form.
+pub fn keep_apart(input: &Path, output: Option<&Path>) -> Result<()> {
+    match output.and_then(|output| output.canonicalize().ok()) {
+        Some(output) if output.is_file() && input.canonicalize().is_ok_and(|input| input == output) => {
+            Err(Error::file(&name(input), "the output would overwrite this input"))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Like [`read`], for a command's second file, whose net is chosen with `flag`.
+pub fn read_second(path: &Path, net: &Option<String>, flag: &str) -> Result<Content> {
+    read(path, &ReadOptions { from: None, net: net.clone() }).map_err(|mut error| {
+        if let Error::Input(fault) = &mut error {
+            fault.message = fault.message.replace("--net ID", &format!("{flag} ID"));
+        }
+        error
+    })
+}
+
 pub fn write(output: Option<&Path>, text: &str) -> Result<()> {
     output
         .filter(|path| *path != Path::new("-"))

@@ -20,13 +20,8 @@ pub struct Arguments {
 
 pub fn run(Arguments { reports, report }: &Arguments) -> Result<Exit> {
     let records = reports.iter().map(|path| journal::read(path, false)).collect::<Result<Vec<_>>>()?.concat();
-    let code = report.finish(
-        &journal::merge(records),
-        report.baseline()?,
-        report.layout().unwrap_or(Layout::Jsonl),
-        false,
-        false,
-    )?;
+    let code =
+        report.finish(&journal::merge(records), report.baseline()?, report.layout(Layout::Jsonl)?, false, false)?;
     // The classes in a report are not this command's failures.
     Ok(u8::from(code == 1))
 }

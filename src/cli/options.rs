@@ -101,7 +101,9 @@ pub struct WriteOptions {
 
 impl WriteOptions {
     pub fn target(&self, default: Format) -> Result<Target> {
-        let format = self.to.or_else(|| Format::of_path(self.output.as_ref()?));
+        // TAPAAL's native format is read, but not written.
+        let is_read_only = |path: &PathBuf| path.extension().is_some_and(|extension| extension == "tapn");
+        let format = self.to.or_else(|| Format::of_path(self.output.as_ref().filter(|path| !is_read_only(path))?));
         if format.is_none()
             && let Some(path) = self.output.as_ref().filter(|path| path.extension().is_some())
         {

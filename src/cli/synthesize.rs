@@ -25,6 +25,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
+    io::keep_apart(&arguments.input, arguments.write.output.as_deref())?;
     let Content::System(system) = io::read(&arguments.input, &ReadOptions::default())? else {
         return Err(Error::Invalid(
             "this is a net, not a transition system; `unfire graph` gives a net's system".into(),

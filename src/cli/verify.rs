@@ -37,8 +37,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     let (budget, content) = (limits.budget(), io::read(&arguments.original, &arguments.read)?);
-    let Content::Net(reversed) =
-        io::read(&arguments.reversed, &ReadOptions { from: None, net: arguments.reversed_net.clone() })?
+    let Content::Net(reversed) = io::read_second(&arguments.reversed, &arguments.reversed_net, "--reversed-net")?
     else {
         return Err(Error::file(&io::name(&arguments.reversed), "this is a transition system, not a net"));
     };

@@ -1,11 +1,17 @@
 //! From a plan of reverses to a net: the original, mirrors, guards, read arcs and mutexes.
 
+use super::finals::keep_final_markings;
 use super::mutex::{self, Member};
 use crate::error::Result;
-use crate::limits::Limit;
+use crate::limits::{Budget, Limit, Limited};
 use crate::model::{Action, ArcKind, Flow, Map, Mode, Net, NetBuilder, Role};
 use crate::region::{Guard, Region};
 use crate::space::Concurrency;
+
+/// What an arc is reckoned to take, from building to writing.
+pub(super) const ARC_BYTES: usize = 256;
+/// How ProM and pm4py mark a transition that leaves no event. Its reverse leaves none either.
+const SILENT: &str = "activity=\"$invisible$\"";
 
 /// One reverse of an action.
 #[derive(Debug, Clone, Default)]
@@ -59,6 +65,10 @@ pub(super) fn add_reverse(builder: &mut NetBuilder, a: usize, number: Option<usi
     let t = builder.transition(&id)?;
     builder.reverses(t, a)?;
     builder.net.transitions[t].look.page = action.look.page;
+    if action.look.detail().foreign.contains(SILENT) {
+        builder.net.transitions[t].look.detail_mut().foreign =
+            format!("<toolspecific tool=\"ProM\" version=\"6.4\" {SILENT}/>");
+    }
     builder.net.transitions[t].name = action.name.filter(|name| *name != action.id).map(|name| name + &suffix);
     arcs.pre.iter().try_for_each(|&(p, weight)| builder.arc(p, t, ArcKind::Input, weight))?;
     arcs.post.iter().try_for_each(|&(p, weight)| builder.arc(p, t, ArcKind::Output, weight))?;
@@ -77,11 +87,18 @@ pub(super) fn block(builder: &mut NetBuilder, transitions: &[usize]) -> Result<(
     transitions.iter().try_for_each(|&t| builder.take_and_give(place, t, 1, 1))
 }
 
-pub(super) fn assemble(net: &Net, reverses: &[Reverse], mode: Mode, concurrency: Option<&Concurrency>) -> Result<Net> {
+pub(super) fn assemble(
+    net: &Net,
+    reverses: &[Reverse],
+    mode: Mode,
+    concurrency: Option<&Concurrency>,
+    budget: &Budget,
+) -> Result<Net> {
     let (mut builder, mirrors, first) = (start(net), Flow::of(net).mirrors(), net.transitions.len());
     let mut copies = vec![Vec::new(); first];
     reverses.iter().enumerate().for_each(|(i, reverse)| copies[reverse.action].push(first + i));
     for (t, reverse) in (first..).zip(reverses) {
+        budget.tick()?;
         let own = &copies[reverse.action];
         let number = (own.len() > 1).then(|| own.partition_point(|&other| other <= t));
         add_reverse(&mut builder, reverse.action, number, &mirrors[reverse.action])?;
@@ -91,7 +108,8 @@ pub(super) fn assemble(net: &Net, reverses: &[Reverse], mode: Mode, concurrency:
             .flat_map(|pin| &pin.reads)
             .try_for_each(|&(p, tokens)| add_exact_read(&mut builder, p, t, tokens))?;
     }
-    for (i, (region, users)) in share(reverses, concurrency).into_iter().enumerate() {
+    for (i, (region, users)) in share(reverses, concurrency, budget)?.into_iter().enumerate() {
+        budget.tick().and_then(|()| budget.lease(ARC_BYTES * builder.net.arcs.len()))?;
         let page = net.transitions[reverses[users[0].0].action].look.page;
         let place = builder.added_place(&format!("guard{}", i + 1), region.initial, Role::Guard, page)?;
         let effect = |a: usize| region.effects.binary_search_by_key(&a, |&(a, _)| a).map_or(0, |i| region.effects[i].1);
@@ -123,22 +141,24 @@ pub(super) fn assemble(net: &Net, reverses: &[Reverse], mode: Mode, concurrency:
             .zip(reverses)
             .map(|(transition, r)| Member { transition, action: r.action, slot: r.slot, pin: r.pin.as_ref() })
             .collect();
-        mutex::add(&mut builder, &(0..first).collect::<Vec<_>>(), &members, concurrency)?;
+        mutex::add(&mut builder, &(0..first).collect::<Vec<_>>(), &members, concurrency, budget)?;
     }
-    keep_final_markings(net, builder.finish())
+    keep_final_markings(net, builder.finish(), budget)
 }
 
-/// The guard places: each region with the reverses that it guards and what they take.
+/// A guard place: its region, and the reverses that it guards with what they take.
+type Shared<'a> = (&'a Region, Vec<(usize, u64)>);
+
 /// Reverses that never fire together can share a place.
-fn share<'a>(reverses: &'a [Reverse], concurrency: Option<&Concurrency>) -> Vec<(&'a Region, Vec<(usize, u64)>)> {
+fn share<'a>(reverses: &'a [Reverse], concurrency: Option<&Concurrency>, budget: &Budget) -> Limited<Vec<Shared<'a>>> {
     let together = |a: &Reverse, b: &Reverse| match a.action == b.action {
         true => a.slot != b.slot && !a.deep,
         false => concurrency.is_none_or(|concurrency| concurrency.holds(a.action, b.action)),
     };
-    let (mut places, mut by_region) =
-        (Vec::<(&Region, Vec<(usize, u64)>)>::new(), Map::<&Region, Vec<usize>>::default());
+    let (mut places, mut by_region) = (Vec::<Shared<'a>>::new(), Map::<&Region, Vec<usize>>::default());
     for (i, reverse) in reverses.iter().enumerate() {
         for guard in &reverse.guards {
+            budget.tick()?;
             let same = by_region.entry(&guard.region).or_default();
             match same.iter().find(|&&place| {
                 places[place].1.iter().all(|&(other, _)| other != i && !together(reverse, &reverses[other]))
@@ -148,39 +168,5 @@ fn share<'a>(reverses: &'a [Reverse], concurrency: Option<&Concurrency>) -> Vec<
             }
         }
     }
-    places
-}
-
-/// Extends the original's final markings to the added places, whose tokens follow from the original's
-/// wherever their effects do. A final marking that does not fix them is left as it was.
-pub(super) fn keep_final_markings(net: &Net, mut reversed: Net) -> Result<Net> {
-    use crate::space::echelon::{Echelon, vector};
-    if net.final_markings.is_empty() {
-        return Ok(reversed);
-    }
-    let (places, actions, budget) =
-        (net.places.len(), net.transitions.len(), crate::limits::Budget::new(&crate::Limits::default()));
-    let flow = Flow::of(&reversed);
-    for marking in &mut reversed.final_markings {
-        // Each action's effect on the original's places, with that on the added ones carried along.
-        let mut effects = Echelon::new(places);
-        flow.actions
-            .iter()
-            .take(actions)
-            .try_for_each(|action| effects.insert(vector(action.effect.iter().copied()), &budget))?;
-        let gap = marking
-            .iter()
-            .map(|&(p, tokens)| (p, i128::from(tokens)))
-            .chain((0..places).map(|p| (p, -i128::from(flow.initial[p]))));
-        let Some(mut rest) = effects.express(vector(gap.chain([(flow.initial.len(), 1)])), &budget)? else { continue };
-        let scale = rest.pop().map_or(dashu_int::IBig::ONE, |(_, scale)| scale);
-        for q in places..flow.initial.len() {
-            let gained =
-                rest.iter().find(|(other, _)| *other == q).map_or(dashu_int::IBig::ZERO, |(_, value)| -value / &scale);
-            marking.extend(
-                u64::try_from(gained + flow.initial[q]).ok().filter(|&tokens| tokens > 0).map(|tokens| (q, tokens)),
-            );
-        }
-    }
-    Ok(reversed)
+    Ok(places)
 }

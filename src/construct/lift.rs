@@ -1,6 +1,7 @@
 //! `th-2ba`: from a net whose reverses undo single actions and spikes to one whose reverses undo every step.
 
-use super::assemble::{block, keep_final_markings, start};
+use super::assemble::{block, start};
+use super::finals::keep_final_markings;
 use super::mutex::{self, Member};
 use crate::classify::Witness;
 use crate::error::{Error, Result};
@@ -43,9 +44,10 @@ pub(crate) fn lift(net: &Net, pairs: &[(String, String)], mode: Mode, budget: &B
             &pairing.forward,
             &pairing.copies.iter().enumerate().map(member).collect::<Vec<_>>(),
             &concurrency,
+            budget,
         )?;
     }
-    let lifted = keep_final_markings(net, builder.finish())?;
+    let lifted = keep_final_markings(net, builder.finish(), budget)?;
     super::confirm(&original, &lifted, &explored, mode, budget)?;
     Ok(lifted)
 }
@@ -62,6 +64,12 @@ fn marked(net: &Net, pairs: &[(String, String)]) -> Result<Net> {
             index.ok_or_else(|| Error::Invalid(format!("--pair {reverse}={action}: the net has no transition `{id}`")))
         };
         builder.reverses(find(reverse)?, find(action)?)?;
+    }
+    let transitions = &builder.net.transitions;
+    if let Some(odd) =
+        transitions.iter().find(|t| t.reverses.is_some_and(|action| transitions[action].reverses.is_some()))
+    {
+        return Err(Error::Invalid(format!("`{}` undoes a transition that is itself a reverse", odd.id)));
     }
     if !net.transitions.is_empty() && builder.net.transitions.iter().all(|transition| transition.reverses.is_none()) {
         return Err(Error::Invalid(

@@ -2,6 +2,7 @@
 
 mod assemble;
 mod copies;
+mod finals;
 pub(crate) mod lift;
 mod mutex;
 mod paper;
@@ -69,11 +70,11 @@ pub(crate) fn build(net: &Net, request: Request, budget: &Budget) -> Result<Reve
             let ground = Explicit::new(space, budget);
             let concurrency = ground.concurrency()?;
             let pinning = classification.verdict(Mode::Split) != Verdict::Yes;
-            assemble(net, &copies::plan(&ground, &concurrency, pinning)?, built, Some(&concurrency))?
+            assemble(net, &copies::plan(&ground, &concurrency, pinning)?, built, Some(&concurrency), budget)?
         }
         Explored::Explicit(space) => guarded(net, &Explicit::new(space, budget), built)?,
         Explored::Symbolic(reach) => guarded(net, &Symbolic::new(reach, budget), built)?,
-        Explored::Unbounded(_) => mirrors(net)?,
+        Explored::Unbounded(_) => mirrors(net, budget)?,
         Explored::Stopped(limit, _) => return Err(limit.clone().into()),
     };
     let unverified = match confirm(net, &reversed, &explored, mode, budget) {
@@ -141,18 +142,18 @@ fn guarded<G: Ground>(net: &Net, ground: &G, mode: Mode) -> Result<Net> {
     }
     live.iter().zip(found.guards).for_each(|(&a, guards)| reverses[a].guards = guards);
     let concurrency = (mode != Mode::Mixed || live.len() > 1).then(|| ground.concurrency()).transpose()?;
-    assemble(net, &reverses, mode, concurrency.as_ref())
+    assemble(net, &reverses, mode, concurrency.as_ref(), ground.budget())
 }
 
 /// The paper's strict reverses, and nothing else.
-fn mirrors(net: &Net) -> Result<Net> {
-    assemble(net, &(0..net.transitions.len()).map(Reverse::mirror).collect::<Vec<_>>(), Mode::Mixed, None)
+fn mirrors(net: &Net, budget: &Budget) -> Result<Net> {
+    assemble(net, &(0..net.transitions.len()).map(Reverse::mirror).collect::<Vec<_>>(), Mode::Mixed, None, budget)
 }
 
 /// The net with mirrors only, and a sentence on whether that keeps its behaviour.
 pub(crate) fn strict(net: &Net, budget: &Budget) -> Result<(Net, String)> {
     supported(net)?;
-    let mut mirrored = mirrors(net)?;
+    let mut mirrored = mirrors(net, budget)?;
     let pairing = Pairing::new(net, &mirrored, &[])?;
     let checked: Limited<_> =
         check(&pairing, &explore(net, &pairing.original, budget), Demand::Mode(Mode::Mixed), budget);

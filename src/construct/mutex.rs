@@ -3,9 +3,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::assemble::Pin;
+use super::assemble::{ARC_BYTES, Pin};
 use crate::error::Result;
-use crate::limits::Limit;
+use crate::limits::{Budget, Limit};
 use crate::model::{NetBuilder, Role};
 use crate::space::Concurrency;
 
@@ -22,6 +22,7 @@ pub(super) fn add(
     forward: &[usize],
     members: &[Member<'_>],
     concurrency: &Concurrency,
+    budget: &Budget,
 ) -> Result<()> {
     let (mut slots, mut pinned) = (BTreeMap::<_, Vec<&Member<'_>>>::new(), BTreeMap::<_, Vec<&Member<'_>>>::new());
     let mut by_state = BTreeMap::<usize, Vec<(usize, usize)>>::new();
@@ -36,15 +37,20 @@ pub(super) fn add(
         by_state.entry(pin.state).or_default().push((pin.step, member.transition));
     }
     let (mut groups, mut colours) = (Vec::<Vec<&Member<'_>>>::new(), vec![Vec::new(); forward.len()]);
-    for ((_, action, _), slot) in slots {
+    let slots: Vec<_> = slots.into_iter().map(|((_, action, _), slot)| (action, slot)).collect();
+    for own in slots.chunk_by(|a, b| a.0 == b.0) {
+        budget.tick()?;
+        let action = own[0].0;
         let taken: BTreeSet<usize> =
             concurrency.partners[action].iter().flat_map(|&partner| colours[partner].iter().copied()).collect();
-        let colour = (0..groups.len()).find(|colour| !taken.contains(colour)).unwrap_or(groups.len());
-        groups.resize_with(groups.len().max(colour + 1), Vec::new);
-        groups[colour].extend(slot);
-        colours[action].push(colour);
+        for ((_, slot), colour) in own.iter().zip((0..).filter(|colour| !taken.contains(colour))) {
+            groups.resize_with(groups.len().max(colour + 1), Vec::new);
+            groups[colour].extend(slot);
+            colours[action].push(colour);
+        }
     }
     for (i, group) in groups.into_iter().chain(pinned.into_values()).enumerate() {
+        budget.tick().and_then(|()| budget.lease(ARC_BYTES * builder.net.arcs.len()))?;
         let partners: BTreeSet<usize> =
             group.iter().flat_map(|member| concurrency.partners[member.action].iter().copied()).collect();
         // Two steps pinned to one marking must not mix either.

@@ -1,6 +1,7 @@
 //! The paper's own constructions, for comparison with ours.
 
-use super::assemble::{add_exact_read, add_reverse, block, keep_final_markings, start};
+use super::assemble::{add_exact_read, add_reverse, block, start};
+use super::finals::keep_final_markings;
 use super::synthesize::synthesize;
 use crate::error::{Error, Result};
 use crate::limits::Budget;
@@ -11,8 +12,8 @@ use crate::system::{graph, home};
 
 pub(super) fn construct(net: &Net, space: &Space, mode: Mode, budget: &Budget) -> Result<Net> {
     match mode {
-        Mode::Mixed => keep_final_markings(net, join(net, space, budget)?),
-        Mode::Ptr => keep_final_markings(net, pin_all(net, space, budget)?),
+        Mode::Mixed => keep_final_markings(net, join(net, space, budget)?, budget),
+        Mode::Ptr => keep_final_markings(net, pin_all(net, space, budget)?, budget),
         _ => Err(Error::Invalid("--construction paper needs --mode mixed or --mode ptr".into())),
     }
 }

@@ -39,7 +39,14 @@ pub fn slurp(name: &str, reader: impl Read, expected: u64) -> Result<Vec<u8>> {
 }
 
 pub fn load(path: &Path) -> Result<Vec<u8>> {
-    let file = std::fs::File::open(path).map_err(|error| Error::io(path, error))?;
+    let file =
+        std::fs::File::open(path).map_err(|error| match path.ancestors().skip(1).find(|outer| outer.is_file()) {
+            Some(outer) => Error::file(
+                &path.display().to_string(),
+                format!("{} is a file; a member of an archive cannot be named alone", outer.display()),
+            ),
+            None => Error::io(path, error),
+        })?;
     let size = file.metadata().map_or(0, |metadata| metadata.len());
     slurp(&path.display().to_string(), file, size)
 }
@@ -87,6 +94,14 @@ impl Source {
     pub fn decode(name: &str, mut bytes: Vec<u8>) -> Result<Self> {
         if bytes.starts_with(&[0x1f, 0x8b]) {
             bytes = gunzip(name, &bytes)?;
+        }
+        if bytes.starts_with(b"PK\x03\x04")
+            || bytes.get(257..263).is_some_and(|magic| magic == b"ustar\0" || magic == b"ustar ") && bytes.contains(&0)
+        {
+            return Err(Error::file(
+                name,
+                "this is an archive; unpack it, or if it is a tar archive give its path, ending in .tgz or .tar",
+            ));
         }
         let mut source =
             Self { name: name.to_owned(), text: String::new(), warnings: Vec::new(), line_starts: OnceCell::new() };

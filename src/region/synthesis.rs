@@ -48,9 +48,13 @@ pub fn synthesise(
 ) -> Limited<Result<Vec<Synthesised>, Inseparable>> {
     let (counters, points) = coordinates(system, budget)?;
     let mut lease = budget.lease(points.iter().map(|point| 24 + 16 * point.len()).sum())?;
-    let families: Vec<Vec<usize>> =
-        system.initial.iter().map(|&start| members(&system.reachable_from(&[start]))).collect();
-    if let Some((a, b)) = twins(&families, |state| &points[state]) {
+    let mut families = Vec::new();
+    for &start in &system.initial {
+        let family = members(&system.reachable_from(&[start]));
+        budget.tick().and_then(|()| lease.grow(8 * family.capacity()))?;
+        families.push(family);
+    }
+    if let Some((a, b)) = twins(&families, |state| &points[state], budget)? {
         return Ok(Err(Inseparable::States(a, b)));
     }
     let mut edges_of = vec![Vec::new(); system.actions.len()];
@@ -59,6 +63,7 @@ pub fn synthesise(
     let problems = missing_steps(system, semantics, budget)?;
     lease.grow(problems.iter().map(|(_, states)| 16 * states.len()).sum())?;
     for (step, states) in &problems {
+        budget.tick()?;
         let mut open: Vec<usize> =
             states.iter().copied().filter(|&s| !synthesis.places.iter().any(|place| place.forbids(s, step))).collect();
         (0..synthesis.places.len()).for_each(|place| synthesis.tighten(place, step, &mut open));
@@ -71,7 +76,7 @@ pub fn synthesise(
             synthesis.tighten(synthesis.places.len() - 1, step, &mut open);
         }
     }
-    while let Some((a, b)) = synthesis.alike(&families, None) {
+    while let Some((a, b)) = synthesis.alike(&families, None)? {
         budget.tick()?;
         let axis = difference(&synthesis.points[a], &synthesis.points[b])[0].0;
         let place = synthesis.place(&Solution::from_iter([(axis, 1)]), &[])?;
@@ -86,11 +91,19 @@ fn members(set: &[bool]) -> Vec<usize> {
 }
 
 /// Two states with equal keys that are reachable from one initial state.
-fn twins<K: std::hash::Hash + Eq>(families: &[Vec<usize>], key: impl Fn(usize) -> K) -> Option<(usize, usize)> {
-    families.iter().find_map(|family| {
+fn twins<K: std::hash::Hash + Eq>(
+    families: &[Vec<usize>],
+    key: impl Fn(usize) -> K,
+    budget: &Budget,
+) -> Limited<Option<(usize, usize)>> {
+    for family in families {
+        budget.tick()?;
         let mut seen = Map::with_capacity_and_hasher(family.len(), Default::default());
-        family.iter().find_map(|&state| Some((seen.insert(key(state), state)?, state)))
-    })
+        if let Some(pair) = family.iter().find_map(|&state| Some((seen.insert(key(state), state)?, state))) {
+            return Ok(Some(pair));
+        }
+    }
+    Ok(None)
 }
 
 type Counters = Vec<Vec<(usize, i64)>>;
@@ -320,9 +333,9 @@ impl Synthesis<'_> {
     }
 
     /// Two states that the places, less one, do not tell apart.
-    fn alike(&self, families: &[Vec<usize>], without: Option<usize>) -> Option<(usize, usize)> {
+    fn alike(&self, families: &[Vec<usize>], without: Option<usize>) -> Limited<Option<(usize, usize)>> {
         let places = || self.places.iter().enumerate().filter(|(i, _)| Some(*i) != without).map(|(_, place)| place);
-        twins(families, |state| places().map(|place| place.tokens[state]).collect::<Vec<_>>())
+        twins(families, |state| places().map(|place| place.tokens[state]).collect::<Vec<_>>(), self.budget)
     }
 
     fn drop_needless(&mut self, problems: &[(Step, Vec<usize>)], families: &[Vec<usize>]) -> Limited<()> {
@@ -344,7 +357,7 @@ impl Synthesis<'_> {
             let needed = relevant
                 .into_iter()
                 .any(|(step, states)| states.iter().any(|&s| self.places[i].forbids(s, step) && !by_others(s, step)));
-            if !needed && self.alike(families, Some(i)).is_none() {
+            if !needed && self.alike(families, Some(i))?.is_none() {
                 self.places.remove(i);
             }
         }

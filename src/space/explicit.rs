@@ -96,7 +96,7 @@ impl Space {
             let (mut degree, mut known) = (vec![0; count], vec![0u64; count * row]);
             let (mut marking, mut enabled) = (Vec::new(), Vec::new());
             for state in states {
-                budget.tick_at(state)?;
+                budget.tick()?;
                 self.forward.enabled(self.table.state(state), &mut enabled);
                 self.table.layout.unpack(self.table.state(state), &mut marking);
                 for (i, &a) in enabled.iter().enumerate() {

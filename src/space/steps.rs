@@ -5,7 +5,7 @@ use crate::limits::{Budget, Limited};
 use crate::model::{Action, Step};
 
 /// Calls `visit` with every step over `candidates` that `marking` enables, the empty one included.
-/// No action occurs more than `cap` times.
+/// An action without an input place occurs at most `cap` times.
 pub fn each_step(
     actions: &[Action],
     candidates: &[usize],
@@ -23,7 +23,7 @@ pub fn each_step(
         visit(step)?;
         for (i, &a) in candidates.iter().enumerate() {
             let (pre, mut count) = (&actions[a].pre, 0);
-            while count < cap && pre.iter().all(|&(p, weight)| weight <= rest[p]) {
+            while (count < cap || !pre.is_empty()) && pre.iter().all(|&(p, weight)| weight <= rest[p]) {
                 pre.iter().for_each(|&(p, weight)| rest[p] -= weight);
                 count += 1;
                 step.push((a, count));

@@ -12,7 +12,7 @@ use crate::space::echelon::{Vector, combine, vector};
 /// Each axiom's name with its counterexample.
 pub fn check(system: &System, budget: &Budget) -> Limited<[(&'static str, Option<String>); 4]> {
     Ok([
-        ("CE", constant_effect(system, budget)?),
+        ("CE", constant_effect_from_each(system, budget)?),
         ("REA", reachability(system)),
         ("EL", empty_loops(system)),
         ("SEQ", sequentialisability(system, budget)?),
@@ -72,13 +72,14 @@ impl Lattice {
         x
     }
 
-    fn insert(&mut self, x: Vector) {
+    fn insert(&mut self, x: Vector, budget: &Budget) -> Limited<()> {
         let mut x = self.reduce(x);
         while let Some((lead, value)) = x.first().cloned() {
+            budget.tick()?;
             let Some(row) = self.0.remove(&lead) else {
                 let row = self.reduce(combine(&value.signum(), &x, &IBig::ZERO, &Vec::new()));
                 self.0.insert(lead, row);
-                return;
+                break;
             };
             let (divisor, s, t) = (&row[0].1).gcd_ext(&value);
             let divisor = IBig::from(divisor);
@@ -86,11 +87,28 @@ impl Lattice {
             self.0.insert(lead, merged);
             x = self.reduce(combine(&(&value / &divisor), &row, &(&row[0].1 / &divisor), &x));
         }
+        Ok(())
     }
 }
 
+/// A system with several initial states stands for one system from each.
+fn constant_effect_from_each(system: &System, budget: &Budget) -> Limited<Option<String>> {
+    if system.initial.len() == 1 {
+        return constant_effect(system, budget);
+    }
+    for &start in &system.initial {
+        let reached = system.reachable_from(&[start]);
+        let mut part = System { initial: vec![start], ..system.clone() };
+        part.edges.retain(|edge| reached[edge.source]);
+        if let Some(fault) = constant_effect(&part, budget)? {
+            return Ok(Some(fault));
+        }
+    }
+    Ok(None)
+}
+
 /// Two paths have the same effect if their signatures differ by an integer, not a rational, combination of cycles.
-pub fn constant_effect(system: &System, budget: &Budget) -> Limited<Option<String>> {
+fn constant_effect(system: &System, budget: &Budget) -> Limited<Option<String>> {
     let forest = system.spanning_forest();
     let step = |e: usize| vector(system.edges[e].step.iter().copied());
     let (mut signatures, mut roots) = (vec![Vector::new(); forest.len()], vec![0; forest.len()]);
@@ -106,7 +124,7 @@ pub fn constant_effect(system: &System, budget: &Budget) -> Limited<Option<Strin
     for (e, edge) in system.edges.iter().enumerate() {
         budget.tick_at(e)?;
         let gap = combine(&IBig::ONE, &signatures[edge.target], &IBig::ONE, &signatures[edge.source]);
-        cycles.insert(combine(&IBig::ONE, &gap, &IBig::ONE, &step(e)));
+        cycles.insert(combine(&IBig::ONE, &gap, &IBig::ONE, &step(e)), budget)?;
     }
     let show = |x: &Vector| {
         let terms: Vec<_> = x.iter().map(|(a, times)| format!("{times}*{}", system.actions[*a])).collect();
@@ -118,7 +136,8 @@ pub fn constant_effect(system: &System, budget: &Budget) -> Limited<Option<Strin
         if let Some(other) = seen.insert((roots[state], cycles.reduce(signatures[state].clone())), state) {
             let name = |state: usize| &system.states[state];
             return Ok(Some(format!(
-                "the paths from {} to {} and to {} have the signatures {} and {}, which are equal up to cycles, but end in different states",
+                "the undirected paths from {} to {} and to {} end in different states, but their signatures {} and {}, \
+                 in which an edge walked backwards counts negatively, are equal up to cycles",
                 name(roots[state]),
                 name(other),
                 name(state),

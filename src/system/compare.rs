@@ -12,7 +12,9 @@ pub fn excluded(small: &System, large: &System, budget: &Budget) -> Limited<Opti
         ("initial states", small.initial.len(), large.initial.len()),
     ] {
         if own != other {
-            return Ok(Some(format!("it has {own} {what}, and the other {other}")));
+            return Ok(Some(format!(
+                "inclusion matches states one to one, but it has {own} {what}, and the other {other}"
+            )));
         }
     }
     let index: Map<&str, usize> = large.actions.iter().map(String::as_str).zip(0..).collect();
@@ -39,6 +41,7 @@ pub fn excluded(small: &System, large: &System, budget: &Budget) -> Limited<Opti
     let order = small.spanning_forest();
     let (mut image, mut used) = (vec![None::<usize>; order.len()], vec![false; order.len()]);
     let mut choices: Vec<Vec<usize>> = Vec::new();
+    let mut lease = budget.lease(0)?;
     let mut furthest = (0, String::new());
     while let Some(&(state, origin)) = order.get(choices.len()) {
         let mut candidates: Vec<usize> =
@@ -70,6 +73,8 @@ pub fn excluded(small: &System, large: &System, budget: &Budget) -> Limited<Opti
             );
             furthest = (choices.len(), format!("its {what} has no counterpart"));
         }
+        candidates.shrink_to_fit();
+        lease.grow(8 * candidates.capacity())?;
         choices.push(candidates);
         loop {
             budget.tick()?;
@@ -82,7 +87,7 @@ pub fn excluded(small: &System, large: &System, budget: &Budget) -> Limited<Opti
                 used[chosen] = true;
                 break;
             }
-            choices.pop();
+            lease.shrink(8 * choices.pop().map_or(0, |tried| tried.capacity()));
         }
     }
     Ok(None)

@@ -158,20 +158,19 @@ impl Walk<'_> {
         Ok(steps)
     }
 
-    /// At least the largest count of one letter in an allowed step. A mirror with no input place
-    /// is stopped only by the first marking that is not reachable.
+    /// The most times at once that a mirror with no input place is allowed. Only the first marking that is not reachable stops it.
     fn largest_count(&mut self, marking: &[u64]) -> Limited<u64> {
         let mut largest = 0;
-        for letter in self.letters.clone() {
+        for letter in self.letters.iter().filter(|letter| letter.pre.is_empty()).cloned().collect::<Vec<_>>() {
             let (mut at, mut length) = (marking.to_vec(), 0);
-            while let Some(next) = letter.fire(&at).filter(|_| letter.pre.is_empty()) {
+            while let Some(next) = letter.fire(&at) {
                 self.spend()?;
                 if !self.is_reachable(next.clone())? {
                     break;
                 }
                 (at, length) = (next, length + 1);
             }
-            largest = largest.max(if letter.pre.is_empty() { length } else { letter.degree(marking) });
+            largest = largest.max(length);
         }
         Ok(largest)
     }
@@ -195,7 +194,9 @@ impl Walk<'_> {
             let letters = plain(step);
             if allowed.contains(&letters) {
                 unseen.remove(&letters);
-            } else if !(sources && letters.iter().any(|&(_, times)| times > SOURCE_CAP)) {
+            } else if !(sources
+                && letters.iter().any(|&(l, times)| times > SOURCE_CAP && self.letters[l].pre.is_empty()))
+            {
                 extra = Some(step.clone());
                 return Err(Limit::Method(String::new()));
             }

@@ -7,6 +7,7 @@ mod pairing;
 mod scalable;
 mod solves;
 mod symbolic;
+mod weigher;
 mod weights;
 
 pub(crate) use pairing::{Demand, Failure, Pairing};

@@ -5,9 +5,10 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::copies::Copies;
 use super::pairing::{Demand, Difference, Failure, Pairing};
-use super::weights::{Scale, Scales, unguarded_pairs};
+use super::weigher::{Loads, Weigher};
+use super::weights::{Scales, unguarded_pairs};
 use crate::limits::{Budget, Limit, Limited};
-use crate::model::{Action, Step, System};
+use crate::model::System;
 use crate::space::steps::{Income, each_step};
 use crate::space::{Rules, Space, Table};
 
@@ -99,6 +100,7 @@ impl Check<'_> {
     fn states(&self, states: Range<usize>) -> Limited<Found> {
         let (mut at, mut loads) = (At::default(), Loads::default());
         for state in states {
+            self.budget.tick()?;
             at.state = state;
             self.space.table.layout.unpack(self.space.table.state(state), &mut at.markings[0]);
             self.table.layout.unpack(self.table.state(state), &mut at.markings[1]);
@@ -114,7 +116,7 @@ impl Check<'_> {
                 && let Some((scale, step)) =
                     self.required.heavy(&at.enabled[0], original, reversed, &mut loads, self.budget)?
             {
-                let (first, missing) = scale.missing(&step);
+                let (first, missing) = scale.missing(&step, &self.pairing.original);
                 let follow = |state: usize, &a: &usize| {
                     self.space.follow(&self.space.forward, state, a, &mut Vec::new()).unwrap_or(state)
                 };
@@ -197,95 +199,5 @@ impl Check<'_> {
             self.budget.tick()
         });
         if extra.is_some() { Ok(extra) } else { listed.map(|()| None) }
-    }
-}
-
-/// Weighs the steps of one net on places of the other.
-struct Weigher<'a> {
-    scales: &'a [Scale],
-    actions: &'a [Action],
-    /// For each action, its scales and its weight on each.
-    by_action: Vec<Vec<(usize, u64)>>,
-}
-
-/// The most that each scale can bear at the present state, and the scales that bear anything.
-#[derive(Default)]
-struct Loads(Vec<u128>, Vec<usize>);
-
-impl<'a> Weigher<'a> {
-    fn new(scales: &'a [Scale], actions: &'a [Action]) -> Self {
-        let mut by_action = vec![Vec::new(); actions.len()];
-        for (i, scale) in scales.iter().enumerate() {
-            scale.weights.iter().for_each(|&(a, weight)| by_action[a].push((i, weight)));
-        }
-        Self { scales, actions, by_action }
-    }
-
-    /// A step enabled at `marking` that is too heavy for a place of `other`.
-    fn heavy(
-        &self,
-        enabled: &[usize],
-        marking: &mut [u64],
-        other: &[u64],
-        loads: &mut Loads,
-        budget: &Budget,
-    ) -> Limited<Option<(&Scale, Step)>> {
-        loads.0.resize(loads.0.len().max(self.scales.len()), 0);
-        for &a in enabled.iter().filter(|&&a| !self.by_action[a].is_empty()) {
-            let degree = self.actions[a].degree(marking);
-            for &(i, weight) in &self.by_action[a] {
-                loads.1.extend((loads.0[i] == 0).then_some(i));
-                loads.0[i] = loads.0[i]
-                    .saturating_add(u128::from(weight) * u128::from(if self.scales[i].once { 1 } else { degree }));
-            }
-        }
-        let mut found = None;
-        for i in loads.1.drain(..) {
-            let (scale, tokens) = (&self.scales[i], u128::from(other[self.scales[i].place]));
-            if std::mem::take(&mut loads.0[i]) > tokens && found.is_none() {
-                let mut weights: Vec<_> =
-                    scale.weights.iter().copied().filter(|(a, _)| enabled.binary_search(a).is_ok()).collect();
-                weights.sort_by_key(|&(_, weight)| std::cmp::Reverse(weight));
-                found = self.outweigh(scale, &weights, marking, tokens + 1, budget)?.map(|step| (scale, step));
-            }
-        }
-        Ok(found)
-    }
-
-    /// Branch and bound for a step over `weights` that weighs at least `goal`.
-    fn outweigh(
-        &self,
-        scale: &Scale,
-        weights: &[(usize, u64)],
-        rest: &mut [u64],
-        goal: u128,
-        budget: &Budget,
-    ) -> Limited<Option<Step>> {
-        let most = |a: usize, rest: &[u64]| {
-            let fits = self.actions[a].pre.iter().map(|&(p, weight)| rest[p] / weight).min();
-            fits.unwrap_or(u64::MAX).min(if scale.once { 1 } else { u64::MAX })
-        };
-        let bound = weights
-            .iter()
-            .map(|&(a, weight)| u128::from(weight) * u128::from(most(a, rest)))
-            .fold(0, u128::saturating_add);
-        let Some((&(a, weight), later)) = weights.split_first().filter(|_| bound >= goal) else { return Ok(None) };
-        if u128::from(weight) * u128::from(most(a, rest)) >= goal {
-            return Ok(Some(vec![(a, goal.div_ceil(weight.into()) as u64)]));
-        }
-        for times in (0..=most(a, rest)).rev() {
-            if later.len() > 4 || times % 64 == 63 {
-                budget.tick()?;
-            }
-            self.actions[a].pre.iter().for_each(|&(p, taken)| rest[p] -= times * taken);
-            let found = self.outweigh(scale, later, rest, goal - u128::from(weight) * u128::from(times), budget)?;
-            self.actions[a].pre.iter().for_each(|&(p, taken)| rest[p] += times * taken);
-            if let Some(mut step) = found {
-                step.extend((times > 0).then_some((a, times)));
-                step.sort_unstable();
-                return Ok(Some(step));
-            }
-        }
-        Ok(None)
     }
 }

@@ -222,7 +222,7 @@ impl Check<'_> {
             Ok((enabled, self.holding(sets, enabled, scale.place, weight)?))
         })?;
         Ok(found.map(|(marking, step)| {
-            let (first, missing) = scale.missing(&step);
+            let (first, missing) = scale.missing(&step, &self.pairing.original);
             (marking, first, missing)
         }))
     }

@@ -20,9 +20,13 @@ pub(super) struct Scale {
 
 impl Scale {
     /// For a step of the original that is too heavy: the actions to fire first, and what is then missing.
-    pub fn missing(&self, step: &Step) -> (Vec<usize>, Difference) {
+    pub fn missing(&self, step: &Step, original: &Flow) -> (Vec<usize>, Difference) {
         let (undone, fired): (Step, Step) = step.iter().partition(|(a, _)| self.undone.contains(a));
-        let first = undone.iter().flat_map(|&(a, times)| (0..times.min(1 << 20)).map(move |_| a)).collect();
+        let first = undone
+            .iter()
+            .filter(|&&(a, _)| !original.actions[a].effect.is_empty())
+            .flat_map(|&(a, times)| (0..times).map(move |_| a))
+            .collect();
         (first, Difference::Missing(fired, undone))
     }
 }

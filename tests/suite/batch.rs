@@ -178,3 +178,20 @@ fn convert_and_reverse_fill_a_folder() {
     desk.run("verify c/a/z.apt.gz r/z.pnml --mode mixed").exits(0);
     desk.run("convert c/b.apt --out-dir c --to apt").exits(2).says("would overwrite");
 }
+
+#[test]
+fn nothing_in_an_archive_is_passed_over_in_silence() {
+    let desk = Desk::new();
+    desk.put("a.tgz", archive(&[("n.net", "tr old p ->"), ("inner.tgz", ""), ("n.net", "pl p (2)\ntr new p ->")]));
+    assert_eq!(
+        classes(&desk.run("classify a.tgz --format jsonl").exits(2).records()),
+        ["a.tgz/inner.tgz error", "a.tgz/n.net mixed"]
+    );
+}
+
+#[test]
+fn merging_keeps_the_fields_of_later_releases() {
+    let desk = desk();
+    let report = desk.run("classify c/b.apt --format jsonl").out.replace("}\n", ",\"later\":[1]}\n");
+    assert_eq!(desk.pipe("merge -", &report).exits(0).out, report);
+}

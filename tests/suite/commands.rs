@@ -115,3 +115,21 @@ fn files_are_told_by_content_and_may_be_gzipped() {
     std::fs::rename(desk.path("n.lola.gz"), desk.path("n.pnml")).unwrap();
     desk.run("diff n.pnml corpus/paper/one-spike.apt").exits(0);
 }
+
+#[test]
+fn a_source_transition_does_not_hide_large_steps_of_the_others() {
+    let (desk, net) = (Desk::new(), "pl q (5)\ntr s -> p\ntr k p ->\ntr b q -> r\ntr c r -> q\n");
+    desk.put("n.net", net).run("reverse n.net -o r.net").exits(0);
+    desk.run("verify n.net r.net --mode mixed --depth 2").exits(0);
+    desk.put("r.net", desk.get("r.net") + "pl m (3)\ntr b m -> m");
+    desk.run("verify n.net r.net --mode mixed --depth 2").exits(1).says("{4*b} is missing");
+}
+
+#[test]
+fn a_report_or_graph_never_replaces_its_input() {
+    let desk = Desk::new();
+    for line in ["classify . --format table -o n.net", "graph n.net --to apt -o n.net"] {
+        desk.put("n.net", "tr a p ->").run(line).exits(2).says("would overwrite");
+        assert_eq!(desk.get("n.net"), "tr a p ->");
+    }
+}

@@ -168,3 +168,17 @@ fn pictures_tell_roles_and_arc_kinds_apart() {
     );
     insta::assert_snapshot!(text(&parse("pl p (2)\ntr t p*2 q?3 r?-1 s?1 s?-2 u -> u").net, Format::Dot));
 }
+
+#[test]
+fn proms_silent_transitions_stay_silent() {
+    let silent = "<toolspecific tool=\"ProM\" version=\"6.4\" activity=\"$invisible$\"/>";
+    let (desk, file) = (
+        Desk::new(),
+        page(&format!("<place id='p'/><transition id='t'>{silent}</transition><arc id='a' source='p' target='t'/>")),
+    );
+    let standard = desk.pipe("convert -", &file).exits(0).says("only unfire reads it").out;
+    for (command, transitions) in [("convert", 1), ("reverse", 2)] {
+        let written = desk.pipe(&format!("{command} - --dialect prom"), &standard).exits(0).out;
+        assert!(written.matches(silent).count() == transitions && !written.contains("<kept>"), "{written}");
+    }
+}

@@ -25,7 +25,7 @@ fn system(initial: &str, arcs: &str) -> String {
 fn each_axiom_has_its_counterexample() {
     let desk = Desk::new();
     for (arcs, fault) in [
-        ("0 a 1; 0 b 2; 1 b 3; 2 a 4", "CE fails: the paths from 0 to 3 and to 4"),
+        ("0 a 1; 0 b 2; 1 b 3; 2 a 4", "CE fails: the undirected paths from 0 to 3 and to 4"),
         ("0 a 1; 0 a 2", "CE fails"),
         ("0 a 1; 2 b 1", "REA fails: state 2"),
         ("0 a 1; 0 _ 1", "EL fails"),
@@ -102,6 +102,10 @@ fn initial_states_that_share_nothing_get_markings_of_their_own() {
     let desk = Desk::new();
     desk.pipe("synthesize -", system("0 5", "0 a 1; 1 a 2; 5 b 6; 6 a 7")).exits(0).says("marking for 5");
     desk.pipe("synthesize -", system("0 5", "0 a 0; 5 a 6")).exits(1);
+    // States that no one start reaches both of need not be told apart.
+    ["validate -", "synthesize -"]
+        .into_iter()
+        .for_each(|line| _ = desk.pipe(line, system("0 2", "0 a 1; 2 a 1")).exits(0));
 }
 
 #[test]

@@ -243,6 +243,7 @@ fn t18_large_markings() {
 fn t19_no_marking_and_timed_transitions() {
     let timed = "<place id='p'/><transition id='t'><timed><value>true</value></timed><rate><value>2.5</value></rate></transition><arc source='p' target='t'/>";
     assert_reads(bare(timed), "p | t: p ->", &[Timing]);
+    assert_reads(bare("<transition id='t' priority='7'/>"), " | t: ->", &[Timing]);
 }
 
 #[test]

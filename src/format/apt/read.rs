@@ -114,6 +114,15 @@ fn system(source: &Source, id: String, mut file: File<'_>, warnings: &mut Vec<Wa
     if system.initial.is_empty() {
         return Err(source.error(states.first().map_or(0, |((_, at), _)| *at), "no state is marked `[initial]`"));
     }
+    if let Some(((id, at), _)) =
+        states.iter().find(|(_, look)| matches!(look.option("initial"), Some("false" | "no" | "0")))
+    {
+        warnings.push(source.warning(
+            *at,
+            WarningKind::Ambiguous,
+            format!("`{id}` is initial, as in APT, which ignores the value of that option"),
+        ));
+    }
     // A label is an action, unless it stands for a step of other actions. Those need not be labels.
     let mut actions = Map::<&str, usize>::default();
     let plain = labels.iter().filter(|(_, look)| look.option("step").is_none()).map(|((id, _), _)| *id);

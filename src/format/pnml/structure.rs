@@ -298,6 +298,10 @@ impl<'a> Structure<'a> {
                 ("initialMarking", text) if is_place => tokens = self.context.count(element, text)?,
                 ("positionX", _) => look.position = graphics::point(element, "positionX", "positionY"),
                 ("invariant", text) if text.trim_end().ends_with("inf") => {}
+                (key @ "priority", text) if !["0", "1"].contains(&text.trim()) => {
+                    look.set_option(key, text);
+                    self.context.timing(element, "priorities");
+                }
                 (key @ ("invariant" | "distribution"), text) | (key @ "urgent", text @ "true") => {
                     look.set_option(key, text);
                     self.context.timing(element, "times or rates");

@@ -18,11 +18,14 @@ type Attributes<'a> = &'a [(&'a str, &'a str)];
 struct Output {
     writer: Writer<Vec<u8>>,
     dialect: Dialect,
+    /// Whether something went into `<kept>`.
+    set_aside: bool,
 }
 
 pub(crate) fn write(nets: &[&Net], dialect: Dialect, warnings: &mut Vec<Warning>) -> String {
     let start = b"<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n".to_vec();
-    let (mut out, mut names) = (Output { writer: Writer::new_with_indent(start, b' ', 2), dialect }, Names::default());
+    let (mut out, mut names) =
+        (Output { writer: Writer::new_with_indent(start, b' ', 2), dialect, set_aside: false }, Names::default());
     let space = [("xmlns", NAMESPACE)];
     out.element("pnml", if matches!(dialect, Dialect::Pipe | Dialect::Prom) { &[] } else { &space }, |out| {
         for net in nets {
@@ -42,6 +45,10 @@ pub(crate) fn write(nets: &[&Net], dialect: Dialect, warnings: &mut Vec<Warning>
             out.net(&arrange(net, dialect != Dialect::Iso, &mut names, warnings));
         }
     });
+    if out.set_aside {
+        let message = "data that this dialect does not allow is kept where only unfire reads it; --dialect prom and pipe give those tools theirs back";
+        warnings.push(Warning::new(WarningKind::Rewritten, message));
+    }
     let text = String::from_utf8(out.writer.into_inner());
     text.unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned()) + "\n"
 }
@@ -136,11 +143,8 @@ impl Output {
     fn data(&mut self, marks: Marks, look: &Look, more: Option<&dyn Fn(&mut Self)>) {
         let detail = look.detail();
         self.kept(&detail.tools);
-        let (native, foreign) = if self.dialect == Dialect::Pipe {
-            split_pipe(&detail.foreign)
-        } else {
-            (String::new(), detail.foreign.as_str().into())
-        };
+        let (native, foreign) = split_kept(&detail.foreign, self.dialect);
+        self.set_aside |= !foreign.is_empty();
         self.kept(&native);
         if marks.is_empty() && foreign.is_empty() && more.is_none() {
             return;
@@ -307,14 +311,26 @@ struct Contents<'a> {
     pages: Vec<usize>,
 }
 
-/// Kept elements, sorted into PIPE's own and the rest. Its list of token colours is written anew.
-fn split_pipe(kept: &str) -> (String, Cow<'_, str>) {
-    const OWN: [&str; 9] =
+/// Kept elements, sorted into those that the dialect's tool reads and the rest.
+fn split_kept(kept: &str, dialect: Dialect) -> (String, Cow<'_, str>) {
+    const PIPE: [&str; 9] =
         ["orientation", "rate", "timed", "infiniteServer", "priority", "tagged", "labels", "definition", "stategroup"];
+    if kept.is_empty() || !matches!(dialect, Dialect::Pipe | Dialect::Prom) {
+        return (String::new(), kept.into());
+    }
     let (wrapped, mut parts) = (format!("<kept>{kept}</kept>"), [String::new(), String::new()]);
     let Ok(document) = roxmltree::Document::parse(&wrapped) else { return (String::new(), kept.into()) };
-    for element in xml::elements(document.root_element()).filter(|&element| xml::tag(element) != "token") {
-        xml::serialise(element, None, None, &mut parts[usize::from(!OWN.contains(&xml::tag(element)))]);
+    for element in xml::elements(document.root_element()) {
+        let is_own = match (dialect, xml::tag(element)) {
+            // PIPE's list of token colours is written anew.
+            (Dialect::Pipe, "token") => continue,
+            (Dialect::Pipe, name) => PIPE.contains(&name),
+            // ProM marks a silent transition by an attribute that the standard does not allow.
+            (_, name) => {
+                name == "toolspecific" && matches!(element.attribute("tool"), Some("ProM" | "StochasticPetriNet"))
+            }
+        };
+        xml::serialise(element, None, None, &mut parts[usize::from(!is_own)]);
     }
     let [own, rest] = parts;
     (own, rest.into())
