@@ -25,7 +25,7 @@ pub fn classify(net: &Net, limits: &Limits) -> Classification {
 pub(crate) enum Counting {
     /// Whatever it takes within the limits
     Always,
-    /// If a fixed amount of work, about a second, is enough
+    /// If a fixed amount of work, a few seconds at most, is enough
     Cheap,
     /// Do not explore such a net at all
     Never,

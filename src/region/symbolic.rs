@@ -10,7 +10,7 @@ use super::{Floor, Ground, Guard, Hull, Located, Terrain};
 use crate::limits::{Budget, Limit, Limited};
 use crate::model::Flow;
 use crate::space::symbolic::{EMPTY, Id, Linear, Reach, Sets};
-use crate::space::{Concurrency, Explorer};
+use crate::space::{Concurrency, Explorer, Space};
 
 pub struct Symbolic<'a> {
     reach: &'a Reach,
@@ -33,6 +33,15 @@ impl<'a> Symbolic<'a> {
     pub fn new(reach: &'a Reach, budget: &'a Budget) -> Self {
         let live: Vec<bool> = reach.fired.iter().map(|edges| *edges != UBig::ZERO).collect();
         Self { reach, budget, places: Coordinates::of_places(&reach.flow, &live, i64::MAX), live }
+    }
+
+    /// About so many states around a reachable marking.
+    fn explore_from(&self, initial: Vec<u64>, states: usize) -> Limited<Space> {
+        let mut budget = self.budget.clone();
+        budget.limits.max_states = None;
+        let mut explorer = Explorer::new(&Flow { initial, actions: self.reach.flow.actions.clone() }, &budget)?;
+        explorer.advance(states, &budget)?;
+        Ok(explorer.space)
     }
 
     fn locate(&self, marking: Vec<u64>) -> Limited<Located> {
@@ -70,12 +79,14 @@ impl Ground for Symbolic<'_> {
 
     fn double_enabling(&self) -> Limited<Option<(Located, usize)>> {
         let flow = &self.reach.flow;
-        if let Some(a) = flow.actions.iter().position(|action| action.degree(&flow.initial) >= 2) {
-            return Ok(Some((Located { marking: flow.initial.clone(), run: Vec::new() }, a)));
-        }
         for (a, action) in flow.actions.iter().enumerate() {
             self.budget.tick()?;
             if let Some(twice) = action.pre_with(action).filter(|twice| self.reach.can_cover(twice)) {
+                // A witness near the start has a short run, which costs nothing to find.
+                let near = self.explore_from(flow.initial.clone(), 1 << 17)?;
+                if let Some((state, a)) = near.double_enabling() {
+                    return Ok(Some((Located { marking: near.table.marking(state), run: near.run(state) }, a)));
+                }
                 let mut sets = Sets::new(self.reach, self.budget)?;
                 let set = sets.covering(sets.all, &twice)?;
                 return Ok(Some((self.locate(sets.pick(set))?, a)));
@@ -127,15 +138,11 @@ impl Ground for Symbolic<'_> {
             let enabling = sets.covering(sets.all, &flow.actions[a].pre)?;
             starts.push(sets.pick(enabling));
         }
-        let (mut cycles, mut budget) = (Cycles::beyond(&self.places, &self.live, self.budget)?, self.budget.clone());
-        budget.limits.max_states = None;
-        let mut checked = usize::MAX;
+        let (mut cycles, mut checked) = (Cycles::beyond(&self.places, &self.live, self.budget)?, usize::MAX);
         for (i, initial) in starts.into_iter().enumerate() {
-            let mut explorer = Explorer::new(&Flow { initial, actions: flow.actions.clone() }, &budget)?;
-            explorer.advance(if i == 0 { 1 << 17 } else { 1 << 13 }, &budget)?;
-            cycles.absorb(&explorer.space, &budget)?;
+            cycles.absorb(&self.explore_from(initial, if i == 0 { 1 << 17 } else { 1 << 13 })?, self.budget)?;
             let learnt = std::mem::replace(&mut checked, cycles.found.len()) != checked;
-            if learnt && hull.holds(flow, |marking| self.reach.contains(marking), &cycles, &budget)? {
+            if learnt && hull.holds(flow, |marking| self.reach.contains(marking), &cycles, self.budget)? {
                 return Ok(hull);
             }
         }

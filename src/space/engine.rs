@@ -56,7 +56,7 @@ pub fn explore(net: &Net, flow: &Flow, budget: &Budget) -> Explored {
     }
 }
 
-/// Gives up after a fixed amount of work, about a second.
+/// Gives up after a fixed amount of work, a few seconds at most.
 pub fn explore_cheaply(net: &Net, flow: &Flow, budget: &Budget) -> Explored {
     let listed = budget.limits.max_states.is_some() && budget.limits.engine == Engine::Auto;
     let schedule = if listed || budget.limits.engine == Engine::Explicit { &[(1 << 18, 0)] } else { CHEAP };

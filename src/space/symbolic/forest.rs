@@ -26,6 +26,8 @@ struct Node {
     start: u32,
     len: u32,
     level: u32,
+    /// Kept so that growing the table need not read the edges again.
+    hash: u32,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -71,7 +73,7 @@ fn mix(word: u64) -> u64 {
 impl Forest {
     pub fn new(levels: usize, budget: &Budget) -> Limited<Self> {
         Ok(Self {
-            nodes: vec![Node { start: 0, len: 0, level: levels as u32 }; 2],
+            nodes: vec![Node { start: 0, len: 0, level: levels as u32, hash: 0 }; 2],
             edges: Vec::new(),
             unique: HashTable::new(),
             cache: vec![[0; 4]; 1 << 10],
@@ -160,7 +162,7 @@ impl Forest {
         let wanted =
             (2 * self.nodes.len()).max((self.work as usize / 16).min(1 << 22)).next_power_of_two().min(1 << 25);
         let slots = wanted.max(self.cache.len());
-        let bytes = 12 * self.nodes.len() + 8 * self.edges.len() + 9 * self.unique.capacity() + 16 * slots;
+        let bytes = 16 * self.nodes.len() + 8 * self.edges.len() + 9 * self.unique.capacity() + 16 * slots;
         let room = if self.edges.len() < 1 << 31 { Ok(()) } else { Err(Limit::Overflow("the size of a diagram")) };
         room.and(self.budget.tick()).and_then(|()| self.lease.resize(bytes)).map_err(|limit| self.halt(limit))?;
         if slots > self.cache.len() {
@@ -204,17 +206,18 @@ impl Forest {
         if wanted.is_empty() {
             return Ok(EMPTY);
         }
-        let parts = |id: Id| {
+        let hash = hash(level, wanted) as u32;
+        let spread = |hash: u32| u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let is_wanted = |&id: &Id| {
             let node = nodes[id as usize];
-            (node.level, &edges[node.start as usize..][..node.len as usize])
+            node.hash == hash && node.level == level && edges[node.start as usize..][..node.len as usize] == *wanted
         };
-        let rehash = |&id: &Id| hash(parts(id).0, parts(id).1);
         let id = *unique
-            .entry(hash(level, wanted), |&id| parts(id) == (level, wanted), rehash)
+            .entry(spread(hash), is_wanted, |&id| spread(nodes[id as usize].hash))
             .or_insert(nodes.len() as Id)
             .get();
         if id as usize == nodes.len() {
-            nodes.push(Node { start: edges.len() as u32, len: wanted.len() as u32, level });
+            nodes.push(Node { start: edges.len() as u32, len: wanted.len() as u32, level, hash });
             edges.extend_from_slice(wanted);
         }
         stack.truncate(base);

@@ -34,7 +34,7 @@ pub fn candidates(net: &Net, flow: &Flow, budget: &Budget) -> Vec<Vec<usize>> {
     let plain = Hypergraph::new(count, &events, &[], 0.0);
     let share = |groups: &[Vec<usize>]| (events.len() as f64 / groups.len().max(1) as f64).max(1.0);
     let tied = Hypergraph::new(count, &events, &safe, share(&safe) / 2.0);
-    let grouped = Hypergraph::new(count, &events, &units, share(&units) * 2.0);
+
     let mut seen = vec![false; count];
     let mut listed: Vec<usize> = units.iter().flatten().copied().chain(0..count).collect();
     listed.retain(|&v| !std::mem::replace(&mut seen[v], true));
@@ -42,8 +42,7 @@ pub fn candidates(net: &Net, flow: &Flow, budget: &Budget) -> Vec<Vec<usize>> {
     let orders = budget.map(6, |recipe| match recipe {
         0 => tied.best_of(&[listed.clone(), plain.sloan()], budget),
         1 => plain.best_of(&[listed.clone(), plain.sloan()], budget),
-        2 if !units.is_empty() => grouped.best_of(&[listed.clone(), plain.sloan()], budget),
-        2 => plain.force(plain.sloan(), budget),
+        2 => plain.in_blocks(&events, if units.is_empty() { &safe } else { &units }, budget),
         3 => plain.sloan(),
         4 => tied.force(listed.clone(), budget),
         _ => listed.clone(),
@@ -53,10 +52,11 @@ pub fn candidates(net: &Net, flow: &Flow, budget: &Budget) -> Vec<Vec<usize>> {
         let position = positions(order);
         events.iter().map(|event| event.iter().map(|&v| position[v]).min().unwrap_or(0)).sum::<usize>()
     };
-    let mut ranked = Vec::new();
-    for order in orders {
+    let (mut ranked, best) = (Vec::new(), orders.iter().map(|order| tied.span(order)).fold(f64::INFINITY, f64::min));
+    for (recipe, order) in orders.into_iter().enumerate() {
         let flipped: Vec<usize> = order.iter().rev().copied().collect();
-        let cost = tied.span(&order);
+        // Spans underrate blocks, which keep exclusive places together.
+        let cost = if recipe == 2 { best * 1.01 } else { tied.span(&order) };
         let (first, second) = if depth(&order) >= depth(&flipped) { (order, flipped) } else { (flipped, order) };
         ranked.extend([(cost, first), (cost * 1.15, second)]);
     }
@@ -100,6 +100,28 @@ impl Hypergraph {
             (high - low) as f64
         };
         self.edges.iter().map(|(edge, weight)| weight * length(edge)).sum()
+    }
+
+    /// Keeps each group together, and orders the groups as single vertices. Small groups have the first claim on a vertex.
+    fn in_blocks(&self, events: &[Vec<usize>], groups: &[Vec<usize>], budget: &Budget) -> Vec<usize> {
+        let (count, mut groups) = (self.incident.len(), groups.iter().collect::<Vec<_>>());
+        groups.sort_by_key(|group| group.len());
+        let (mut block, mut blocks) = (vec![usize::MAX; count], 0);
+        for members in groups.into_iter().cloned().chain((0..count).map(|v| vec![v])) {
+            let free: Vec<usize> = members.into_iter().filter(|&v| block[v] == usize::MAX).collect();
+            free.iter().for_each(|&v| block[v] = blocks);
+            blocks += usize::from(!free.is_empty());
+        }
+        let between = |event: &Vec<usize>| {
+            event.iter().map(|&v| block[v]).collect::<std::collections::BTreeSet<_>>().into_iter().collect()
+        };
+        let outer = Self::new(blocks, &events.iter().map(between).collect::<Vec<_>>(), &[], 0.0);
+        let rank = positions(&outer.best_of(&[(0..blocks).collect(), outer.sloan()], budget));
+        let mut order: Vec<usize> = (0..count).collect();
+        order.sort_by_key(|&v| rank[block[v]]);
+        order = self.force(order, budget);
+        order.sort_by_key(|&v| rank[block[v]]);
+        order
     }
 
     /// FORCE from the given orders and from a few shuffles; the best result is then sifted.
