@@ -27,6 +27,8 @@ pub fn unescape(text: &str) -> String {
 /// Where `mend` has to change a value, adds its exact form.
 pub fn with_escapes(marks: Marks, mend: impl Fn(&str, &str) -> String) -> Marks {
     let both = |(key, value): (String, String)| {
+        // An option of this name would be read back in place of the value that it seems to escape.
+        let key = if key.ends_with(ESCAPED) { key + "_" } else { key };
         let mended = mend(&key, &value);
         let exact = (mended != value).then(|| (format!("{key}{ESCAPED}"), escape(&value)));
         [(key, mended)].into_iter().chain(exact)
@@ -87,7 +89,8 @@ pub fn of_node(net: &Net, node: Node, ids: &[String], label: bool) -> Marks {
             net.transitions[t].reverses.map(|action| ("reverses", ids[net.number(Node::Transition(action))].as_str()))
         }
     };
-    let name = Some((LABEL, net.name_of(node).unwrap_or(id))).filter(|(_, name)| label && name != written);
+    let name =
+        Some((LABEL, net.name_of(node).unwrap_or(id))).filter(|(_, name)| label && (name != written || *name != id));
     let marks: Vec<_> = name.into_iter().chain(own).chain((id != written).then_some((ID, id))).collect();
     let options = net.look_of(node).options().iter().filter(|(key, _)| marks.iter().all(|(other, _)| key != other));
     marks.iter().map(|&(key, value)| (key.to_owned(), value.to_owned())).chain(options.cloned()).collect()

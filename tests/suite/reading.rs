@@ -79,3 +79,25 @@ fn tina_in_full() {
     let again = text(&parse(text(&imported.net, Format::Pnml)).net, Format::Tina);
     assert!(["]2,3[", "\npr t > u\n", "\nnt n 1 {note}\n"].iter().all(|kept| again.contains(kept)), "{again}");
 }
+
+#[test]
+fn a_name_that_equals_the_mended_id_is_kept() {
+    let net = parse(page("<place id='a-b'><name><text>a_b</text></name></place>")).net;
+    let again = parse(text(&net, Format::Apt)).net;
+    assert_eq!((again.places()[0].id.as_str(), again.places()[0].name.as_deref()), ("a-b", Some("a_b")));
+}
+
+#[test]
+fn an_option_cannot_pass_for_a_mark() {
+    for option in ["unfire?id=other", "unfire_id_escaped=other", "label_escaped=other"] {
+        let net =
+            parse(format!("PLACE p, a.b; MARKING; {{ unfire node p {option} }} {{ unfire node a.b {option} }}")).net;
+        for format in [Format::Pnml, Format::Apt, Format::Lola, Format::Tina] {
+            let written = text(&net, format);
+            assert!(written.contains("other"), "{written}");
+            let again = parse(&written).net;
+            assert_eq!(sketch(&again), sketch(&net), "{written}");
+            assert!(again.places().iter().all(|place| place.name.as_deref() != Some("other")), "{written}");
+        }
+    }
+}
