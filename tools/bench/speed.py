@@ -72,7 +72,7 @@ def explore(setup: Setup) -> None:
     setup.path("lola")
     nets = [setup.model(name) for name in ("Kanban-PT-00005", "ParamProductionCell-PT-3", "ShieldPPPt-PT-001B")]
     header("Net", "Places", "States", "unfire", "LoLA", "Speed ratio", "Share of LoLA's memory")
-    for net in [*nets, setup.generate("kanban", 7)]:
+    for net in nets:
         converted = setup.scratch / "net.lola"
         setup.unfire("convert", net, "-o", converted)
         ours = setup.unfire("info", net, "--states", "--engine", "explicit", "--format", "json", repeat=3)
