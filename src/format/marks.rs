@@ -24,6 +24,20 @@ pub fn unescape(text: &str) -> String {
     percent_decode_str(text).decode_utf8_lossy().into_owned()
 }
 
+/// A key that `mend` has to change must not turn into another one, least of all one with a meaning.
+pub fn with_keys(mut marks: Marks, mend: impl Fn(&str) -> String) -> Marks {
+    for i in 0..marks.len() {
+        let mut key = mend(&marks[i].0);
+        if key != marks[i].0 {
+            while [ID, ORIGINAL].contains(&key.as_str()) || marks.iter().any(|(other, _)| *other == key) {
+                key.push('_');
+            }
+            marks[i].0 = key;
+        }
+    }
+    marks
+}
+
 /// Where `mend` has to change a value, adds its exact form.
 pub fn with_escapes(marks: Marks, mend: impl Fn(&str, &str) -> String) -> Marks {
     let both = |(key, value): (String, String)| {

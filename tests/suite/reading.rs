@@ -101,3 +101,12 @@ fn an_option_cannot_pass_for_a_mark() {
         }
     }
 }
+
+#[test]
+fn keys_that_mend_alike_stay_apart() {
+    let net = parse("PLACE p; MARKING; { unfire node p k%01=first k%02=second }").net;
+    for format in [Format::Pnml, Format::Apt] {
+        let again = text(&parse(text(&net, format)).net, format);
+        assert!(again.contains("first") && again.contains("second"), "{again}");
+    }
+}

@@ -22,21 +22,9 @@ fn mend_text(key: &str, text: &str) -> String {
     text.chars().map(mend).collect()
 }
 
-/// A key that has to change must not turn into another one, least of all one with a meaning.
-fn mend_keys(mut marks: Marks) -> Marks {
-    for i in 0..marks.len() {
-        let mut key = mend_id(&marks[i].0);
-        if key.starts_with(|c: char| c.is_ascii_digit()) {
-            key.insert(0, '_');
-        }
-        if key != marks[i].0 {
-            while [marks::ID, marks::ORIGINAL].contains(&key.as_str()) || marks.iter().any(|(other, _)| *other == key) {
-                key.push('_');
-            }
-            marks[i].0 = key;
-        }
-    }
-    marks
+fn mend_key(key: &str) -> String {
+    let key = mend_id(key);
+    if key.starts_with(|c: char| c.is_ascii_digit()) { format!("_{key}") } else { key }
 }
 
 fn option_list(marks: &[(String, String)]) -> String {
@@ -46,14 +34,15 @@ fn option_list(marks: &[(String, String)]) -> String {
 /// Counts in `mended` the values that had to be changed.
 fn options(marks: Marks, mended: &mut usize) -> String {
     let before = marks.len();
-    let marks = marks::with_escapes(mend_keys(marks), |_, text| mend_text("", text));
+    let marks = marks::with_escapes(marks::with_keys(marks, mend_key), |_, text| mend_text("", text));
     *mended += marks.len() - before;
     if marks.is_empty() { String::new() } else { format!("[{}]", option_list(&marks)) }
 }
 
 fn header(id: &str, marks: Marks, kind: &str) -> String {
-    let (description, marks): (Marks, Marks) =
-        marks::with_escapes(mend_keys(marks), mend_text).into_iter().partition(|(key, _)| key == "description");
+    let (description, marks): (Marks, Marks) = marks::with_escapes(marks::with_keys(marks, mend_key), mend_text)
+        .into_iter()
+        .partition(|(key, _)| key == "description");
     let mut text = format!(".name \"{}\"\n", mend_text("", id));
     description.iter().for_each(|(_, description)| text += &format!(".description \"{description}\"\n"));
     text += &format!(".type {kind}\n");
