@@ -25,7 +25,7 @@ pub fn unescape(text: &str) -> String {
 }
 
 /// A key that `mend` has to change must not turn into another one, least of all one with a meaning.
-pub fn with_keys(mut marks: Marks, mend: impl Fn(&str) -> String) -> Marks {
+fn with_keys(mut marks: Marks, mend: impl Fn(&str) -> String) -> Marks {
     for i in 0..marks.len() {
         let mut key = mend(&marks[i].0);
         if key != marks[i].0 {
@@ -35,19 +35,19 @@ pub fn with_keys(mut marks: Marks, mend: impl Fn(&str) -> String) -> Marks {
             marks[i].0 = key;
         }
     }
+    // An option of such a name would be read back in place of the value that it seems to escape.
+    marks.iter_mut().filter(|(key, _)| key.ends_with(ESCAPED)).for_each(|(key, _)| key.push('_'));
     marks
 }
 
-/// Where `mend` has to change a value, adds its exact form.
-pub fn with_escapes(marks: Marks, mend: impl Fn(&str, &str) -> String) -> Marks {
+/// The marks as a format can hold them. Where `mend` has to change a value, adds its exact form.
+pub fn with_escapes(marks: Marks, mend_key: impl Fn(&str) -> String, mend: impl Fn(&str, &str) -> String) -> Marks {
     let both = |(key, value): (String, String)| {
-        // An option of this name would be read back in place of the value that it seems to escape.
-        let key = if key.ends_with(ESCAPED) { key + "_" } else { key };
         let mended = mend(&key, &value);
         let exact = (mended != value).then(|| (format!("{key}{ESCAPED}"), escape(&value)));
         [(key, mended)].into_iter().chain(exact)
     };
-    marks.into_iter().flat_map(both).collect()
+    with_keys(marks, mend_key).into_iter().flat_map(both).collect()
 }
 
 /// Undoes [`with_escapes`].

@@ -34,15 +34,14 @@ fn option_list(marks: &[(String, String)]) -> String {
 /// Counts in `mended` the values that had to be changed.
 fn options(marks: Marks, mended: &mut usize) -> String {
     let before = marks.len();
-    let marks = marks::with_escapes(marks::with_keys(marks, mend_key), |_, text| mend_text("", text));
+    let marks = marks::with_escapes(marks, mend_key, |_, text| mend_text("", text));
     *mended += marks.len() - before;
     if marks.is_empty() { String::new() } else { format!("[{}]", option_list(&marks)) }
 }
 
 fn header(id: &str, marks: Marks, kind: &str) -> String {
-    let (description, marks): (Marks, Marks) = marks::with_escapes(marks::with_keys(marks, mend_key), mend_text)
-        .into_iter()
-        .partition(|(key, _)| key == "description");
+    let (description, marks): (Marks, Marks) =
+        marks::with_escapes(marks, mend_key, mend_text).into_iter().partition(|(key, _)| key == "description");
     let mut text = format!(".name \"{}\"\n", mend_text("", id));
     description.iter().for_each(|(_, description)| text += &format!(".description \"{description}\"\n"));
     text += &format!(".type {kind}\n");

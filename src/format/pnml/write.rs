@@ -150,9 +150,7 @@ impl Output {
             return;
         }
         self.element("toolspecific", &[("tool", "unfire"), ("version", "1")], |out| {
-            for (key, value) in
-                marks::with_escapes(marks::with_keys(marks, xml::mend_text), |_, text| xml::mend_text(text))
-            {
+            for (key, value) in marks::with_escapes(marks, xml::mend_text, |_, text| xml::mend_text(text)) {
                 match key.as_str() {
                     "reverses" => out.empty("reverses", &[("transition", &value)]),
                     "role" if crate::Role::parse(&value).is_some() => out.empty("role", &[("kind", &value)]),
