@@ -32,7 +32,7 @@ pub struct Rules {
     narrow: Option<(Vec<[u64; 2]>, u64)>,
     /// For each word, the fields of the places that are some action's key.
     key_masks: Vec<u64>,
-    /// For each bit, its field's mask and place.
+    /// See [`Layout::owners`].
     owners: Vec<(u64, u32)>,
     /// For each place, the actions that are tried only where it is marked.
     keyed: Vec<Vec<u32>>,
@@ -77,7 +77,7 @@ impl Rules {
         let mut compiled = Self {
             narrow: None,
             key_masks: vec![0; layout.words],
-            owners: vec![(0, 0); 64 * layout.words],
+            owners: layout.owners(),
             keyed: vec![Vec::new(); layout.fields.len()],
             unkeyed: Vec::new(),
             rules: Vec::new(),
@@ -91,8 +91,6 @@ impl Rules {
             let field = layout.fields[key];
             compiled.keyed[key].push(a as u32);
             compiled.key_masks[field.word] |= field.mask();
-            compiled.owners[64 * field.word + field.shift as usize..][..field.width as usize]
-                .fill((field.mask(), key as u32));
         }
         let plain = |rule: &Rule| {
             !rule.never && !rule.overflows && rule.gates.is_empty() && rule.parts.iter().all(|part| part.reset == 0)

@@ -39,6 +39,15 @@ fn bits(count: u64) -> u32 {
 }
 
 impl Layout {
+    /// For each bit, its field's mask and place.
+    pub fn owners(&self) -> Vec<(u64, u32)> {
+        let mut owners = vec![(0, 0); 64 * self.words];
+        for (field, p) in self.fields.iter().zip(0..) {
+            owners[64 * field.word + field.shift as usize..][..field.width as usize].fill((field.mask(), p));
+        }
+        owners
+    }
+
     fn new(mut widths: Vec<u32>) -> Self {
         let mut layout = Self { fields: Vec::with_capacity(widths.len()), words: 0, borders: Vec::new() };
         let mut rest = &mut widths[..];
@@ -239,18 +248,16 @@ impl Table {
         self.widths.clone_from(&widths);
         let layout = Layout::new(widths);
         let _copy = budget.lease(8 * layout.words * self.len())?;
-        let (mut arena, mut owners) = (vec![0; layout.words * self.len()], vec![0; 64 * self.layout.words]);
-        for (p, field) in self.layout.fields.iter().enumerate() {
-            owners[64 * field.word + field.shift as usize..][..field.width as usize].fill(p);
-        }
+        let (mut arena, owners) = (vec![0; layout.words * self.len()], self.layout.owners());
         // Wide nets are sparse, so only the marked places are visited.
         for (state, (old, new)) in self.states().zip(arena.chunks_exact_mut(layout.words)).enumerate() {
             budget.tick_at(state)?;
             for (i, mut marked) in old.iter().copied().enumerate() {
                 while marked != 0 {
-                    let p = owners[64 * i + marked.trailing_zeros() as usize];
-                    new[layout.fields[p].word] |= self.layout.fields[p].read(old) << layout.fields[p].shift;
-                    marked &= !self.layout.fields[p].mask();
+                    let (mask, p) = owners[64 * i + marked.trailing_zeros() as usize];
+                    let (from, to) = (self.layout.fields[p as usize], layout.fields[p as usize]);
+                    new[to.word] |= from.read(old) << to.shift;
+                    marked &= !mask;
                 }
             }
         }
