@@ -34,6 +34,11 @@ fn hash(id: &str) -> u64 {
     foldhash::fast::FixedState::default().hash_one(id)
 }
 
+fn enter(nodes: &mut HashTable<(u64, Node)>, id: &str, node: Node) {
+    let hash = hash(id);
+    nodes.insert_unique(hash, (hash, node), |entry| entry.0);
+}
+
 impl NetBuilder {
     /// Starts an empty net.
     pub fn new(id: impl Into<String>) -> Self {
@@ -106,16 +111,14 @@ impl NetBuilder {
         if self.node(id).is_some() {
             return Err(Error::Invalid(format!("the id `{id}` is used twice")));
         }
-        self.nodes.insert_unique(hash(id), (hash(id), node), |entry| entry.0);
+        enter(&mut self.nodes, id, node);
         Ok(())
     }
 
     /// Goes on building a finished net.
     pub(crate) fn extend(net: Net) -> Self {
         let mut nodes = HashTable::new();
-        for entry in net.nodes().map(|node| (hash(net.id_of(node)), node)) {
-            nodes.insert_unique(entry.0, entry, |entry| entry.0);
-        }
+        net.nodes().for_each(|node| enter(&mut nodes, net.id_of(node), node));
         let key = |arc: &Arc| (arc.place as u32, arc.transition as u32, arc.kind);
         let arcs = net.arcs.iter().zip(0..).map(|(arc, index)| (key(arc), index)).collect();
         Self { net, nodes, arcs, suffixes: Map::default() }
