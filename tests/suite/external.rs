@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use unfire::{Engine, Mode, Verdict, classify, read_net};
+use unfire::{Engine, classify, read_net};
 
 use crate::round_trip;
-use crate::support::{Desk, ROOT, files, limits, skipped, table, xmllint};
+use crate::support::{Desk, ROOT, files, limits, skipped, table, verdicts_agree, xmllint};
 
 fn external() -> Option<PathBuf> {
     std::env::var_os("UNFIRE_EXTERNAL")
@@ -51,10 +51,7 @@ fn the_engines_agree_on_contest_models() {
                 || (drawn.states(), drawn.edges(), drawn.bound()) == (listed.states(), listed.edges(), listed.bound()),
             "{row:?}"
         );
-        assert!(
-            Mode::ALL.iter().all(|&mode| [listed.verdict(mode), Verdict::Unknown].contains(&drawn.verdict(mode))),
-            "{row:?}"
-        );
+        assert!(verdicts_agree(&listed, &drawn), "{row:?}");
     }
 }
 

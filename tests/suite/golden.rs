@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use unfire::{Class, Engine, Error, Mode, Net, Verdict, classify, reverse, verify_literally};
+use unfire::{Class, Engine, Error, Mode, Net, classify, reverse, verify_literally};
 
-use crate::support::{Desk, ROOT, limits, read, table};
+use crate::support::{Desk, ROOT, limits, read, table, verdicts_agree};
 
 fn cases() -> Vec<(Net, Vec<String>)> {
     let rows = table(&Path::new(ROOT).join("tests/golden/expected.tsv"));
@@ -21,10 +21,7 @@ fn each_gets_its_class_and_counts_from_both_engines() {
             let counts = [result.states(), result.edges(), result.bound().map(|bound| bound.to_string())];
             assert_eq!(counts.map(|count| count.unwrap_or("-".into())), row[2..], "{row:?}");
         }
-        assert!(
-            Mode::ALL.iter().all(|&mode| [listed.verdict(mode), Verdict::Unknown].contains(&drawn.verdict(mode))),
-            "{row:?}"
-        );
+        assert!(verdicts_agree(&listed, &drawn), "{row:?}");
     }
 }
 
@@ -68,10 +65,7 @@ fn no_answer_is_wrong_at_any_limit() {
             }
             let partial = classify(&net, &tight);
             assert!([full.class(), Class::Undecided].contains(&partial.class()), "{row:?}");
-            assert!(
-                Mode::ALL.iter().all(|&mode| [full.verdict(mode), Verdict::Unknown].contains(&partial.verdict(mode))),
-                "{row:?}"
-            );
+            assert!(verdicts_agree(&full, &partial), "{row:?}");
             assert!(partial.class() != Class::Undecided || partial.reason().is_some(), "{row:?}");
             undecided += usize::from(partial.class() == Class::Undecided);
         }

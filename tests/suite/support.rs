@@ -3,7 +3,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use serde_json::Value;
-use unfire::{Dialect, Engine, Format, Imported, Limits, Net, Target};
+use unfire::{Classification, Dialect, Engine, Format, Imported, Limits, Mode, Net, Target, Verdict};
 
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
@@ -136,6 +136,11 @@ pub fn limits(engine: Engine) -> Limits {
     let mut limits = Limits::default();
     (limits.engine, limits.jobs) = (engine, 1);
     limits
+}
+
+/// Whether each verdict of `partial` is that of `full`, or unknown.
+pub fn verdicts_agree(full: &Classification, partial: &Classification) -> bool {
+    Mode::ALL.iter().all(|&mode| [full.verdict(mode), Verdict::Unknown].contains(&partial.verdict(mode)))
 }
 
 /// The net on one line, as in `p(2) q | t: 2*p q?1 r<3 s! -> q`.
