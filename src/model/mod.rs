@@ -2,14 +2,20 @@
 
 mod builder;
 mod flow;
+#[allow(dead_code)]
+pub(crate) mod index;
 mod look;
 mod mode;
 mod names;
 mod net;
+#[allow(dead_code)]
+pub(crate) mod sparse;
 mod system;
 
 pub use builder::NetBuilder;
 pub(crate) use flow::{Action, Flow, Weights, supported};
+#[allow(unused_imports)]
+pub(crate) use index::{ActionIx, ByAction, ByPlace, ByState, Marking, PlaceIx, Run, StateIx, filled};
 pub(crate) use look::{Label, Look, Page, Point, Reference};
 pub use mode::Mode;
 pub(crate) use names::Names;
