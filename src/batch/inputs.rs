@@ -5,7 +5,8 @@ use std::path::{Component, Path, PathBuf};
 
 use crate::error::{Error, Result};
 use crate::format::source::{self, MAX_BYTES};
-use crate::format::{Format, Source};
+use crate::format::{Format, Source, unlimited};
+use crate::limits::Budget;
 
 #[derive(Debug)]
 enum Data {
@@ -222,9 +223,9 @@ impl Input {
     }
 
     /// `None` for XML of another kind that a walk came across, such as the contest's formulas.
-    pub fn load(self) -> Result<Option<Vec<u8>>> {
+    pub fn load(self, budget: &Budget) -> Result<Option<Vec<u8>>> {
         let bytes = match self.data {
-            Data::File(path) => source::load(&path)?,
+            Data::File(path) => source::load(&path, budget)?,
             Data::Bytes(bytes) => bytes,
             Data::Failed(error) => return Err(error),
         };
@@ -235,5 +236,5 @@ impl Input {
 fn is_other_xml(name: &str, bytes: &[u8]) -> bool {
     let is_other = |source: Source| source.text.trim_start().starts_with('<') && !source.text.contains("pnml");
     name.to_lowercase().ends_with(".xml")
-        && Source::decode(name, bytes[..bytes.len().min(1 << 16)].to_vec()).is_ok_and(is_other)
+        && Source::decode(name, bytes[..bytes.len().min(1 << 16)].to_vec(), &unlimited()).is_ok_and(is_other)
 }

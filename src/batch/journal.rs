@@ -6,16 +6,17 @@ use std::path::Path;
 use super::inputs::standard_input;
 use super::record::{Record, SCHEMA};
 use crate::error::{Error, Result};
-use crate::format::{Source, atomic, source};
+use crate::format::{Source, atomic, source, unlimited};
 use crate::model::Map;
 
 /// With `torn`, lines that a killed run left unfinished are passed over.
 pub fn read(path: &Path, torn: bool) -> Result<Vec<Record>> {
-    let bytes = if path == Path::new("-") { standard_input()? } else { source::load(path)? };
+    let bytes = if path == Path::new("-") { standard_input()? } else { source::load(path, &unlimited())? };
     // A kill can cut a character in two, which must not change how the rest is decoded.
     let is_cut = |bytes: &[u8]| torn && bytes.starts_with(b"{") && std::str::from_utf8(bytes).is_err();
     let bytes = if is_cut(&bytes) { String::from_utf8_lossy(&bytes).into_owned().into_bytes() } else { bytes };
-    let (source, mut records, mut offset) = (Source::decode(&path.display().to_string(), bytes)?, Vec::new(), 0);
+    let (source, mut records, mut offset) =
+        (Source::decode(&path.display().to_string(), bytes, &unlimited())?, Vec::new(), 0);
     for raw in source.text.split_inclusive('\n') {
         let (line, start) = (raw.trim(), offset);
         offset += raw.len();

@@ -17,8 +17,6 @@ use crate::model::{Map, Net, Semantics, System};
 
 /// The most nodes of a net that gets a picture in the HTML page.
 const PICTURED: usize = 60;
-/// Reading takes up to this many times a file's size in memory.
-const READING: usize = 10;
 
 pub struct Survey<'a> {
     pub limits: &'a Limits,
@@ -55,12 +53,16 @@ impl Survey<'_> {
     pub fn input(&self, input: Input, cores: &Cores) -> Vec<Surveyed> {
         let (name, mut digest) = (input.name.clone(), None);
         let entries = isolated(|| {
-            let Some(bytes) = input.load()? else { return Ok(Vec::new()) };
+            let budget = Budget::new(self.limits);
+            let Some(bytes) = input.load(&budget)? else { return Ok(Vec::new()) };
             digest = Some(Sha256::digest(&bytes).iter().map(|byte| format!("{byte:02x}")).collect::<String>());
-            let source = Source::decode(&name, bytes)?;
-            Budget::new(self.limits).lease(READING * source.text.len().saturating_sub(1 << 20))?;
+            let source = Source::decode(&name, bytes, &budget)?;
             let entries = format::parse(&source, self.from)?;
-            if self.net.is_some() { Ok(vec![format::select(&name, entries, self.net)?]) } else { Ok(entries) }
+            if self.net.is_some() {
+                Ok(vec![format::select(&name, entries, self.net, format::NET_FLAG)?])
+            } else {
+                Ok(entries)
+            }
         });
         match entries {
             Ok(entries) => entries.into_iter().map(|entry| self.entry(&name, digest.clone(), entry, cores)).collect(),

@@ -113,7 +113,7 @@ pub fn run(arguments: &Arguments, options: &LimitOptions) -> Result<Exit> {
         paths.extend(listed(&if list == Path::new("-") {
             standard_input()?
         } else {
-            crate::format::source::load(list)?
+            crate::format::source::load(list, &crate::format::unlimited())?
         }));
     }
     let mut inputs = Inputs::gather(&paths, None)?;

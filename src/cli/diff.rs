@@ -32,9 +32,13 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
-    let content = io::read(&arguments.first, &ReadOptions { from: None, net: arguments.net.clone() })?;
+    let budget = limits.budget();
+    let content = io::read(&arguments.first, &ReadOptions { from: None, net: arguments.net.clone() }, &budget)?;
     let (first, second) = (io::name(&arguments.first), io::name(&arguments.second));
-    let (lines, same) = match (content, io::read_second(&arguments.second, &arguments.other_net, "--other-net")?) {
+    let (lines, same) = match (
+        content,
+        io::read_second(&arguments.second, &arguments.other_net, "--other-net", &budget)?,
+    ) {
         (Content::Net(_), Content::Net(_)) if arguments.included => {
             return Err(Error::Invalid("--included is for transition systems".into()));
         }
@@ -44,7 +48,6 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
             (lines, same)
         }
         (Content::System(a), Content::System(b)) => {
-            let budget = limits.budget();
             let faults = [excluded(&a, &b, &budget)?, excluded(&b, &a, &budget)?];
             let tell = |(fault, (small, large)): (&Option<String>, (&String, &String))| match fault {
                 None => format!("{small} is included in {large}"),

@@ -50,12 +50,13 @@ impl Files {
             }
         };
         let one = || {
-            let mut entries = io::entries(input, self.read.from)?;
+            let budget = limits.budget();
+            let mut entries = io::entries(input, self.read.from, &budget)?;
             if self.read.net.is_some() || !together {
-                entries = vec![format::select(&io::name(input), entries, self.read.net.as_deref())?];
+                entries = vec![format::select(&io::name(input), entries, self.read.net.as_deref(), format::NET_FLAG)?];
             }
             entries.iter().for_each(|entry| io::warn(&io::name(input), &entry.warnings));
-            let (exported, _, note) = job(entries, &limits.budget())?;
+            let (exported, _, note) = job(entries, &budget)?;
             io::deliver(input, &exported, &self.write)?;
             note.into_iter().for_each(|note| io::tell(&format!("{}: {note}", input.display())));
             Ok(0)
@@ -90,7 +91,7 @@ impl Files {
                 .filter(|stem| stems.get(stem).is_none_or(|&count| count < 2))
                 .unwrap_or(input.relative.clone());
             let (name, mut lines, mut codes) = (input.name.clone(), Vec::new(), Vec::new());
-            let outputs = isolated(|| self.outputs(input, together)).unwrap_or_else(|error| {
+            let outputs = isolated(|| self.outputs(input, together, &Budget::new(&limits))).unwrap_or_else(|error| {
                 (lines, codes) = (vec![io::describe(Some(&name), &error)], vec![error.exit_code()]);
                 Vec::new()
             });
@@ -140,12 +141,12 @@ impl Files {
     }
 
     /// The nets of each output that an input gives.
-    fn outputs(&self, input: Input, together: bool) -> Result<Vec<Vec<Entry>>> {
+    fn outputs(&self, input: Input, together: bool, budget: &Budget) -> Result<Vec<Vec<Entry>>> {
         let name = input.name.clone();
-        let Some(bytes) = input.load()? else { return Ok(Vec::new()) };
-        let entries = format::parse(&Source::decode(&name, bytes)?, self.read.from)?;
+        let Some(bytes) = input.load(budget)? else { return Ok(Vec::new()) };
+        let entries = format::parse(&Source::decode(&name, bytes, budget)?, self.read.from)?;
         Ok(match self.read.net.as_deref() {
-            id @ Some(_) => vec![vec![format::select(&name, entries, id)?]],
+            id @ Some(_) => vec![vec![format::select(&name, entries, id, format::NET_FLAG)?]],
             None if together => vec![entries],
             None => entries.into_iter().map(|entry| vec![entry]).collect(),
         })

@@ -51,7 +51,7 @@ impl Undivided {
 pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     io::keep_apart(&arguments.input, arguments.write.output.as_deref())?;
     let (format, budget) = (arguments.write.target(Format::Apt)?.format, limits.budget());
-    let (mut system, markings) = match io::read(&arguments.input, &arguments.read)? {
+    let (mut system, markings) = match io::read(&arguments.input, &arguments.read, &budget)? {
         Content::Net(net) => {
             let steps = arguments.restrict.is_some_and(|kept| kept != Restriction::Seq)
                 || arguments.reverse.is_some_and(|mode| mode != Undivided::Direct);
@@ -84,5 +84,5 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
         }
         system = reverse(&system, mode.mode(), &budget)?;
     }
-    io::deliver(&arguments.input, &export_system(&system, &markings, format)?, &arguments.write)
+    io::deliver(&arguments.input, &export_system(&system, &markings, format, &budget)?, &arguments.write)
 }

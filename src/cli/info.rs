@@ -35,9 +35,11 @@ enum Style {
 }
 
 pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
-    let (file, mut entries) = (io::name(&arguments.input), io::entries(&arguments.input, arguments.read.from)?);
+    let budget = limits.budget();
+    let (file, mut entries) =
+        (io::name(&arguments.input), io::entries(&arguments.input, arguments.read.from, &budget)?);
     if let id @ Some(_) = arguments.read.net.as_deref() {
-        entries = vec![format::select(&file, entries, id)?];
+        entries = vec![format::select(&file, entries, id, format::NET_FLAG)?];
     }
     let mut codes = Vec::new();
     for entry in entries {

@@ -8,7 +8,7 @@ use super::options::{ReadOptions, WriteOptions};
 use crate::batch::inputs::{is_archive, standard_input};
 use crate::batch::survey::solution;
 use crate::error::{Error, Result};
-use crate::export::{Exported, export};
+use crate::export::{Exported, export_within};
 use crate::format::{self, Content, Entry, Format, Source, Warning, atomic, source};
 use crate::limits::Budget;
 use crate::model::Net;
@@ -54,18 +54,19 @@ pub fn name(path: &Path) -> String {
     path.display().to_string()
 }
 
-pub fn entries(path: &Path, from: Option<Format>) -> Result<Vec<Entry>> {
+pub fn entries(path: &Path, from: Option<Format>, budget: &Budget) -> Result<Vec<Entry>> {
     let name = name(path);
     if path.is_dir() || is_archive(&name) {
         return Err(Error::file(&name, "this command takes one file, not a folder or an archive"));
     }
-    let bytes = if name == "-" { standard_input()? } else { source::load(path)? };
-    format::parse(&Source::decode(&name, bytes)?, from)
+    let bytes = if name == "-" { standard_input()? } else { source::load(path, budget)? };
+    format::parse(&Source::decode(&name, bytes, budget)?, from)
 }
 
 /// The one net or system of a file. Its warnings are told.
-pub fn read(path: &Path, options: &ReadOptions) -> Result<Content> {
-    let entry = format::select(&name(path), entries(path, options.from)?, options.net.as_deref())?;
+pub fn read(path: &Path, options: &ReadOptions, budget: &Budget) -> Result<Content> {
+    let entry =
+        format::select(&name(path), entries(path, options.from, budget)?, options.net.as_deref(), format::NET_FLAG)?;
     warn(&name(path), &entry.warnings);
     entry.content
 }
@@ -92,13 +93,10 @@ pub fn keep_apart(input: &Path, output: Option<&Path>) -> Result<()> {
 }
 
 /// Like [`read`], for a command's second file, whose net is chosen with `flag`.
-pub fn read_second(path: &Path, net: &Option<String>, flag: &str) -> Result<Content> {
-    read(path, &ReadOptions { from: None, net: net.clone() }).map_err(|mut error| {
-        if let Error::Input(fault) = &mut error {
-            fault.message = fault.message.replace("--net ID", &format!("{flag} ID"));
-        }
-        error
-    })
+pub fn read_second(path: &Path, net: &Option<String>, flag: &str, budget: &Budget) -> Result<Content> {
+    let entry = format::select(&name(path), entries(path, None, budget)?, net.as_deref(), flag)?;
+    warn(&name(path), &entry.warnings);
+    entry.content
 }
 
 pub fn write(output: Option<&Path>, text: &str) -> Result<()> {
@@ -112,6 +110,6 @@ pub fn deliver(input: &Path, exported: &Exported, options: &WriteOptions) -> Res
     write(options.output.as_deref(), &exported.text).map(|()| 0)
 }
 
-pub fn write_net(input: &Path, net: &Net, options: &WriteOptions) -> Result<Exit> {
-    deliver(input, &export(net, &options.target(Format::Pnml)?)?, options)
+pub fn write_net(input: &Path, net: &Net, options: &WriteOptions, budget: &Budget) -> Result<Exit> {
+    deliver(input, &export_within(net, &options.target(Format::Pnml)?, budget)?, options)
 }

@@ -27,12 +27,13 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
-    let Content::Net(net) = io::read(&arguments.input, &arguments.read)? else {
+    let budget = limits.budget();
+    let Content::Net(net) = io::read(&arguments.input, &arguments.read, &budget)? else {
         return Err(Error::Invalid("this is a transition system, not a net".into()));
     };
     let (mode, file) = (arguments.mode.mode(), arguments.input.display());
-    let lifted = lift(&net, &arguments.pair, mode, &limits.budget())?;
-    io::write_net(&arguments.input, &lifted, &arguments.write)?;
+    let lifted = lift(&net, &arguments.pair, mode, &budget)?;
+    io::write_net(&arguments.input, &lifted, &arguments.write, &budget)?;
     io::tell(&format!("{file}: {mode} reverse, verified; added places {}", lifted.places.len() - net.places.len()));
     Ok(0)
 }

@@ -5,7 +5,7 @@ use super::options::LimitOptions;
 use super::{Exit, io};
 use crate::construct::{Request, build, strict};
 use crate::error::{Error, Result};
-use crate::export::export;
+use crate::export::export_keeping_steps;
 use crate::format::{Entry, Format, Warning, WarningKind};
 use crate::limits::Budget;
 use crate::model::{Mode, Net};
@@ -68,13 +68,7 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
             let note = format!("{} reverse, {checked}; {}", reversal.mode, added(&net, &reversal.net));
             (reversal.net, note)
         };
-        let mut exported = export(&reversed, &target)?;
-        // Steps are the whole point of a reverse.
-        if let Some(changed) =
-            exported.warnings.iter().find(|warning| warning.kind == WarningKind::StepsChanged && !target.lossy)
-        {
-            return Err(Error::Lossy(format!("the written net would not be the verified one ({})", changed.message)));
-        }
+        let mut exported = export_keeping_steps(&reversed, &target, budget)?;
         if net
             .pages
             .iter()

@@ -26,7 +26,8 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     io::keep_apart(&arguments.input, arguments.write.output.as_deref())?;
-    let Content::System(system) = io::read(&arguments.input, &ReadOptions::default())? else {
+    let budget = limits.budget();
+    let Content::System(system) = io::read(&arguments.input, &ReadOptions::default(), &budget)? else {
         return Err(Error::Invalid(
             "this is a net, not a transition system; `unfire graph` gives a net's system".into(),
         ));
@@ -46,7 +47,7 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
             &[Warning::new(WarningKind::Ignored, "under sequential semantics, steps of several actions are ignored")],
         );
     }
-    let solution = synthesize(&system, semantics, &limits.budget())?;
+    let solution = synthesize(&system, semantics, &budget)?;
     let mut net = solution.net.clone();
     net.places.iter_mut().zip(solution.marking(start)).for_each(|(place, tokens)| place.tokens = tokens);
     for &state in system.initial.iter().filter(|_| system.initial.len() > 1) {
@@ -56,5 +57,5 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
             net.look.set_option(&format!("marking_{id}"), marking);
         }
     }
-    io::write_net(&arguments.input, &net, &arguments.write)
+    io::write_net(&arguments.input, &net, &arguments.write, &budget)
 }

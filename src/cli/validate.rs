@@ -46,8 +46,9 @@ fn check(
     lines: &mut Vec<String>,
 ) -> Result<Option<(Exit, &'static str)>> {
     let name = input.name.clone();
-    let Some(bytes) = input.load()? else { return Ok(None) };
-    let (source, mut outcome) = (Source::decode(&name, bytes)?, (0, "valid"));
+    let budget = limits.budget();
+    let Some(bytes) = input.load(&budget)? else { return Ok(None) };
+    let (source, mut outcome) = (Source::decode(&name, bytes, &budget)?, (0, "valid"));
     let entries = if source.format(from)? == Format::Pnml {
         let found = pnml::findings(&source)?;
         lines.extend(source.warnings.iter().map(|warning| warning.about(&name)));
@@ -67,7 +68,7 @@ fn check(
             Ok(Content::Net(_)) => {}
             Ok(Content::System(system)) => {
                 outcome = (0, "valid, and a CEST system");
-                for (axiom, fault) in axioms::check(&system, &limits.budget())? {
+                for (axiom, fault) in axioms::check(&system, &budget)? {
                     outcome = if fault.is_some() { (1, "readable, but not a CEST system") } else { outcome };
                     lines.extend(fault.map(|fault| format!("{name}: {axiom} fails: {fault}")));
                 }

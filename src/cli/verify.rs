@@ -36,8 +36,10 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
-    let (budget, content) = (limits.budget(), io::read(&arguments.original, &arguments.read)?);
-    let Content::Net(reversed) = io::read_second(&arguments.reversed, &arguments.reversed_net, "--reversed-net")?
+    let budget = limits.budget();
+    let content = io::read(&arguments.original, &arguments.read, &budget)?;
+    let Content::Net(reversed) =
+        io::read_second(&arguments.reversed, &arguments.reversed_net, "--reversed-net", &budget)?
     else {
         return Err(Error::file(&io::name(&arguments.reversed), "this is a transition system, not a net"));
     };

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use super::Target;
 use crate::error::{Error, Result};
 use crate::format::{Dialect, Format, Warning, WarningKind};
-use crate::limits::{Budget, Limits};
+use crate::limits::Budget;
 use crate::model::{Arc, ArcKind, Flow, Net, NetBuilder};
 use crate::space::cover::Coverability;
 use crate::space::explore_explicitly;
@@ -42,7 +42,12 @@ fn abilities(target: &Target) -> Abilities {
     Abilities { name, read, reset, inhibitor, largest }
 }
 
-pub(super) fn adapt<'a>(net: &'a Net, target: &Target, warnings: &mut Vec<Warning>) -> Result<Cow<'a, Net>> {
+pub(super) fn adapt<'a>(
+    net: &'a Net,
+    target: &Target,
+    budget: &Budget,
+    warnings: &mut Vec<Warning>,
+) -> Result<Cow<'a, Net>> {
     let (tool, mut net) = (abilities(target), Cow::Borrowed(net));
     let mut lose = |why: String, outcome: &str| {
         if !target.lossy {
@@ -67,7 +72,7 @@ pub(super) fn adapt<'a>(net: &'a Net, target: &Target, warnings: &mut Vec<Warnin
     let mut rewritten = Vec::new();
     if !tested.is_empty() {
         let bounded: Vec<(usize, u64)> =
-            tested.iter().zip(bounds(&net, &tested)).filter_map(|(&p, bound)| Some((p, bound?))).collect();
+            tested.iter().zip(bounds(&net, &tested, budget)).filter_map(|(&p, bound)| Some((p, bound?))).collect();
         let position = |arc: &Arc| bounded.binary_search_by_key(&arc.place, |&(p, _)| p).ok();
         if let Some(arc) = net.arcs.iter().find(|arc| too_heavy(arc) && position(arc).is_none()) {
             let why = format!(
@@ -124,9 +129,10 @@ pub(super) fn adapt<'a>(net: &'a Net, target: &Target, warnings: &mut Vec<Warnin
 }
 
 /// A proved bound for each of `places` that no arc resets.
-fn bounds(net: &Net, places: &[usize]) -> Vec<Option<u64>> {
-    let (mut flow, budget) =
-        (Flow::of(net), Budget::new(&Limits { max_states: Some(MAX_STATES), ..Limits::default() }));
+fn bounds(net: &Net, places: &[usize], budget: &Budget) -> Vec<Option<u64>> {
+    let mut flow = Flow::of(net);
+    let mut budget = budget.clone();
+    budget.limits.max_states = Some(budget.limits.max_states.unwrap_or(MAX_STATES).min(MAX_STATES));
     let reset: BTreeSet<usize> = flow.actions.iter().flat_map(|action| action.resets.iter().copied()).collect();
     let bounds: Vec<Option<u64>> = if let Ok(Ok(space)) = explore_explicitly(&flow, &budget) {
         space.table.maxima().into_iter().map(Some).collect()

@@ -6,7 +6,8 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 use crate::format::drawing::Drawing;
-use crate::format::{Dialect, Format, Warning, apt, atomic, dot, lola, pnml, svg, tina};
+use crate::format::{Dialect, Format, Warning, WarningKind, apt, atomic, dot, lola, pnml, svg, tina};
+use crate::limits::{Budget, Limits};
 use crate::model::{Net, System};
 
 /// How to write a net. Start from [`Target::default`], which is standard PNML, and set fields.
@@ -36,7 +37,25 @@ pub struct Exported {
 /// # Errors
 /// [`Error::Lossy`] if the target cannot keep the firing sequences and [`Target::lossy`] is not set.
 pub fn export(net: &Net, target: &Target) -> Result<Exported> {
-    export_all(&[net], target)
+    export_within(net, target, &Budget::new(&Limits::default()))
+}
+
+/// [`export`] under the caller's limits.
+pub(crate) fn export_within(net: &Net, target: &Target, budget: &Budget) -> Result<Exported> {
+    export_all(&[net], target, budget)
+}
+
+/// Like [`export_within`], for a reversed net, whose steps are its whole point.
+/// Refuses a target that would change them, unless [`Target::lossy`] is set.
+pub(crate) fn export_keeping_steps(net: &Net, target: &Target, budget: &Budget) -> Result<Exported> {
+    let exported = export_within(net, target, budget)?;
+    let changed = exported.warnings.iter().find(|warning| warning.kind == WarningKind::StepsChanged);
+    if let Some(changed) = changed
+        && !target.lossy
+    {
+        return Err(Error::Lossy(format!("the written net would not be the verified one ({})", changed.message)));
+    }
+    Ok(exported)
 }
 
 /// Writes a net to a file, in the format of its extension. A failure leaves an old file whole.
@@ -49,9 +68,10 @@ pub fn write_net(path: impl AsRef<Path>, net: &Net) -> Result<Vec<Warning>> {
 }
 
 /// Only PNML can hold several nets.
-pub(crate) fn export_all(nets: &[&Net], target: &Target) -> Result<Exported> {
+pub(crate) fn export_all(nets: &[&Net], target: &Target, budget: &Budget) -> Result<Exported> {
     let mut warnings = Vec::new();
-    let adapted = nets.iter().map(|net| adapt::adapt(net, target, &mut warnings)).collect::<Result<Vec<_>>>()?;
+    let adapted =
+        nets.iter().map(|net| adapt::adapt(net, target, budget, &mut warnings)).collect::<Result<Vec<_>>>()?;
     let text = match (target.format, &adapted.iter().map(AsRef::as_ref).collect::<Vec<&Net>>()[..]) {
         (Format::Pnml, nets) => pnml::write(nets, target.dialect, &mut warnings),
         (Format::Apt, [net]) => apt::write_net(net, &mut warnings),
@@ -68,7 +88,8 @@ pub(crate) fn export_all(nets: &[&Net], target: &Target) -> Result<Exported> {
 }
 
 /// `markings` describes the states, if there is anything to say.
-pub(crate) fn export_system(system: &System, markings: &[String], format: Format) -> Result<Exported> {
+pub(crate) fn export_system(system: &System, markings: &[String], format: Format, budget: &Budget) -> Result<Exported> {
+    crate::format::Meter::new(budget)?.tick()?;
     let mut warnings = Vec::new();
     let text = match format {
         Format::Apt => apt::write_system(system, markings, &mut warnings),

@@ -7,6 +7,7 @@ pub(crate) mod drawing;
 mod layout;
 pub(crate) mod lola;
 mod marks;
+mod meter;
 mod notes;
 pub(crate) mod pnml;
 mod scanner;
@@ -17,6 +18,7 @@ mod warning;
 
 use std::path::Path;
 
+pub(crate) use meter::{Meter, unlimited};
 pub(crate) use source::Source;
 pub use warning::{Warning, WarningKind};
 
@@ -127,8 +129,12 @@ pub(crate) struct Entry {
     pub warnings: Vec<Warning>,
 }
 
+/// Reading takes up to this many times a file's size in memory.
+const READING: usize = 8;
+
 /// Everything in a file; never nothing.
 pub(crate) fn parse(source: &Source, format: Option<Format>) -> Result<Vec<Entry>> {
+    source.meter.charge(READING * source.text.len())?;
     let mut warnings = Vec::new();
     let content = match source.format(format)? {
         Format::Pnml => return pnml::read(source).map(|entries| source.annotate(entries)),
@@ -146,13 +152,16 @@ pub(crate) fn parse(source: &Source, format: Option<Format>) -> Result<Vec<Entry
     Ok(source.annotate(vec![Entry { id, content: Ok(content), warnings }]))
 }
 
-/// The entry with this id, or the only one.
-pub(crate) fn select(file: &str, mut entries: Vec<Entry>, id: Option<&str>) -> Result<Entry> {
+/// The flag that picks one net of a command's first file.
+pub(crate) const NET_FLAG: &str = "--net";
+
+/// The entry with this id, or the only one. `flag` is how the user gives the id.
+pub(crate) fn select(file: &str, mut entries: Vec<Entry>, id: Option<&str>, flag: &str) -> Result<Entry> {
     let ids = entries.iter().map(|entry| format!("`{}`", entry.id)).collect::<Vec<_>>().join(", ");
     match (id, entries.iter().position(|entry| Some(entry.id.as_str()) == id)) {
         (_, Some(index)) => Ok(entries.swap_remove(index)),
         (None, _) if entries.len() == 1 => Ok(entries.swap_remove(0)),
-        (None, _) => Err(Error::file(file, format!("the file holds several nets ({ids}); choose one with --net ID"))),
+        (None, _) => Err(Error::file(file, format!("the file holds several nets ({ids}); choose one with {flag} ID"))),
         (Some(id), _) => Err(Error::file(file, format!("there is no net `{id}`; the file holds {ids}"))),
     }
 }
@@ -170,12 +179,12 @@ pub struct Imported {
 /// Reads the one net of a file in any [`Format`], told by its content. It may be gzipped.
 pub fn read_net(path: impl AsRef<Path>) -> Result<Imported> {
     let path = path.as_ref();
-    parse_net(&path.display().to_string(), source::load(path)?, None)
+    parse_net(&path.display().to_string(), source::load(path, &unlimited())?, None)
 }
 
 /// Like [`read_net`], for bytes. `name` appears in messages, and `id` picks one of several nets.
 pub fn parse_net(name: &str, bytes: impl Into<Vec<u8>>, id: Option<&str>) -> Result<Imported> {
-    let entry = select(name, parse(&Source::decode(name, bytes.into())?, None)?, id)?;
+    let entry = select(name, parse(&Source::decode(name, bytes.into(), &unlimited())?, None)?, id, NET_FLAG)?;
     match entry.content? {
         Content::Net(net) => Ok(Imported { net: *net, warnings: entry.warnings }),
         Content::System(_) => Err(Error::file(name, "this is a transition system, not a net")),

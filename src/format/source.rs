@@ -6,8 +6,9 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::{Entry, Format, Warning, WarningKind};
+use super::{Entry, Format, Meter, Warning, WarningKind};
 use crate::error::{Diagnostic, Error, Result};
+use crate::limits::Budget;
 
 /// The largest input, before or after decompression.
 pub const MAX_BYTES: u64 = 512 << 20;
@@ -21,6 +22,8 @@ pub struct Source {
     pub name: String,
     pub text: String,
     pub warnings: Vec<Warning>,
+    /// Counts the text, and whatever is built from it, until the source is dropped.
+    pub meter: Meter,
     line_starts: OnceCell<Vec<u32>>,
 }
 
@@ -38,7 +41,8 @@ pub fn slurp(name: &str, reader: impl Read, expected: u64) -> Result<Vec<u8>> {
     if bytes.len() as u64 > MAX_BYTES { Err(too_large(name)) } else { Ok(bytes) }
 }
 
-pub fn load(path: &Path) -> Result<Vec<u8>> {
+/// Refuses a file that the budget has no room for.
+pub fn load(path: &Path, budget: &Budget) -> Result<Vec<u8>> {
     let file =
         std::fs::File::open(path).map_err(|error| match path.ancestors().skip(1).find(|outer| outer.is_file()) {
             Some(outer) => Error::file(
@@ -48,6 +52,9 @@ pub fn load(path: &Path) -> Result<Vec<u8>> {
             None => Error::io(path, error),
         })?;
     let size = file.metadata().map_or(0, |metadata| metadata.len());
+    if size <= MAX_BYTES {
+        Meter::new(budget)?.charge(size as usize)?;
+    }
     slurp(&path.display().to_string(), file, size)
 }
 
@@ -91,7 +98,7 @@ fn declared(bytes: &[u8]) -> Option<&[u8]> {
 }
 
 impl Source {
-    pub fn decode(name: &str, mut bytes: Vec<u8>) -> Result<Self> {
+    pub fn decode(name: &str, mut bytes: Vec<u8>, budget: &Budget) -> Result<Self> {
         if bytes.starts_with(&[0x1f, 0x8b]) {
             bytes = gunzip(name, &bytes)?;
         }
@@ -103,8 +110,15 @@ impl Source {
                 "this is an archive; unpack it, or if it is a tar archive give its path, ending in .tgz or .tar",
             ));
         }
-        let mut source =
-            Self { name: name.to_owned(), text: String::new(), warnings: Vec::new(), line_starts: OnceCell::new() };
+        let meter = Meter::new(budget)?;
+        meter.charge(bytes.len())?;
+        let mut source = Self {
+            name: name.to_owned(),
+            text: String::new(),
+            warnings: Vec::new(),
+            meter,
+            line_starts: OnceCell::new(),
+        };
         let marked = match bytes[..] {
             [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
                 return Err(Error::file(name, "the file is in UTF-32; save it as UTF-8"));

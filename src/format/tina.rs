@@ -240,7 +240,7 @@ fn quoted(name: &str) -> String {
 
 /// Whether kept text holds nothing but whole `pr` and `nt` statements, so that writing it cannot change the net.
 fn are_inert(lines: &str) -> bool {
-    Source::decode("", lines.into()).is_ok_and(|source| {
+    Source::decode("", lines.into(), &super::unlimited()).is_ok_and(|source| {
         let mut parser = parser(&source);
         while ["pr ", "nt "].iter().any(|keyword| parser.skip().starts_with(keyword)) && parser.statement().is_ok() {}
         parser.lines.join("\n") == lines
