@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::format::drawing::Drawing;
 use crate::format::{self, Content, Entry, Format, Source, svg};
 use crate::limits::{Budget, Cores, Limits};
-use crate::model::{Map, Net, Semantics, System};
+use crate::model::{Map, Net, Semantics, TransitionSystem};
 
 /// The most nodes of a net that gets a picture in the HTML page.
 const PICTURED: usize = 60;
@@ -33,11 +33,11 @@ pub struct Survey<'a> {
 pub type Surveyed = (Record, bool);
 
 /// The net that a transition system stands for. Its steps are exactly the system's, so one without step labels has none.
-pub fn solution(system: &System, budget: &Budget) -> Result<Net> {
+pub fn solution(system: &TransitionSystem, budget: &Budget) -> Result<Net> {
     if system.initial.len() > 1 {
         return Err(Error::Unsupported("reverses are defined for a system with one initial state".into()));
     }
-    Ok(synthesize(system, Semantics::Step, budget)?.net)
+    Ok(synthesize(&system.into(), Semantics::Step, budget)?.net)
 }
 
 fn failed(error: Error) -> Classification {

@@ -64,7 +64,8 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
             let system = reachability(&net, &space, semantics, &budget)?;
             (system, (0..space.len()).map(|state| net.show_marking(&space.table.marking(state))).collect())
         }
-        Content::System(mut system) => {
+        Content::System(system) => {
+            let mut system = crate::model::untyped::System::from(&system);
             system.has_steps = arguments.semantics.unwrap_or(system.semantics()) == Semantics::Step;
             if !system.has_steps {
                 restrict(&mut system, Restriction::Seq);
@@ -76,7 +77,7 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     if let Some(mode) = arguments.reverse {
         // The graph of a net with ordinary arcs passes, but checking costs little beside writing it.
         if let Some((axiom, Some(fault))) =
-            axioms::check(&system, &budget)?.into_iter().find(|(_, fault)| fault.is_some())
+            axioms::check(&system.clone().into(), &budget)?.into_iter().find(|(_, fault)| fault.is_some())
         {
             return Err(Error::Unsupported(format!(
                 "reverses are defined for CEST systems, and {axiom} fails: {fault}"
@@ -84,5 +85,5 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
         }
         system = reverse(&system, mode.mode(), &budget)?;
     }
-    io::deliver(&arguments.input, &export_system(&system, &markings, format, &budget)?, &arguments.write)
+    io::deliver(&arguments.input, &export_system(&system.into(), &markings, format, &budget)?, &arguments.write)
 }

@@ -8,7 +8,7 @@ use super::options::{LimitOptions, ReadOptions};
 use super::{Exit, io, worst};
 use crate::error::Result;
 use crate::format::{self, Content};
-use crate::model::{ArcKind, Edge, Flow, Net, Role, System};
+use crate::model::{ArcKind, Edge, Flow, Net, Role, TransitionSystem};
 use crate::space::{Explored, explore};
 use crate::system::home::homes;
 
@@ -103,9 +103,9 @@ fn of_net(net: &Net, explored: Option<Explored>) -> (Value, Exit) {
     (facts, code)
 }
 
-fn of_system(system: &System) -> Value {
-    let (homes, names) = (homes(system), |states: &[usize]| {
-        states.iter().map(|&state| system.states[state].clone()).collect::<Vec<_>>()
+fn of_system(system: &TransitionSystem) -> Value {
+    let (homes, names) = (homes(&system.into()), |states: &[usize]| {
+        states.iter().map(|&state| system.states.raw[state].clone()).collect::<Vec<_>>()
     });
     let (set, spiking) = (system.edges.iter().all(Edge::is_set), system.edges.iter().all(Edge::is_spike));
     json!({
@@ -114,7 +114,7 @@ fn of_system(system: &System) -> Value {
         "edges": system.edges.iter().filter_map(Edge::single).count().to_string(),
         "step_edges": system.edges.len().to_string(),
         "actions": system.actions.len(),
-        "initial_states": names(&system.initial),
+        "initial_states": system.initial.iter().map(|&state| &system.states[state]).collect::<Vec<_>>(),
         "sequential": set && spiking,
         "set": set,
         "spiking": spiking,

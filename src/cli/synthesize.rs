@@ -32,6 +32,7 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
             "this is a net, not a transition system; `unfire graph` gives a net's system".into(),
         ));
     };
+    let system = crate::model::untyped::System::from(&system);
     let start = system
         .initial
         .iter()

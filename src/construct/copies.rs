@@ -3,7 +3,7 @@
 
 use super::assemble::{Pin, Reverse};
 use crate::limits::{Limit, Limited};
-use crate::model::{Step, System};
+use crate::model::untyped::{Step, System};
 use crate::region::faces::{spoils, suspects};
 use crate::region::{Care, Explicit, Face, Floor, Ground, Guard, Search};
 use crate::space::Concurrency;

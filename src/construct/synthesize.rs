@@ -2,7 +2,8 @@
 
 use crate::error::{Error, Result};
 use crate::limits::Budget;
-use crate::model::{Flow, Net, NetBuilder, Semantics, System};
+use crate::model::untyped::System;
+use crate::model::{Flow, Net, NetBuilder, Semantics};
 use crate::region::synthesis::{Inseparable, Synthesised, synthesise};
 use crate::system::{axioms, graph};
 use crate::verify::solves;

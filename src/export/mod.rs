@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::format::drawing::Drawing;
 use crate::format::{Dialect, Format, Warning, WarningKind, apt, atomic, dot, lola, pnml, svg, tina};
 use crate::limits::{Budget, Limits};
-use crate::model::{Net, System};
+use crate::model::{Net, TransitionSystem};
 
 /// How to write a net. Start from [`Target::default`], which is standard PNML, and set fields.
 #[derive(Debug, Clone, Copy, Default)]
@@ -88,7 +88,12 @@ pub(crate) fn export_all(nets: &[&Net], target: &Target, budget: &Budget) -> Res
 }
 
 /// `markings` describes the states, if there is anything to say.
-pub(crate) fn export_system(system: &System, markings: &[String], format: Format, budget: &Budget) -> Result<Exported> {
+pub(crate) fn export_system(
+    system: &TransitionSystem,
+    markings: &[String],
+    format: Format,
+    budget: &Budget,
+) -> Result<Exported> {
     crate::format::Meter::new(budget)?.tick()?;
     let mut warnings = Vec::new();
     let text = match format {

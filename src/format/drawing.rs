@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::layout;
-use crate::model::{ArcKind, Net, Node, Point, Role, System};
+use crate::model::{ArcKind, Net, Node, Point, Role, TransitionSystem};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Style {
@@ -146,27 +146,25 @@ impl Drawing {
     }
 
     /// Steps between the same two states share a link.
-    pub fn of_system(system: &System, placed: bool) -> Self {
+    pub fn of_system(system: &TransitionSystem, placed: bool) -> Self {
         let mut labels = BTreeMap::<(usize, usize, Style), Vec<String>>::new();
         for edge in &system.edges {
-            let style = if edge.step.iter().any(|&(a, _)| system.reverses[a].is_some()) {
-                Style::Reverse
-            } else {
-                Style::Plain
-            };
+            let style =
+                if edge.step.iter().any(|(a, _)| system.reverses[a].is_some()) { Style::Reverse } else { Style::Plain };
             let label = edge.single().map_or_else(|| system.show_step(&edge.step), |a| system.actions[a].clone());
-            labels.entry((edge.source, edge.target, style)).or_default().push(label);
+            labels.entry((edge.source.index(), edge.target.index(), style)).or_default().push(label);
         }
         let forward: Vec<_> =
             labels.keys().filter(|key| placed && key.2 == Style::Plain).map(|&(from, to, _)| (from, to)).collect();
+        let initial: Vec<usize> = system.initial.iter().map(|state| state.index()).collect();
         let layers = layout::layers::lay_out(
             if placed { system.states.len() } else { 0 },
             &forward,
-            if placed { &system.initial } else { &[] },
+            if placed { &initial } else { &[] },
         );
         let stretch = |point: &Point| Point { x: point.x * 1.6, y: point.y * 1.4 };
         let shape = |(i, label): (usize, &String)| {
-            let style = if system.initial.contains(&i) { Style::Initial } else { Style::Plain };
+            let style = if system.is_initial(i.into()) { Style::Initial } else { Style::Plain };
             Shape {
                 is_box: false,
                 style,

@@ -23,7 +23,7 @@ pub(crate) use source::Source;
 pub use warning::{Warning, WarningKind};
 
 use crate::error::{Error, Result};
-use crate::model::{Net, System};
+use crate::model::{Net, TransitionSystem};
 
 /// A file format.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -118,7 +118,7 @@ impl Format {
 #[derive(Debug)]
 pub(crate) enum Content {
     Net(Box<Net>),
-    System(System),
+    System(TransitionSystem),
 }
 
 /// One net or transition system of a file. A bad one does not spoil the others.

@@ -10,7 +10,10 @@ mod names;
 mod net;
 #[allow(dead_code)]
 pub(crate) mod sparse;
+#[allow(dead_code)]
 mod system;
+#[allow(dead_code)]
+pub(crate) mod untyped;
 
 pub use builder::NetBuilder;
 pub(crate) use flow::{Action, Flow, Weights, supported};
@@ -21,7 +24,8 @@ pub use mode::Mode;
 pub(crate) use names::Names;
 pub(crate) use net::Node;
 pub use net::{Arc, ArcKind, Net, Place, Role, Transition};
-pub(crate) use system::{Edge, Semantics, Step, System};
+pub(crate) use sparse::Step;
+pub(crate) use system::{Edge, Semantics, TransitionSystem};
 
 /// Seeded alike in every run, so that equal inputs give equal outputs.
 pub(crate) type Map<K, V> = std::collections::HashMap<K, V, foldhash::fast::FixedState>;

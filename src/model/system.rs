@@ -1,10 +1,7 @@
 //! Step transition systems.
 
-use super::Weights;
 use super::net::show_multiset;
-
-/// A multiset of actions.
-pub(crate) type Step = Weights;
+use super::{ActionIx, ByAction, ByState, StateIx, Step, filled};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Semantics {
@@ -16,40 +13,22 @@ pub(crate) enum Semantics {
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Edge {
-    pub source: usize,
+    pub source: StateIx,
     pub step: Step,
-    pub target: usize,
+    pub target: StateIx,
 }
-
-/// A finite step transition system with one or more initial states. Empty loops are implicit.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub(crate) struct System {
-    pub id: String,
-    pub states: Vec<String>,
-    pub initial: Vec<usize>,
-    pub actions: Vec<String>,
-    /// For each action, the one that it is marked to undo.
-    pub reverses: Vec<Option<usize>>,
-    /// In order, and no two alike.
-    pub edges: Vec<Edge>,
-    /// Whether the source spoke of steps at all.
-    pub has_steps: bool,
-}
-
-/// An undirected spanning forest: each state with its parent, the edge between them, and 1 or -1 for its direction.
-pub(crate) type Forest = Vec<(usize, Option<(usize, usize, i64)>)>;
 
 impl Edge {
     /// The action, if the step is a single one.
-    pub fn single(&self) -> Option<usize> {
-        match self.step[..] {
-            [(action, 1)] => Some(action),
+    pub fn single(&self) -> Option<ActionIx> {
+        match self.step.iter().next() {
+            Some((action, 1)) if self.step.len() == 1 => Some(action),
             _ => None,
         }
     }
 
     pub fn is_set(&self) -> bool {
-        self.step.iter().all(|&(_, count)| count == 1)
+        self.step.values().all(|count| count == 1)
     }
 
     pub fn is_spike(&self) -> bool {
@@ -57,83 +36,133 @@ impl Edge {
     }
 }
 
-impl System {
-    pub fn set_edges(&mut self, mut edges: Vec<Edge>) {
+/// A finite step transition system with one or more initial states. Empty loops are implicit.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct TransitionSystem {
+    pub(crate) id: String,
+    pub(crate) states: ByState<String>,
+    /// In rising order.
+    pub(crate) initial: Vec<StateIx>,
+    pub(crate) actions: ByAction<String>,
+    /// For each action, the one that it is marked to undo.
+    pub(crate) reverses: ByAction<Option<ActionIx>>,
+    /// In order, and no two alike.
+    pub(crate) edges: Vec<Edge>,
+    /// Whether the source spoke of steps at all.
+    pub(crate) has_steps: bool,
+}
+
+/// A state of an undirected spanning forest.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct TreeState {
+    pub state: StateIx,
+    /// `None` for a root.
+    pub origin: Option<TreeEdge>,
+}
+
+/// How a state of a spanning forest is reached from its parent.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct TreeEdge {
+    pub parent: StateIx,
+    /// A position in [`TransitionSystem::edges`].
+    pub edge: usize,
+    pub direction: Traversal,
+}
+
+/// The direction in which an undirected path takes an edge.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Traversal {
+    Forward,
+    Backward,
+}
+
+impl Traversal {
+    /// How the edge's step counts in the path's firing counts.
+    pub fn sign(self) -> i64 {
+        match self {
+            Self::Forward => 1,
+            Self::Backward => -1,
+        }
+    }
+}
+
+impl TransitionSystem {
+    pub(crate) fn set_edges(&mut self, mut edges: Vec<Edge>) {
         edges.retain(|edge| !edge.step.is_empty() || edge.source != edge.target);
         edges.sort_unstable();
         edges.dedup();
         self.edges = edges;
     }
 
-    pub fn edges_from(&self, state: usize) -> &[Edge] {
+    pub(crate) fn is_initial(&self, state: StateIx) -> bool {
+        self.initial.binary_search(&state).is_ok()
+    }
+
+    pub(crate) fn edges_from(&self, state: StateIx) -> &[Edge] {
         let start = self.edges.partition_point(|edge| edge.source < state);
-        &self.edges[start..self.edges.partition_point(|edge| edge.source <= state)]
+        let end = self.edges.partition_point(|edge| edge.source <= state);
+        &self.edges[start..end]
     }
 
     /// The edges with this source and step: at most one in a deterministic system.
-    pub fn edges_with(&self, state: usize, step: &[(usize, u64)]) -> &[Edge] {
-        let start = self.edges.partition_point(|edge| (edge.source, &edge.step[..]) < (state, step));
-        let same = self.edges[start..].iter().take_while(|edge| edge.source == state && edge.step == step).count();
+    pub(crate) fn edges_with(&self, state: StateIx, step: &Step) -> &[Edge] {
+        let start = self.edges.partition_point(|edge| (edge.source, &edge.step) < (state, step));
+        let same = self.edges[start..].iter().take_while(|edge| edge.source == state && edge.step == *step).count();
         &self.edges[start..start + same]
     }
 
-    pub fn reachable_from(&self, starts: &[usize]) -> Vec<bool> {
-        let mut seen = vec![false; self.states.len()];
+    pub(crate) fn reachable_from(&self, starts: &[StateIx]) -> ByState<bool> {
+        let mut reached: ByState<bool> = filled(false, self.states.len());
         let mut open = starts.to_vec();
         while let Some(state) = open.pop() {
-            if !std::mem::replace(&mut seen[state], true) {
+            if !reached[state] {
+                reached[state] = true;
                 open.extend(self.edges_from(state).iter().map(|edge| edge.target));
             }
         }
-        seen
+        reached
     }
 
     /// Parents come first, and each tree is whole before the next root.
-    pub fn spanning_forest(&self) -> Forest {
-        let mut around = vec![Vec::new(); self.states.len()];
-        for (e, edge) in self.edges.iter().enumerate() {
-            around[edge.source].push((edge.target, e, 1));
-            around[edge.target].push((edge.source, e, -1));
+    pub(crate) fn spanning_forest(&self) -> Vec<TreeState> {
+        let mut neighbours: ByState<Vec<TreeState>> = filled(Vec::new(), self.states.len());
+        for (index, edge) in self.edges.iter().enumerate() {
+            let forward = TreeEdge { parent: edge.source, edge: index, direction: Traversal::Forward };
+            let backward = TreeEdge { parent: edge.target, edge: index, direction: Traversal::Backward };
+            neighbours[edge.source].push(TreeState { state: edge.target, origin: Some(forward) });
+            neighbours[edge.target].push(TreeState { state: edge.source, origin: Some(backward) });
         }
-        let (mut forest, mut seen, mut next) = (Forest::new(), vec![false; around.len()], 0);
-        for root in self.initial.iter().copied().chain(0..around.len()) {
-            forest.extend((!std::mem::replace(&mut seen[root], true)).then_some((root, None)));
-            while let Some(&(state, _)) = forest.get(next) {
+        let mut forest = Vec::with_capacity(self.states.len());
+        let mut seen: ByState<bool> = filled(false, self.states.len());
+        for root in self.initial.iter().copied().chain(self.states.keys()) {
+            if seen[root] {
+                continue;
+            }
+            seen[root] = true;
+            let mut next = forest.len();
+            forest.push(TreeState { state: root, origin: None });
+            while let Some(&TreeState { state, .. }) = forest.get(next) {
                 next += 1;
-                for &(other, e, sign) in &around[state] {
-                    forest.extend(
-                        (!std::mem::replace(&mut seen[other], true)).then_some((other, Some((state, e, sign)))),
-                    );
+                for &neighbour in &neighbours[state] {
+                    if !seen[neighbour.state] {
+                        seen[neighbour.state] = true;
+                        forest.push(neighbour);
+                    }
                 }
             }
         }
         forest
     }
 
-    pub fn semantics(&self) -> Semantics {
+    pub(crate) fn semantics(&self) -> Semantics {
         if self.has_steps { Semantics::Step } else { Semantics::Sequential }
     }
 
-    pub fn show_step(&self, step: &[(usize, u64)]) -> String {
-        show_multiset(step.iter().map(|&(a, count)| (self.actions[a].as_str(), count)))
+    pub(crate) fn show_step(&self, step: &Step) -> String {
+        show_multiset(step.iter().map(|(action, count)| (self.actions[action].as_str(), count)))
     }
 
-    pub fn show_edge(&self, edge: &Edge) -> String {
+    pub(crate) fn show_edge(&self, edge: &Edge) -> String {
         format!("{} -{}-> {}", self.states[edge.source], self.show_step(&edge.step), self.states[edge.target])
-    }
-
-    /// `step` with one occurrence of `action` less.
-    pub fn without(step: &[(usize, u64)], action: usize) -> Step {
-        step.iter().map(|&(a, count)| (a, count - u64::from(a == action))).filter(|&(_, count)| count > 0).collect()
-    }
-
-    /// `step` with one occurrence of `action` more.
-    pub fn with(step: &[(usize, u64)], action: usize) -> Step {
-        let mut larger = step.to_vec();
-        match larger.binary_search_by_key(&action, |&(a, _)| a) {
-            Ok(i) => larger[i].1 += 1,
-            Err(i) => larger.insert(i, (action, 1)),
-        }
-        larger
     }
 }

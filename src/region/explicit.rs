@@ -8,7 +8,8 @@ use super::cycles::Cycles;
 use super::terrain::{Inside, Low};
 use super::{Floor, Ground, Guard, Hull, Located, Terrain};
 use crate::limits::{Budget, Lease, Limit, Limited};
-use crate::model::{Flow, Step};
+use crate::model::Flow;
+use crate::model::untyped::Step;
 use crate::space::steps::Income;
 use crate::space::{Concurrency, Space};
 

@@ -10,7 +10,8 @@ use super::coordinates::{difference, dot, weights};
 use super::program::{Program, Row, Unknown};
 use super::{Care, Explicit, Face, Floor, Ground, Hull, Located, Search};
 use crate::limits::Limited;
-use crate::model::{Action, Map, Step, System};
+use crate::model::untyped::{Step, System};
+use crate::model::{Action, Map};
 use crate::space::echelon::vector;
 
 /// Vertices of a face, each with its weight and the actions that lead to it from the corner.

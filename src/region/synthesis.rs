@@ -8,7 +8,8 @@ use super::coordinates::{Point, TOO_LARGE, difference, weights};
 use super::cycles::Cycles;
 use super::program::{Program, Row, Solution, Unknown};
 use crate::limits::{Budget, Limited};
-use crate::model::{Map, Semantics, Step, System};
+use crate::model::untyped::{Step, System};
+use crate::model::{Map, Semantics};
 use crate::space::echelon::vector;
 
 /// A place of the solution.
@@ -266,7 +267,7 @@ impl Synthesis<'_> {
     fn separate(&self, step: &Step, open: &[usize]) -> Limited<Result<Synthesised, Inseparable>> {
         let (state, slack) = (open[0], Unknown::Amount(u32::MAX));
         let count = |step: &Step, a: usize| step.iter().find(|&&(b, _)| a == b).map_or(0, |&(_, times)| times as i64);
-        let over_step = |edge: &&crate::model::Edge| edge.step.iter().all(|&(a, _)| count(step, a) > 0);
+        let over_step = |edge: &&crate::model::untyped::Edge| edge.step.iter().all(|&(a, _)| count(step, a) > 0);
         let edges = step.iter().flat_map(|&(a, _)| {
             self.edges_of[a].iter().map(|&e| &self.system.edges[e]).filter(move |edge| edge.step[0].0 == a)
         });

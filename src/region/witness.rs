@@ -5,7 +5,8 @@ use dashu_ratio::RBig;
 use super::cycles::Cycles;
 use super::program::common_denominator;
 use crate::limits::{Budget, Limited};
-use crate::model::{Flow, Net, Step};
+use crate::model::untyped::Step;
+use crate::model::{Flow, Net};
 use crate::space::echelon::vector;
 
 /// A reachable marking, with a run to it.

@@ -2,7 +2,8 @@
 
 use super::{Rules, Space};
 use crate::limits::{Budget, Limited};
-use crate::model::{Action, Step};
+use crate::model::Action;
+use crate::model::untyped::Step;
 
 /// Calls `visit` with every step over `candidates` that `marking` enables, the empty one included.
 /// An action without an input place occurs at most `cap` times.

@@ -6,11 +6,13 @@ use dashu_int::IBig;
 use dashu_int::ops::{DivEuclid, ExtendedGcd};
 
 use crate::limits::{Budget, Limited};
-use crate::model::{Map, System};
+use crate::model::Map;
+use crate::model::untyped::System;
 use crate::space::echelon::{Vector, combine, vector};
 
 /// Each axiom's name with its counterexample.
-pub fn check(system: &System, budget: &Budget) -> Limited<[(&'static str, Option<String>); 4]> {
+pub fn check(system: &crate::model::TransitionSystem, budget: &Budget) -> Limited<[(&'static str, Option<String>); 4]> {
+    let system = &System::from(system);
     Ok([
         ("CE", constant_effect_from_each(system, budget)?),
         ("REA", reachability(system)),

@@ -1,12 +1,19 @@
 //! Inclusion of transition systems: a bijection of the states that keeps the initial ones and every edge.
 
 use crate::limits::{Budget, Limited};
-use crate::model::{Map, Step, System};
+use crate::model::Map;
+use crate::model::untyped::{Step, System};
 
 /// Why `small` is not included in `large`, or nothing if it is. Actions are matched by id.
 ///
 /// For reachable deterministic systems there is one candidate for each state. Otherwise this backtracks.
-pub fn excluded(small: &System, large: &System, budget: &Budget) -> Limited<Option<String>> {
+pub fn excluded(
+    small: &crate::model::TransitionSystem,
+    large: &crate::model::TransitionSystem,
+    budget: &Budget,
+) -> Limited<Option<String>> {
+    let small = &System::from(small);
+    let large = &System::from(large);
     for (what, own, other) in [
         ("states", small.states.len(), large.states.len()),
         ("initial states", small.initial.len(), large.initial.len()),

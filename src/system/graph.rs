@@ -1,7 +1,8 @@
 //! Reachability graphs, their restrictions and their reverses.
 
 use crate::limits::{Budget, Limit, Limited};
-use crate::model::{Edge, Mode, Names, Net, Semantics, Step, System};
+use crate::model::untyped::{Edge, Step, System};
+use crate::model::{Mode, Names, Net, Semantics};
 use crate::space::Space;
 use crate::space::steps::each_step;
 

@@ -3,7 +3,7 @@
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use crate::model::System;
+use crate::model::untyped::System;
 
 pub struct Homes {
     /// The states that every state can reach.

@@ -2,7 +2,8 @@
 
 use super::pairing::{Difference, Pairing};
 use crate::limits::{Budget, Limited};
-use crate::model::{Set, Step, Weights};
+use crate::model::untyped::Step;
+use crate::model::{Set, Weights};
 use crate::space::steps::Income;
 
 pub(super) struct Copies<'a> {

@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use super::pairing::{Demand, Difference, Failure, Pairing};
 use crate::limits::{Budget, Limit, Limited};
-use crate::model::{Action, Map, Set, Step, System};
+use crate::model::untyped::{Step, System};
+use crate::model::{Action, Map, Set};
 use crate::space::steps::each_step;
 use crate::space::{Explorer, Progress, Space};
 

@@ -2,7 +2,8 @@
 
 use crate::error::{Error, Result};
 use crate::limits::Limited;
-use crate::model::{ArcKind, Flow, Map, Mode, Net, Step};
+use crate::model::untyped::Step;
+use crate::model::{ArcKind, Flow, Map, Mode, Net};
 
 /// The steps that the reversed net must have.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -8,7 +8,7 @@ use super::pairing::{Demand, Difference, Failure, Pairing};
 use super::weigher::{Loads, Weigher};
 use super::weights::{Scales, unguarded_pairs};
 use crate::limits::{Budget, Limit, Limited};
-use crate::model::System;
+use crate::model::untyped::System;
 use crate::space::steps::{Income, each_step};
 use crate::space::{Rules, Space, Table};
 

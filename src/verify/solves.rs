@@ -1,7 +1,8 @@
 //! Checking that a net solves a transition system.
 
 use crate::limits::{Budget, Limited};
-use crate::model::{Flow, Map, Semantics, System};
+use crate::model::untyped::System;
+use crate::model::{Flow, Map, Semantics};
 use crate::space::steps::each_step;
 
 /// Walks the system from `start` and the net from `marking` together. Gives the first difference, if any.

@@ -2,7 +2,8 @@
 
 use super::weights::Scale;
 use crate::limits::{Budget, Limited};
-use crate::model::{Action, Step};
+use crate::model::Action;
+use crate::model::untyped::Step;
 
 /// Weighs the steps of one net on places of the other.
 pub(super) struct Weigher<'a> {

@@ -5,7 +5,8 @@
 //! actions that both take from and give to the place need be weighed.
 
 use super::pairing::{Demand, Difference, Pairing};
-use crate::model::{Flow, Map, Mode, Step, Weights};
+use crate::model::untyped::Step;
+use crate::model::{Flow, Map, Mode, Weights};
 
 /// One place and what each action asks of it.
 #[derive(Debug, Clone)]

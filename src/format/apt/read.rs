@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::syntax::{File, Multiset, Word, parse};
 use crate::error::Result;
 use crate::format::{Content, Source, Warning, WarningKind, marks};
-use crate::model::{ArcKind, Edge, Map, Names, Net, NetBuilder, Node, Set, Step, System};
+use crate::model::{ActionIx, ArcKind, Edge, Map, Names, Net, NetBuilder, Node, Set, StateIx, Step, TransitionSystem};
 
 pub(crate) fn read(source: &Source, warnings: &mut Vec<Warning>) -> Result<Content> {
     let mut file = parse(source, warnings)?;
@@ -97,8 +97,9 @@ fn net(source: &Source, id: String, file: File<'_>, warnings: &mut Vec<Warning>)
     Ok(marks::settle(builder, warnings))
 }
 
-fn system(source: &Source, id: String, mut file: File<'_>, warnings: &mut Vec<Warning>) -> Result<System> {
-    let mut system = System { id: file.look.take_option(marks::ID).unwrap_or(id), ..System::default() };
+fn system(source: &Source, id: String, mut file: File<'_>, warnings: &mut Vec<Warning>) -> Result<TransitionSystem> {
+    let mut system =
+        TransitionSystem { id: file.look.take_option(marks::ID).unwrap_or(id), ..TransitionSystem::default() };
     file.nodes[1].iter_mut().for_each(|(_, look)| marks::without_escapes(look));
     let [states, labels] = &file.nodes;
     let mut indices = [Map::default(), Map::default()];
@@ -110,7 +111,8 @@ fn system(source: &Source, id: String, mut file: File<'_>, warnings: &mut Vec<Wa
         }
     }
     system.states = states.iter().map(|((id, _), _)| (*id).to_owned()).collect();
-    system.initial = (0..states.len()).filter(|&state| states[state].1.option("initial").is_some()).collect();
+    system.initial =
+        (0..states.len()).filter(|&state| states[state].1.option("initial").is_some()).map(StateIx::new).collect();
     if system.initial.is_empty() {
         return Err(source.error(states.first().map_or(0, |((_, at), _)| *at), "no state is marked `[initial]`"));
     }
@@ -124,14 +126,14 @@ fn system(source: &Source, id: String, mut file: File<'_>, warnings: &mut Vec<Wa
         ));
     }
     // A label is an action, unless it stands for a step of other actions. Those need not be labels.
-    let mut actions = Map::<&str, usize>::default();
+    let mut actions = Map::<&str, ActionIx>::default();
     let plain = labels.iter().filter(|(_, look)| look.option("step").is_none()).map(|((id, _), _)| *id);
     for id in plain.chain(labels.iter().filter_map(|(_, look)| look.option("step")).flat_map(str::split_whitespace)) {
-        if *actions.entry(id).or_insert(system.actions.len()) == system.actions.len() {
+        if *actions.entry(id).or_insert(system.actions.next_key()) == system.actions.next_key() {
             system.actions.push(id.to_owned());
         }
     }
-    system.reverses = vec![None; system.actions.len()];
+    system.reverses = vec![None; system.actions.len()].into();
     let (mut steps, mut names) = (Vec::new(), system.actions.iter().map(String::as_str).collect::<Names>());
     for ((id, at), look) in labels {
         let members = look.option("step").unwrap_or(id);
@@ -143,7 +145,7 @@ fn system(source: &Source, id: String, mut file: File<'_>, warnings: &mut Vec<Wa
                 format!("`{odd}` is not an action; a step lists its actions with blanks between, as in \"a a b\""),
             ));
         }
-        steps.push(members.split_whitespace().fold(Step::new(), |step, member| System::with(&step, actions[member])));
+        steps.push(members.split_whitespace().fold(Step::default(), |step, member| step.with(actions[member])));
         system.has_steps |= look.option("step").is_some();
         if let (Some(&a), None) = (actions.get(id), look.option("step")) {
             system.reverses[a] =
@@ -183,7 +185,7 @@ fn system(source: &Source, id: String, mut file: File<'_>, warnings: &mut Vec<Wa
         if !seen.insert(triple) {
             return Err(source.error(from.1, "this arc is given twice"));
         }
-        edges.push(Edge { source: triple.0, step: steps[triple.1].clone(), target: triple.2 });
+        edges.push(Edge { source: triple.0.into(), step: steps[triple.1].clone(), target: triple.2.into() });
     }
     system.set_edges(edges);
     Ok(system)

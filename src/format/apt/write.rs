@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::format::marks::{self, Marks};
 use crate::format::{Warning, WarningKind};
-use crate::model::{ArcKind, Names, Net, Node, System};
+use crate::model::{ArcKind, Names, Net, Node, Step, TransitionSystem};
 
 fn mend_id(id: &str) -> String {
     let word: String = id.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
@@ -102,7 +102,7 @@ pub(crate) fn write_net(net: &Net, warnings: &mut Vec<Warning>) -> String {
 }
 
 /// `markings` describes the states, if there is anything to say.
-pub(crate) fn write_system(system: &System, markings: &[String], warnings: &mut Vec<Warning>) -> String {
+pub(crate) fn write_system(system: &TransitionSystem, markings: &[String], warnings: &mut Vec<Warning>) -> String {
     let mark = |key: &str, value: &str| (key.to_owned(), value.to_owned());
     let (mut names, actions) = (Names::default(), system.actions.iter().map(String::as_str).collect::<Vec<_>>());
     let ids = marks::rename(&actions, &mut names, mend_id);
@@ -114,22 +114,20 @@ pub(crate) fn write_system(system: &System, markings: &[String], warnings: &mut 
     for (i, state) in states.iter().enumerate() {
         let marking = markings.get(i).map(|marking| format!("marking=\"{}\"", mend_text("", marking)));
         let marks: Vec<String> =
-            system.initial.contains(&i).then(|| "initial".to_owned()).into_iter().chain(marking).collect();
+            system.is_initial(i.into()).then(|| "initial".to_owned()).into_iter().chain(marking).collect();
         text += &if marks.is_empty() { format!("{state}\n") } else { format!("{state}[{}]\n", marks.join(", ")) };
     }
     text += "\n.labels\n";
     for (a, id) in ids.iter().enumerate() {
-        let marks = system.reverses[a].map(|action| mark("reverses", &ids[action])).into_iter();
+        let marks = system.reverses.raw[a].map(|action| mark("reverses", &ids[action.index()])).into_iter();
         text += &format!(
             "{id}{}\n",
             options(marks.chain((id != actions[a]).then(|| mark(marks::ID, actions[a]))).collect(), &mut 0)
         );
     }
     let (mut labels, mut arcs) = (BTreeMap::new(), String::from("\n.arcs\n"));
-    let mut label = |step: &[(usize, u64)], text: &mut String| -> String {
-        let members = || {
-            step.iter().flat_map(|&(a, times)| (0..times).map(move |_| a)).map(|a| ids[a].as_str()).collect::<Vec<_>>()
-        };
+    let mut label = |step: &Step, text: &mut String| -> String {
+        let members = || step.occurrences().map(|a| ids[a.index()].as_str()).collect::<Vec<_>>();
         let declare = || {
             let stem: String =
                 if step.is_empty() { "empty".into() } else { members().join("_").chars().take(60).collect() };
@@ -137,15 +135,15 @@ pub(crate) fn write_system(system: &System, markings: &[String], warnings: &mut 
             *text += &format!("{id}[step=\"{}\"]\n", members().join(" "));
             id
         };
-        labels.entry(step.to_vec()).or_insert_with(declare).clone()
+        labels.entry(step.clone()).or_insert_with(declare).clone()
     };
     for edge in &system.edges {
-        let id = edge.single().map_or_else(|| label(&edge.step, &mut text), |a| ids[a].clone());
-        arcs += &format!("{} {id} {}\n", states[edge.source], states[edge.target]);
+        let id = edge.single().map_or_else(|| label(&edge.step, &mut text), |a| ids[a.index()].clone());
+        arcs += &format!("{} {id} {}\n", states[edge.source.index()], states[edge.target.index()]);
     }
     // Without any step label the file would be read under sequential semantics.
     if system.has_steps && system.edges.iter().all(|edge| edge.single().is_some()) {
-        label(&[], &mut text);
+        label(&Step::default(), &mut text);
     }
     text + &arcs
 }
