@@ -69,13 +69,7 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
             (reversal.net, note)
         };
         let mut exported = export_keeping_steps(&reversed, &target, budget)?;
-        if net
-            .pages
-            .iter()
-            .map(|page| &page.look)
-            .chain([&net.look])
-            .any(|look| look.detail().tools.contains("tool=\"nupn\""))
-        {
+        if net.has_nupn_data() {
             let message =
                 "the NUPN data does not describe the reversed net, so it is set aside in unfire's own element";
             exported

@@ -10,8 +10,6 @@ use crate::space::Concurrency;
 
 /// What an arc is reckoned to take, from building to writing.
 pub(super) const ARC_BYTES: usize = 256;
-/// How ProM and pm4py mark a transition that leaves no event. Its reverse leaves none either.
-const SILENT: &str = "activity=\"$invisible$\"";
 
 /// One reverse of an action.
 #[derive(Debug, Clone, Default)]
@@ -47,13 +45,7 @@ impl Reverse {
 /// A copy of `net` to build on. Data that describes the net's structure would become false, so it is set aside.
 pub(super) fn start(net: &Net) -> NetBuilder {
     let mut net = net.clone();
-    for look in net.pages.iter_mut().map(|page| &mut page.look).chain([&mut net.look]) {
-        while let Some(start) = look.detail().tools.find("<toolspecific tool=\"nupn\"") {
-            let detail = look.detail_mut();
-            let Some(length) = detail.tools[start..].find("</toolspecific>") else { break };
-            detail.foreign.extend(detail.tools.drain(start..start + length + "</toolspecific>".len()));
-        }
-    }
+    net.set_units_aside();
     NetBuilder::extend(net)
 }
 
@@ -65,9 +57,8 @@ pub(super) fn add_reverse(builder: &mut NetBuilder, a: usize, number: Option<usi
     let t = builder.transition(&id)?;
     builder.reverses(t, a)?;
     builder.net.transitions[t].look.page = action.look.page;
-    if action.look.detail().foreign.contains(SILENT) {
-        builder.net.transitions[t].look.detail_mut().foreign =
-            format!("<toolspecific tool=\"ProM\" version=\"6.4\" {SILENT}/>");
+    if action.is_silent() {
+        builder.net.transitions[t].mark_silent();
     }
     builder.net.transitions[t].name = action.name.filter(|name| *name != action.id).map(|name| name + &suffix);
     arcs.pre.iter().try_for_each(|&(p, weight)| builder.arc(p, t, ArcKind::Input, weight))?;

@@ -115,8 +115,9 @@ impl NetBuilder {
         Ok(())
     }
 
-    /// Goes on building a finished net.
-    pub(crate) fn extend(net: Net) -> Self {
+    /// Goes on building a finished net, whose units need not stay true and are dropped.
+    pub(crate) fn extend(mut net: Net) -> Self {
+        net.units.clear();
         let mut nodes = HashTable::new();
         net.nodes().for_each(|node| enter(&mut nodes, net.id_of(node), node));
         let key = |arc: &Arc| (arc.place as u32, arc.transition as u32, arc.kind);

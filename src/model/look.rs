@@ -1,6 +1,6 @@
 //! What a file says about a net besides its behaviour: pages, positions and other tools' data.
 
-use super::Node;
+use super::{Kept, Node};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(crate) struct Point {
@@ -30,9 +30,9 @@ pub(crate) struct Detail {
     /// The initial marking or the inscription.
     pub value: Label,
     /// Other tools' `toolspecific` elements.
-    pub tools: String,
+    pub tools: Vec<Kept>,
     /// Elements that the standard does not allow where they stood.
-    pub foreign: String,
+    pub foreign: Vec<Kept>,
     /// The reference nodes by which an arc reaches its place and its transition.
     pub through: [Option<usize>; 2],
 }
@@ -51,6 +51,10 @@ static NO_DETAIL: std::sync::LazyLock<Detail> = std::sync::LazyLock::new(Detail:
 impl Look {
     pub fn on_page(page: usize) -> Self {
         Self { page, ..Self::default() }
+    }
+
+    pub fn has_detail(&self) -> bool {
+        self.detail.is_some()
     }
 
     pub fn detail(&self) -> &Detail {

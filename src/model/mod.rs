@@ -1,9 +1,12 @@
 //! Nets and step transition systems, valid by construction. No input or output happens here.
 
 mod builder;
+#[allow(dead_code)]
+mod bytes;
 mod flow;
 #[allow(dead_code)]
 pub(crate) mod index;
+mod kept;
 mod look;
 mod mode;
 mod names;
@@ -12,6 +15,7 @@ mod net;
 pub(crate) mod sparse;
 #[allow(dead_code)]
 mod system;
+mod units;
 #[allow(dead_code)]
 pub(crate) mod untyped;
 
@@ -19,6 +23,7 @@ pub use builder::NetBuilder;
 pub(crate) use flow::{Action, Flow, Weights, supported};
 #[allow(unused_imports)]
 pub(crate) use index::{ActionIx, ByAction, ByPlace, ByState, Marking, PlaceIx, Run, StateIx, filled};
+pub(crate) use kept::{Kept, Topic};
 pub(crate) use look::{Label, Look, Page, Point, Reference};
 pub use mode::Mode;
 pub(crate) use names::Names;
@@ -26,6 +31,7 @@ pub(crate) use net::Node;
 pub use net::{Arc, ArcKind, Net, Place, Role, Transition};
 pub(crate) use sparse::Step;
 pub(crate) use system::{Edge, Semantics, TransitionSystem};
+pub(crate) use units::{DeclaredUnit, Unit};
 
 /// Seeded alike in every run, so that equal inputs give equal outputs.
 pub(crate) type Map<K, V> = std::collections::HashMap<K, V, foldhash::fast::FixedState>;

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Look, Page, Reference, Weights};
+use super::{Look, Page, Reference, Unit};
 
 /// A marked net. Ids are unique among its nodes, every arc joins a place and a transition,
 /// and no two arcs have the same ends and kind. Build one with [`NetBuilder`](super::NetBuilder).
@@ -13,9 +13,11 @@ pub struct Net {
     pub(crate) places: Vec<Place>,
     pub(crate) transitions: Vec<Transition>,
     pub(crate) arcs: Vec<Arc>,
-    pub(crate) final_markings: Vec<Weights>,
+    pub(crate) final_markings: Vec<Vec<(usize, u64)>>,
     pub(crate) pages: Vec<Page>,
     pub(crate) references: Vec<Reference>,
+    /// What a NUPN file suggests. A net that is built on loses them.
+    pub(crate) units: Vec<Unit>,
     pub(crate) look: Look,
 }
 

@@ -42,8 +42,8 @@ pub fn flatten(net: &mut Net) {
         detail.bends.iter_mut().for_each(|bend| bend.y += shift);
     }
     for page in net.pages.split_off(net.pages.len().min(1)) {
-        net.pages[0].look.detail_mut().tools += &page.look.detail().tools;
-        net.pages[0].look.detail_mut().foreign += &page.look.detail().foreign;
+        net.pages[0].look.detail_mut().tools.extend_from_slice(&page.look.detail().tools);
+        net.pages[0].look.detail_mut().foreign.extend_from_slice(&page.look.detail().foreign);
     }
 }
 

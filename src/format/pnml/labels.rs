@@ -6,7 +6,7 @@ use super::graphics::{self, Owner};
 use super::xml::{self, Element, Xml, attribute, child, elements, tag};
 use crate::error::{Error, Result};
 use crate::format::{Warning, WarningKind, apt, source};
-use crate::model::{Label, Look};
+use crate::model::{Kept, Label, Look, Topic};
 
 /// Elements of known tools that say nothing about the behaviour.
 const HARMLESS: [&str; 17] = [
@@ -95,6 +95,20 @@ impl<'a> Context<'a> {
         self.warnings.into_iter().map(total).collect()
     }
 
+    fn keep(&self, element: Element<'_>) -> Kept {
+        let says_silent = |inner: Element<'_>| attribute(inner, "activity") == Some("$invisible$");
+        let topic = if super::nupn::is_nupn(element) {
+            Topic::Units
+        } else if element.descendants().any(says_silent) {
+            Topic::Silence
+        } else {
+            Topic::Other
+        };
+        let mut text = String::new();
+        xml::serialise(element, self.home, None, &mut text);
+        Kept { xml: text.into(), topic }
+    }
+
     fn graphics(&mut self, element: Element<'a>, owner: Owner) -> graphics::Graphics {
         let found = graphics::read(element, owner);
         if found.incomplete {
@@ -115,7 +129,7 @@ impl<'a> Context<'a> {
                     (label.offset, label.style) = (found.offset, found.style.into());
                 }
                 "toolspecific" if is_standard_tool(part) => xml::serialise(part, self.home, None, &mut tools),
-                "toolspecific" => xml::serialise(part, self.home, None, &mut look.detail_mut().foreign),
+                "toolspecific" => look.detail_mut().foreign.push(self.keep(part)),
                 _ => {}
             }
         }
@@ -234,7 +248,7 @@ impl<'a> Context<'a> {
                         format!("<{other}> is not known, and plays no part in the net")
                     }),
                 }
-                xml::serialise(element, self.home, None, &mut look.detail_mut().foreign);
+                look.detail_mut().foreign.push(self.keep(element));
             }
         }
         Ok(())
@@ -251,12 +265,8 @@ impl<'a> Context<'a> {
                 self.timing(element, "times or rates");
             }
             let detail = look.detail_mut();
-            xml::serialise(
-                element,
-                self.home,
-                None,
-                if is_standard_tool(element) { &mut detail.tools } else { &mut detail.foreign },
-            );
+            let list = if is_standard_tool(element) { &mut detail.tools } else { &mut detail.foreign };
+            list.push(self.keep(element));
             return Ok(());
         }
         if let Some(version) = attribute(element, "version").filter(|version| version.trim() != "1") {
@@ -280,8 +290,7 @@ impl<'a> Context<'a> {
                 "role" => look.set_option("role", wanted("kind")?),
                 "option" => look.set_option(wanted("key")?, wanted("value")?),
                 "finalmarkings" => self.finals.push(part),
-                "kept" => elements(part)
-                    .for_each(|kept| xml::serialise(kept, self.home, None, &mut look.detail_mut().foreign)),
+                "kept" => elements(part).for_each(|kept| look.detail_mut().foreign.push(self.keep(kept))),
                 other => self.warn(part, WarningKind::Dropped, "extension", || {
                     format!("<{other}> is not part of unfire's extension")
                 }),

@@ -4,6 +4,7 @@ mod arcs;
 mod arrange;
 mod graphics;
 mod labels;
+mod nupn;
 mod prescan;
 mod read;
 mod structure;

@@ -86,6 +86,7 @@ fn net<'a>(
     capacities(&mut structure)?;
     let mut warnings = structure.context.into_warnings();
     let mut net = marks::settle(structure.builder, &mut warnings);
+    super::nupn::read_units(&structure.nupn, &mut net, &xml.source.meter)?;
     let arcs = net.arcs.iter_mut().map(|arc| (&mut arc.name, &mut arc.look));
     let pages = net.pages.iter_mut().map(|page| (&mut page.name, &mut page.look));
     arcs.chain(pages).filter(|(_, look)| !look.options().is_empty()).for_each(|(_, look)| marks::without_escapes(look));

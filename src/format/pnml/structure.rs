@@ -38,6 +38,8 @@ pub struct Structure<'a> {
     pub builder: NetBuilder,
     pub arcs: Vec<Item<'a>>,
     pub capacities: Vec<(usize, u64, Element<'a>)>,
+    /// The NUPN data of the net and its pages.
+    pub nupn: Vec<Element<'a>>,
     nodes: Vec<Item<'a>>,
     scopes: Vec<Scope<'a>>,
     /// For each id, the last of its entries in `meanings`.
@@ -62,6 +64,7 @@ impl<'a> Structure<'a> {
             builder,
             arcs: Vec::new(),
             capacities: Vec::new(),
+            nupn: Vec::new(),
             nodes: Vec::new(),
             scopes: Vec::new(),
             ids,
@@ -122,6 +125,9 @@ impl<'a> Structure<'a> {
                         .error(element, format!("<{other}> holds nodes or arcs, and its meaning is not known")));
                 }
                 _ => {
+                    if super::nupn::is_nupn(element) {
+                        self.nupn.push(element);
+                    }
                     let net = &mut self.builder.net;
                     let (name, look) = match owner.map(|page| &mut net.pages[page]) {
                         Some(page) => (&mut page.name, &mut page.look),

@@ -11,7 +11,7 @@ use super::arrange::{Arranged, arrange};
 use super::{CORE, INHIBITOR_NET, NAMESPACE, PTNET, PTR_NET, RESET_INHIBITOR_NET, RESET_NET, xml};
 use crate::format::marks::{self, Marks};
 use crate::format::{Dialect, Warning, WarningKind};
-use crate::model::{Arc, ArcKind, Label, Look, Names, Net, Node, Point};
+use crate::model::{Arc, ArcKind, Kept, Label, Look, Names, Net, Node, Point};
 
 type Attributes<'a> = &'a [(&'a str, &'a str)];
 
@@ -142,8 +142,9 @@ impl Output {
     /// Other tools' data, then ours.
     fn data(&mut self, marks: Marks, look: &Look, more: Option<&dyn Fn(&mut Self)>) {
         let detail = look.detail();
-        self.kept(&detail.tools);
-        let (native, foreign) = split_kept(&detail.foreign, self.dialect);
+        self.kept(&joined(&detail.tools));
+        let foreign = joined(&detail.foreign);
+        let (native, foreign) = split_kept(&foreign, self.dialect);
         self.set_aside |= !foreign.is_empty();
         self.kept(&native);
         if marks.is_empty() && foreign.is_empty() && more.is_none() {
@@ -309,6 +310,10 @@ struct Contents<'a> {
     references: Vec<usize>,
     arcs: Vec<&'a Arc>,
     pages: Vec<usize>,
+}
+
+fn joined(elements: &[Kept]) -> String {
+    elements.iter().map(|kept| &*kept.xml).collect()
 }
 
 /// Kept elements, sorted into those that the dialect's tool reads and the rest.

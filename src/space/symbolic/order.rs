@@ -3,7 +3,7 @@
 use std::collections::{BinaryHeap, VecDeque};
 
 use crate::limits::Budget;
-use crate::model::{Flow, Map, Net};
+use crate::model::{Flow, Net};
 use crate::space::invariants::safe_sets;
 
 /// Vertices are the places that can change; each edge is a set of them, with a weight.
@@ -26,7 +26,7 @@ pub fn candidates(net: &Net, flow: &Flow, budget: &Budget) -> Vec<Vec<usize>> {
     };
     let moving = live.iter().filter(|action| !action.effect.is_empty());
     let events: Vec<_> = moving.map(|a| vertices(&mut a.pre.iter().chain(&a.post).map(|&(p, _)| p))).collect();
-    let units: Vec<_> = nupn_units(net).into_iter().map(|unit| vertices(&mut unit.into_iter())).collect();
+    let units: Vec<_> = net.units.iter().map(|unit| vertices(&mut unit.places.iter().map(|p| p.index()))).collect();
     let safe = safe_sets(flow, true, budget).map_or(Vec::new(), |found| found.sets);
     let safe: Vec<_> = safe.into_iter().map(|set| vertices(&mut set.into_iter())).collect();
 
@@ -64,15 +64,6 @@ pub fn candidates(net: &Net, flow: &Flow, budget: &Budget) -> Vec<Vec<usize>> {
     let mut known = crate::model::Set::default();
     ranked.retain(|(_, order)| known.insert(order.clone()));
     ranked.into_iter().map(|(_, order)| order.into_iter().map(|v| places[v]).collect()).collect()
-}
-
-/// The places of each NUPN unit that the file lists. They only guide the order.
-fn nupn_units(net: &Net) -> Vec<Vec<usize>> {
-    let index: Map<&str, usize> = net.places.iter().enumerate().map(|(p, place)| (place.id.as_str(), p)).collect();
-    let looks = net.pages.iter().map(|page| &page.look).chain([&net.look]);
-    let data = looks.map(|look| &look.detail().tools).filter(|tools| tools.contains("tool=\"nupn\""));
-    let lists = data.flat_map(|tools| tools.split("<places>").skip(1)).filter_map(|rest| rest.split('<').next());
-    lists.map(|list| list.split_whitespace().filter_map(|id| index.get(id).copied()).collect()).collect()
 }
 
 fn positions(order: &[usize]) -> Vec<usize> {
