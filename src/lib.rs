@@ -35,6 +35,7 @@ mod export;
 mod format;
 mod limits;
 mod model;
+mod picture;
 mod region;
 mod space;
 mod system;

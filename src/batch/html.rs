@@ -2,7 +2,7 @@
 
 use super::record::Record;
 use super::render::{short, summary, tally};
-use crate::format::svg::escape;
+use crate::picture::svg::escape;
 
 const STYLE: &str = include_str!("page.css");
 const SCRIPT: &str = include_str!("page.js");

@@ -10,10 +10,11 @@ use super::record::Record;
 use crate::classify::{Class, Classification, Counting, analyse};
 use crate::construct::synthesize::synthesize;
 use crate::error::{Error, Result};
-use crate::format::drawing::Drawing;
-use crate::format::{self, Content, Entry, Format, Source, svg};
+use crate::format::{self, Content, Entry, Format, Source};
 use crate::limits::{Budget, Cores, Limits};
 use crate::model::{Map, Net, Semantics, TransitionSystem};
+use crate::picture::drawing::Drawing;
+use crate::picture::svg;
 
 /// The most nodes of a net that gets a picture in the HTML page.
 const PICTURED: usize = 60;

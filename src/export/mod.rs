@@ -5,10 +5,11 @@ mod adapt;
 use std::path::Path;
 
 use crate::error::{Error, Result};
-use crate::format::drawing::Drawing;
-use crate::format::{Dialect, Format, Warning, WarningKind, apt, atomic, dot, lola, pnml, svg, tina};
+use crate::format::{Dialect, Format, Warning, WarningKind, apt, atomic, lola, pnml, tina};
 use crate::limits::{Budget, Limits};
 use crate::model::{Net, TransitionSystem};
+use crate::picture::drawing::Drawing;
+use crate::picture::{dot, svg};
 
 /// How to write a net. Start from [`Target::default`], which is standard PNML, and set fields.
 #[derive(Debug, Clone, Copy, Default)]

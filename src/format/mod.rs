@@ -2,9 +2,6 @@
 
 pub(crate) mod apt;
 pub(crate) mod atomic;
-pub(crate) mod dot;
-pub(crate) mod drawing;
-mod layout;
 pub(crate) mod lola;
 mod marks;
 mod meter;
@@ -12,7 +9,6 @@ mod notes;
 pub(crate) mod pnml;
 mod scanner;
 pub(crate) mod source;
-pub(crate) mod svg;
 pub(crate) mod tina;
 mod warning;
 

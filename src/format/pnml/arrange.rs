@@ -1,8 +1,9 @@
 //! Getting a net ready for PNML: a page for everything, references for arcs between pages, positions and ids.
 
 use super::xml::mend_id;
-use crate::format::{Warning, WarningKind, layout, marks};
+use crate::format::{Warning, WarningKind, marks};
 use crate::model::{Map, Names, Net, Node, Page, Reference};
+use crate::picture::layout;
 
 /// The net with the ids of its pages, references and arcs made valid, its own written id, and those of its nodes.
 pub struct Arranged {
