@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import agreement, contest, speed
+from . import agreement, contest, limits, release, speed
 from .setup import MissingError, Setup
 
 SECTIONS: dict[str, Callable[[Setup], None]] = {
@@ -20,6 +20,8 @@ SECTIONS: dict[str, Callable[[Setup], None]] = {
     "engines": contest.engines,
     "exports": agreement.exports,
     "systems": agreement.systems,
+    "limits": limits.limits,
+    "release": release.release,
 }
 
 
@@ -27,6 +29,16 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="python3 -m tools.bench", description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; all by default")
     parser.add_argument("--build", type=Path, default=Path("target/release"), help="folder of the release build")
+    parser.add_argument("--unfire", type=Path, help="the binary under test; by default that of the build")
+    parser.add_argument("--released", type=Path, help="a released unfire to compare with")
+    parser.add_argument("--models", type=Path, help="folder with more PNML files for `limits` and `release`")
+    parser.add_argument(
+        "--limits",
+        type=limits.Limits.parse,
+        action="append",
+        metavar="SECONDS,MIB",
+        help="limits to try in place of the usual three; may be repeated",
+    )
     parser.add_argument("--external", type=Path, help="folder with the contest models in mcc/ and APT's nets in apt/")
     parser.add_argument("--lola", type=Path, help="an installed LoLA 2")
     parser.add_argument("--apt", type=Path, help="an installed apt.jar")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from .setup import Setup, header, row, run
+from .setup import ROOT, Setup, header, row, run
 from .speed import lola_counts
 
 PM4PY_STATES = """
@@ -43,7 +43,7 @@ SAMPLE = (
 
 def exports(setup: Setup) -> None:
     reversed_net = setup.scratch / "reversed-splitting-fails.pnml"
-    setup.unfire("reverse", Path(__file__).parents[2] / "corpus/paper/splitting-fails.apt", "-o", reversed_net)
+    setup.unfire("reverse", ROOT / "corpus/paper/splitting-fails.apt", "-o", reversed_net)
 
     def by_apt(path: Path) -> str:
         return str(len(re.findall(r"^s\d+(?:\[.*\])?(?: /\*.*\*/)?$", setup.apt("coverability_graph", path).out, re.M)))

@@ -9,6 +9,7 @@ from .setup import Setup, header, row
 
 COUNTS = ("states", "edges", "bound")
 CLASSES = ("direct", "mixed", "set", "split", "ptr-needed", "unbounded", "undecided")
+SYMBOLIC = ("Kanban-PT-00050", "FMS-PT-00050", "Philosophers-PT-000100")
 LIMIT = ("--timeout", "60")
 
 
@@ -81,7 +82,7 @@ def places(setup: Setup) -> None:
 
 def symbolic(setup: Setup) -> None:
     header("Model", "States", "Class", "classify", "reverse", "verify", "All three")
-    for name in ("Kanban-PT-00050", "FMS-PT-00050", "Philosophers-PT-000100"):
+    for name in SYMBOLIC:
         net, reversed_net = setup.model(name), setup.scratch / "reversed.pnml"
         first = setup.unfire("classify", net, "--format", "jsonl", "--counts", "always")
         record = first.record()

@@ -3,15 +3,19 @@
 import csv
 import json
 import os
+import signal
 import subprocess
 import tempfile
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 Word = str | Path
+
+ROOT = Path(__file__).parents[2]
+MODEL_ENDINGS = (".pnml", ".pnml.gz")
 
 
 class MissingError(Exception):
@@ -26,29 +30,48 @@ class Run:
     wall: float
     cpu: float
     megabytes: float
+    killed: bool
+
+    def costs(self, digits: int = 2) -> tuple[str, str]:
+        return (f"{self.wall:.{digits}f} s", f"{self.megabytes:.0f} MB")
 
     def record(self) -> dict[str, Any]:
         return dict(json.loads(self.out))
 
 
-def run(*command: Word, repeat: int = 1) -> Run:
-    """The run with the median wall-clock time."""
-    runs: list[Run] = []
-    for _ in range(repeat):
-        with (
-            tempfile.TemporaryFile("w+", errors="replace") as out,
-            tempfile.TemporaryFile("w+", errors="replace") as err,
-        ):
-            start = time.perf_counter()
-            process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=out, stderr=err)
-            _, status, usage = os.wait4(process.pid, 0)
-            wall = time.perf_counter() - start
-            process.returncode = os.waitstatus_to_exitcode(status)
-            out.seek(0)
-            err.seek(0)
-            cpu = usage.ru_utime + usage.ru_stime
-            runs.append(Run(process.returncode, out.read(), err.read(), wall, cpu, usage.ru_maxrss * 1024 / 1e6))
+def run(*command: Word, repeat: int = 1, patience: float | None = None) -> Run:
+    """The run with the median wall-clock time. One that takes more than `patience` seconds is killed."""
+    runs = [run_once(command, patience) for _ in range(repeat)]
     return sorted(runs, key=lambda one: one.wall)[repeat // 2]
+
+
+def run_once(command: Sequence[Word], patience: float | None) -> Run:
+    with (
+        tempfile.TemporaryFile("w+", errors="replace") as out,
+        tempfile.TemporaryFile("w+", errors="replace") as err,
+    ):
+        start = time.perf_counter()
+        process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=out, stderr=err)
+        killed = patience is not None and not ends_within(process.pid, patience)
+        if killed:
+            os.kill(process.pid, signal.SIGKILL)
+        _, status, usage = os.wait4(process.pid, 0)
+        wall = time.perf_counter() - start
+        process.returncode = os.waitstatus_to_exitcode(status)
+        out.seek(0)
+        err.seek(0)
+        cpu = usage.ru_utime + usage.ru_stime
+        return Run(process.returncode, out.read(), err.read(), wall, cpu, usage.ru_maxrss * 1024 / 1e6, killed)
+
+
+def ends_within(pid: int, seconds: float) -> bool:
+    """Leaves the child to be waited for, so that its usage can still be read."""
+    deadline = time.perf_counter() + seconds
+    while os.waitid(os.P_PID, pid, os.WEXITED | os.WNOHANG | os.WNOWAIT) is None:
+        if time.perf_counter() > deadline:
+            return False
+        time.sleep(0.001)
+    return True
 
 
 @dataclass
@@ -63,8 +86,13 @@ class Setup:
             raise MissingError(option)
         return Path(self.options[option])
 
+    @property
+    def binary(self) -> Path:
+        """The unfire under test."""
+        return Path(self.options["unfire"] or self.build / "unfire")
+
     def unfire(self, *arguments: Word, repeat: int = 1) -> Run:
-        return run(self.build / "unfire", *arguments, repeat=repeat)
+        return run(self.binary, *arguments, repeat=repeat)
 
     def apt(self, *arguments: Word) -> Run:
         return run("java", "-jar", self.path("apt"), *arguments)
@@ -79,6 +107,12 @@ class Setup:
 
     def model(self, name: str) -> Path:
         return self.path("external") / "mcc" / f"{name}.pnml"
+
+    def models(self) -> list[Path]:
+        """The nets below --models; none without that option."""
+        if self.options["models"] is None:
+            return []
+        return sorted(path for path in self.path("models").rglob("*") if path.name.endswith(MODEL_ENDINGS))
 
     def published(self) -> list[dict[str, str]]:
         with (self.path("external") / "mcc" / "expected.tsv").open() as rows:

@@ -5,6 +5,9 @@ from pathlib import Path
 
 from .setup import Setup, header, row, run
 
+READ_MEGABYTES = (20, 200)
+EXPLORED = ("Kanban-PT-00005", "ParamProductionCell-PT-3", "ShieldPPPt-PT-001B")
+
 # The call is also timed alone, without Python's start and the import.
 PM4PY_READ = """
 import sys, time, pm4py
@@ -45,7 +48,7 @@ def write_ring(path: Path, megabytes: int) -> None:
 def read(setup: Setup) -> None:
     python = setup.path("pm4py")
     header("File", "unfire", "Memory per file size", "pm4py", "Speed ratio", "pm4py's call alone", "Ratio to that")
-    for megabytes in (20, 200):
+    for megabytes in READ_MEGABYTES:
         path = setup.scratch / "ring.pnml"
         write_ring(path, megabytes)
         size = path.stat().st_size / 1e6
@@ -70,7 +73,7 @@ def lola_counts(text: str) -> tuple[str, ...]:
 
 def explore(setup: Setup) -> None:
     setup.path("lola")
-    nets = [setup.model(name) for name in ("Kanban-PT-00005", "ParamProductionCell-PT-3", "ShieldPPPt-PT-001B")]
+    nets = [setup.model(name) for name in EXPLORED]
     header("Net", "Places", "States", "unfire", "LoLA", "Speed ratio", "Share of LoLA's memory")
     for net in nets:
         converted = setup.scratch / "net.lola"
@@ -98,11 +101,15 @@ def reverse(setup: Setup) -> None:
     row(net.stem, f"{ours.wall * 1000:.1f} ms", f"{peer.wall:.1f} s", f"{peer.wall / ours.wall:.0f}")
 
 
+def nets_to_synthesize(setup: Setup) -> list[Path]:
+    names = ("FMS-PT-00002", "StigmergyCommit-PT-03a", "SafeBus-PT-03", "CloudOpsManagement-PT-00002by00001")
+    return [setup.generate("kanban", 2), setup.generate("philosophers", 8), *map(setup.model, names)]
+
+
 def synthesis(setup: Setup) -> None:
     setup.path("apt")
-    names = ("FMS-PT-00002", "StigmergyCommit-PT-03a", "SafeBus-PT-03", "CloudOpsManagement-PT-00002by00001")
     header("Graph of", "States", "Edges", "unfire", "APT", "Speed ratio")
-    for net in [setup.generate("kanban", 2), setup.generate("philosophers", 8), *map(setup.model, names)]:
+    for net in nets_to_synthesize(setup):
         graph = setup.scratch / "graph.apt"
         setup.unfire("graph", net, "-o", graph)
         sizes = setup.unfire("info", graph, "--format", "json").record()
