@@ -25,8 +25,13 @@
 //! The modes are those of de Frutos Escrig, Koutny and Mikulski, *Investigating Reversibility of
 //! Steps in Petri Nets*, Fundamenta Informaticae 183 (2021).
 
+// Some parts serve only the command. The default build still reports what nothing uses.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
+#[cfg(feature = "cli")]
 mod batch;
 mod classify;
+#[cfg(feature = "cli")]
 mod cli;
 mod construct;
 mod diff;
@@ -42,6 +47,7 @@ mod system;
 mod verify;
 
 pub use classify::{Class, Classification, Verdict, classify};
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run;
 pub use construct::reverse;

@@ -5,12 +5,11 @@ use std::collections::BTreeMap;
 use super::record::Record;
 use crate::classify::Class;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Layout {
     /// Aligned columns, for people
     Table,
     /// One JSON object per net
-    #[value(alias = "json")]
     Jsonl,
     /// For spreadsheets
     Csv,

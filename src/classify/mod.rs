@@ -21,7 +21,7 @@ pub fn classify(net: &Net, limits: &Limits) -> Classification {
 }
 
 /// When to count the states of a net whose class needs no exploration.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Counting {
     /// Whatever it takes within the limits
     Always,

@@ -13,6 +13,7 @@ mod options;
 mod reverse;
 mod synthesize;
 mod validate;
+mod values;
 mod verify;
 
 use std::process::ExitCode;

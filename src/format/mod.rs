@@ -22,7 +22,7 @@ use crate::error::{Error, Result};
 use crate::model::{Net, TransitionSystem};
 
 /// A file format.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
     /// PNML, in any dialect
@@ -33,7 +33,6 @@ pub enum Format {
     /// LoLA nets
     Lola,
     /// TINA .net
-    #[value(alias = "net")]
     Tina,
     /// Graphviz; output only
     Dot,
@@ -42,7 +41,7 @@ pub enum Format {
 }
 
 /// The tool that PNML is written for.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Dialect {
     /// The standard, with pages and every kind of arc
@@ -57,7 +56,6 @@ pub enum Dialect {
     /// PIPE: inhibitor arcs of weight 1
     Pipe,
     /// ProM and pm4py: reset arcs, inhibitor arcs of weight 1, final markings
-    #[value(alias = "pm4py")]
     Prom,
     /// The standard, on one page with ordinary arcs only
     Plain,

@@ -3,7 +3,7 @@
 use std::fmt;
 
 /// A kind of reversal. For a bounded net each one implies the next.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Mode {
     /// One reverse per action undoes every step; forward and reverse never fire together

@@ -3,7 +3,7 @@
 use super::net::show_multiset;
 use super::{ActionIx, ByAction, ByState, StateIx, Step, filled};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Semantics {
     /// One action at a time
     Sequential,

@@ -6,7 +6,7 @@ use crate::model::{Mode, Names, Net, Semantics};
 use crate::space::Space;
 use crate::space::steps::each_step;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Restriction {
     /// Single actions
     Seq,

@@ -1,0 +1,92 @@
+//! The words and help texts by which options name the library's enums, which know nothing of clap.
+//! The impls for public enums are part of the library's interface.
+
+use clap::ValueEnum;
+use clap::builder::PossibleValue;
+
+use crate::batch::render::Layout;
+use crate::classify::Counting;
+use crate::diff::Key;
+use crate::format::{Dialect, Format};
+use crate::limits::Engine;
+use crate::model::{Mode, Semantics};
+use crate::system::graph::Restriction;
+
+/// Implements [`ValueEnum`] from one table, so that a variant without a word does not compile.
+macro_rules! values {
+    ($name:ty { $($variant:ident = $word:literal $(| $alias:literal)? => $help:literal,)+ }) => {
+        impl ValueEnum for $name {
+            fn value_variants<'a>() -> &'a [Self] {
+                &[$(Self::$variant),+]
+            }
+
+            fn to_possible_value(&self) -> Option<PossibleValue> {
+                Some(match self {
+                    $(Self::$variant => PossibleValue::new($word)$(.alias($alias))?.help($help),)+
+                })
+            }
+        }
+    };
+}
+
+values!(Mode {
+    Direct = "direct" => "One reverse per action undoes every step; forward and reverse never fire together",
+    Mixed = "mixed" => "One reverse per action undoes every step and every part of a step",
+    Set = "set" => "One reverse per action undoes the steps that are sets",
+    Split = "split" => "As direct, with several reverses per action",
+    Ptr = "ptr" => "As split, with exact read arcs",
+});
+
+values!(Engine {
+    Auto = "auto" => "Explicit for small nets, then whichever gets there first",
+    Explicit = "explicit" => "Every marking in a table; decides every bounded net that fits",
+    Symbolic = "symbolic" => "Decision diagrams; for nets with far more states than memory",
+});
+
+values!(Format {
+    Pnml = "pnml" => "PNML, in any dialect",
+    Apt = "apt" => "APT nets and transition systems",
+    Lola = "lola" => "LoLA nets",
+    Tina = "tina" | "net" => "TINA .net",
+    Dot = "dot" => "Graphviz; output only",
+    Svg = "svg" => "A picture; output only",
+});
+
+values!(Dialect {
+    Iso = "iso" => "The standard, with pages and every kind of arc",
+    Tina = "tina" => "TINA: read and inhibitor arcs",
+    Tapaal = "tapaal" => "TAPAAL: inhibitor arcs",
+    Greatspn = "greatspn" => "GreatSPN: inhibitor arcs",
+    Pipe = "pipe" => "PIPE: inhibitor arcs of weight 1",
+    Prom = "prom" | "pm4py" => "ProM and pm4py: reset arcs, inhibitor arcs of weight 1, final markings",
+    Plain = "plain" => "The standard, on one page with ordinary arcs only",
+});
+
+values!(Counting {
+    Always = "always" => "Whatever it takes within the limits",
+    Cheap = "cheap" => "If a fixed amount of work, a few seconds at most, is enough",
+    Never = "never" => "Do not explore such a net at all",
+});
+
+values!(Semantics {
+    Sequential = "sequential" => "One action at a time",
+    Step = "step" => "Multisets of actions at once",
+});
+
+values!(Restriction {
+    Seq = "seq" => "Single actions",
+    Set = "set" => "Steps in which no action occurs twice",
+    Spike = "spike" => "Steps of one action, any number of times",
+});
+
+values!(Key {
+    Id = "id" => "Match nodes by their ids",
+    Name = "name" => "Match nodes by their names, for tools that renumber ids",
+});
+
+values!(Layout {
+    Table = "table" => "Aligned columns, for people",
+    Jsonl = "jsonl" | "json" => "One JSON object per net",
+    Csv = "csv" => "For spreadsheets",
+    Html = "html" => "One self-contained page",
+});
