@@ -14,6 +14,7 @@ mod paper;
 mod properties;
 mod random;
 mod reading;
+mod released;
 #[path = "../../tools/round_trip.rs"]
 mod round_trip;
 mod schemas;

@@ -1,0 +1,196 @@
+//! Files that a release wrote still open whole. `tests/released/write.sh` says how they were made.
+
+use std::path::{Path, PathBuf};
+
+use serde_json::Value;
+use unfire::{Engine, Mode, Net};
+
+use crate::round_trip::facts;
+use crate::support::{Desk, ROOT, files, limits, read, source};
+
+const RELEASE: &str = "tests/released/0.1.0";
+/// The nets that were reversed, with their classes.
+const REVERSED: [(&str, Mode); 5] = [
+    ("direct-join", Mode::Direct),
+    ("mixed-1", Mode::Mixed),
+    ("set-1", Mode::Set),
+    ("split-1", Mode::Split),
+    ("ptr-needed-1", Mode::Ptr),
+];
+/// APT, LoLA, TINA and seven dialects of PNML.
+const TARGETS: usize = 10;
+
+/// A desk with a copy of the release's files, so that paths are those of its reports.
+fn desk() -> Desk {
+    let desk = Desk::new();
+    for path in files(RELEASE) {
+        let name = path.strip_prefix(Path::new(ROOT).join(RELEASE)).unwrap();
+        desk.put(name.to_str().unwrap(), std::fs::read(&path).unwrap());
+    }
+    desk
+}
+
+fn report(name: &str) -> Vec<Value> {
+    source(&format!("{RELEASE}/reports/{name}")).lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+}
+
+/// The files of a folder that hold the net `stem`.
+fn versions(folder: &str, stem: &str) -> Vec<PathBuf> {
+    let mut paths = files(format!("{RELEASE}/{folder}"));
+    paths.retain(|path| path.file_prefix().unwrap() == stem);
+    assert!(paths.len() >= TARGETS, "{stem}");
+    paths
+}
+
+/// Later releases may add fields, but must keep the old ones.
+#[track_caller]
+fn assert_keeps(old: &Value, new: &Value) {
+    match (old, new) {
+        (Value::Object(old), Value::Object(new)) => {
+            for (key, value) in old {
+                assert_keeps(value, new.get(key).unwrap_or_else(|| panic!("`{key}` is gone from {new:?}")));
+            }
+        }
+        (Value::Array(old), Value::Array(new)) if old.len() == new.len() => {
+            for (old, new) in old.iter().zip(new) {
+                assert_keeps(old, new);
+            }
+        }
+        _ => assert_eq!(new, old),
+    }
+}
+
+#[track_caller]
+fn assert_same_net(path: &Path, expected: &Net) {
+    let net = read(path);
+    assert_eq!(net.id(), expected.id(), "{}", path.display());
+    assert_eq!(facts(&net), facts(expected), "{}", path.display());
+}
+
+/// For a target without special arcs, which got self-loops and perhaps complement places for them.
+#[track_caller]
+fn assert_same_nodes(path: &Path, expected: &Net) {
+    let found = facts(&read(path));
+    for fact in facts(expected) {
+        let is_node = fact.starts_with("place ") || fact.starts_with("transition ");
+        assert!(!is_node || found.contains(&fact), "{} lacks {fact}", path.display());
+    }
+}
+
+fn has_every_kind_of_arc(path: &Path) -> bool {
+    [".iso.pnml", ".tina.pnml", ".net"].iter().any(|ending| path.to_str().unwrap().ends_with(ending))
+}
+
+#[test]
+fn every_file_has_the_sizes_marks_and_states_that_the_release_read() {
+    let desk = desk();
+    let described = report("info.jsonl");
+    assert_eq!(described.len(), files(RELEASE).len() - files(format!("{RELEASE}/reports")).len());
+    for old in described {
+        let new = desk.run(&format!("info {} --states --format json", old["file"].as_str().unwrap())).exits(0);
+        assert_keeps(&old, &new.record());
+    }
+}
+
+#[test]
+fn exports_hold_the_net_that_was_exported() {
+    let ordinary = read(format!("{RELEASE}/nets/mixed-1.apt"));
+    for path in versions("exports", "mixed-1") {
+        assert_same_net(&path, &ordinary);
+    }
+    let special = read(format!("{RELEASE}/nets/splitting-fails-drawn.net"));
+    for path in versions("exports", "splitting-fails-drawn") {
+        if has_every_kind_of_arc(&path) {
+            assert_same_net(&path, &special);
+        } else {
+            assert_same_nodes(&path, &special);
+        }
+    }
+}
+
+#[test]
+fn reversed_nets_keep_their_marks_and_still_verify() {
+    for (stem, mode) in REVERSED {
+        let original = read(format!("{RELEASE}/nets/{stem}.apt"));
+        let standard = read(format!("{RELEASE}/reversed/{stem}.iso.pnml"));
+        for path in versions("reversed", stem) {
+            if mode == Mode::Ptr && !has_every_kind_of_arc(&path) {
+                assert_same_nodes(&path, &standard);
+                continue;
+            }
+            assert_same_net(&path, &standard);
+            let reversed = read(&path);
+            unfire::verify(&original, &reversed, mode, &limits(Engine::Auto)).unwrap();
+            unfire::verify_literally(&original, &reversed, mode, &limits(Engine::Auto)).unwrap();
+        }
+    }
+}
+
+#[test]
+fn a_changed_reversed_net_is_noticed() {
+    let desk = desk();
+    desk.run("verify nets/ptr-needed-1.apt reversed/ptr-needed-1.net --mode ptr").exits(0);
+    desk.put("changed.net", desk.get("reversed/ptr-needed-1.net").replace("p1?1 p1?-2", "p1?2 p1?-3"));
+    desk.run("verify nets/ptr-needed-1.apt changed.net --mode ptr").exits(1);
+    desk.run("diff reversed/ptr-needed-1.iso.pnml changed.net").exits(1);
+}
+
+#[test]
+fn graphs_are_those_of_their_net() {
+    let desk = desk();
+    for semantics in ["sequential", "step"] {
+        desk.run(&format!("graph nets/set-1.apt --semantics {semantics} -o today.apt")).exits(0);
+        desk.run(&format!("diff graphs/set-1.{semantics}.apt today.apt")).exits(0);
+    }
+    desk.run("diff graphs/set-1.sequential.apt graphs/set-1.step.apt").exits(1);
+}
+
+#[test]
+fn the_baseline_still_compares_and_notices_a_change() {
+    let desk = desk();
+    let compare = || desk.run("classify nets --baseline reports/baseline.jsonl");
+    compare().exits(0).says("changes since the baseline: 0");
+
+    desk.put("nets/set-1.apt", desk.get("nets/set-1.apt").replace("{2*p1, 6*p3, 3*r0}", "{p1, 6*p3, 3*r0}"));
+    std::fs::rename(desk.path("nets/split-1.apt"), desk.path("nets/moved.apt")).unwrap();
+    compare()
+        .exits(1)
+        .says("changed: nets/set-1.apt: class set -> direct, states 9 -> 2")
+        .says("new: nets/moved.apt (split-1): split")
+        .says("gone: nets/split-1.apt: was split")
+        .says("changes since the baseline: 3");
+}
+
+#[test]
+fn reports_merge_without_losing_a_field() {
+    let merged = desk().run("merge reports/shard.jsonl reports/journal.jsonl").exits(0).records();
+    assert_keeps(&report("baseline.jsonl").into(), &merged.into());
+}
+
+#[test]
+fn the_journal_is_resumed() {
+    let desk = desk();
+    let resumed = desk.run("classify nets --resume reports/journal.jsonl --format jsonl").exits(0).says("5 of 9");
+    assert_keeps(&report("baseline.jsonl").into(), &resumed.records().into());
+    desk.run("merge reports/journal.jsonl --baseline reports/baseline.jsonl").exits(0);
+}
+
+#[test]
+fn the_csv_keeps_its_columns() {
+    // The last column is the explanation, whose wording may change.
+    let rows = |text: &str| {
+        let mut rows = Vec::new();
+        for row in csv::ReaderBuilder::new().has_headers(false).from_reader(text.as_bytes()).into_records() {
+            let mut row = row.unwrap();
+            row.truncate(row.len() - 1);
+            rows.push(row);
+        }
+        rows
+    };
+    let desk = desk();
+    let old = rows(&desk.get("reports/report.csv"));
+    assert_eq!(old.len(), 1 + report("baseline.jsonl").len());
+    for command in ["classify nets", "merge reports/baseline.jsonl"] {
+        assert_eq!(rows(&desk.run(&format!("{command} --explain --format csv")).exits(0).out), old, "{command}");
+    }
+}
