@@ -3,10 +3,10 @@
 use dashu_ratio::RBig;
 
 use super::cycles::Cycles;
-use super::program::common_denominator;
 use crate::limits::{Budget, Limited};
 use crate::model::untyped::Step;
 use crate::model::{Flow, Net};
+use crate::space::echelon::common_denominator;
 use crate::space::echelon::vector;
 
 /// A reachable marking, with a run to it.
