@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::Path;
 
-use crate::limits::Limit;
+use crate::limits::{Defect, Limit, Obstacle, Stop};
 
 /// The result of an operation of this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -103,5 +103,26 @@ impl fmt::Display for Diagnostic {
 impl From<Diagnostic> for Error {
     fn from(diagnostic: Diagnostic) -> Self {
         Self::Input(Box::new(diagnostic))
+    }
+}
+
+impl From<Stop> for Error {
+    fn from(stop: Stop) -> Self {
+        match stop.into_limit() {
+            Ok(limit) => Self::Undecided(limit),
+            Err(defect) => defect.into(),
+        }
+    }
+}
+
+impl From<Obstacle> for Error {
+    fn from(obstacle: Obstacle) -> Self {
+        Stop::from(obstacle).into()
+    }
+}
+
+impl From<Defect> for Error {
+    fn from(defect: Defect) -> Self {
+        Self::Internal(defect.to_string())
     }
 }

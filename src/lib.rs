@@ -36,6 +36,7 @@ mod cli;
 mod construct;
 mod diff;
 mod error;
+mod evidence;
 mod export;
 mod format;
 mod limits;
@@ -45,15 +46,19 @@ mod region;
 mod space;
 mod system;
 mod verify;
+mod wording;
 
-pub use classify::{Class, Classification, Verdict, classify};
+pub use classify::{Class, Classification, ClassifyOptions, Counting, Verdict, classify, classify_with, count_states};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run;
-pub use construct::reverse;
+pub use construct::{
+    Construction, Mirrored, Reversal, ReverseOptions, Sizes, add_mirrors, lift, reverse, reverse_with,
+};
 pub use error::{Diagnostic, Error, Result};
+pub use evidence::{Basis, Count, Counts, Enabling, Hull, HullPart, Pump, Reached, Size, Witness};
 pub use export::{Exported, Target, export, write_net};
 pub use format::{Dialect, Format, Imported, Warning, WarningKind, parse_net, read_net};
-pub use limits::{Engine, Limit, Limits};
+pub use limits::{Engine, Limit, Limits, Monitor, Phase, Progress};
 pub use model::{Arc, ArcKind, Mode, Net, NetBuilder, Place, Role, Transition};
-pub use verify::{verify, verify_literally};
+pub use verify::{Check, Pair, VerifyOptions, verify, verify_literally, verify_with};

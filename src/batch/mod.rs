@@ -8,3 +8,4 @@ pub mod pool;
 pub mod record;
 pub mod render;
 pub mod survey;
+mod witness;

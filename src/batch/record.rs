@@ -3,9 +3,11 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::classify::{Class, Classification, Verdict, Witness};
+use super::witness::Witness;
+use crate::classify::{Class, Classification, Verdict};
 use crate::format::Warning;
-use crate::model::Mode;
+use crate::model::{Mode, Net};
+use crate::wording;
 
 /// The version of the report's format. New fields do not change it.
 pub const SCHEMA: u32 = 1;
@@ -100,10 +102,11 @@ impl<T> ByMode<T> {
 }
 
 impl Record {
-    pub fn new(file: &str, net: Option<String>, result: &Classification) -> Self {
+    /// `classified` is the net that `result` is about, unless the input gave none.
+    pub fn new(file: &str, net: Option<String>, classified: Option<&Net>, result: &Classification) -> Self {
         let grounds = |mode: Mode| {
-            result.basis[mode as usize]
-                .map(|(basis, engine)| Grounds { by: basis.word().into(), engine: engine.map(Into::into) })
+            let grounds = result.grounds(mode)?;
+            Some(Grounds { by: grounds.basis.to_string(), engine: grounds.engine.map(|engine| engine.to_string()) })
         };
         Self {
             schema: SCHEMA,
@@ -117,10 +120,10 @@ impl Record {
             states: result.states(),
             edges: result.edges(),
             bound: result.bound().map(|bound| bound.to_string()),
-            engine: result.engine.map(Into::into),
+            engine: result.engine().map(|engine| engine.to_string()),
             basis: ByMode::new(grounds),
             reason: result.reason().map(Into::into),
-            witnesses: result.witnesses.clone(),
+            witnesses: result.witnesses.iter().map(|worded| Witness::new(classified, worded)).collect(),
             warnings: Vec::new(),
             sha256: None,
             seconds: None,
@@ -150,25 +153,14 @@ impl Record {
 
     /// Why each verdict is as it is, for a person.
     pub fn explanation(&self) -> Vec<String> {
-        let first_yes = Mode::ALL
-            .iter()
-            .zip(self.verdicts.all())
-            .zip(self.basis.all())
-            .find(|((_, verdict), _)| **verdict == Verdict::Yes);
-        let why = |grounds: &Grounds| match grounds.by.as_str() {
-            "safe-by-invariants" => "invariants prove the net safe, and every safe net is direct",
-            "safe" => "no place ever holds two tokens, and every safe net is direct",
-            "no-threats" => "the mirror of an action is enabled only where that action leads",
-            "guards" => "added places can block each mirror wherever it would misfire",
-            "no-double-enabling" => "set holds, and no action is ever enabled twice at once",
-            "faces" => "for every step, added places can tell where its reverses must fire from where they must not",
-            "no-concurrency" => "no two actions ever fire together, so a copy for each state would do",
-            "mirrored" => "the net has a mirror of every action already",
-            _ => "the net is bounded, so copies can be pinned to single markings",
-        };
-        let yes =
-            first_yes.and_then(|((mode, _), grounds)| Some(format!("Holds, {mode}: {}.", why(grounds.as_ref()?))));
-        self.witnesses.iter().map(|witness| witness.explanation.clone()).chain(yes).collect()
+        let mut lines: Vec<String> = self.witnesses.iter().map(|witness| witness.explanation.clone()).collect();
+        if let Some(strongest) = self.verdicts.all().iter().position(|&&verdict| verdict == Verdict::Yes)
+            && let Some(grounds) = self.basis.all()[strongest]
+            && let Some(argument) = wording::argument(&grounds.by)
+        {
+            lines.push(format!("Holds, {}: {argument}.", Mode::ALL[strongest]));
+        }
+        lines
     }
 }
 

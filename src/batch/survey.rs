@@ -7,7 +7,7 @@ use sha2::{Digest, Sha256};
 use super::inputs::Input;
 use super::pool::isolated;
 use super::record::Record;
-use crate::classify::{Class, Classification, Counting, analyse};
+use crate::classify::{Class, Classification, Counting, classify_within};
 use crate::construct::synthesize::synthesize;
 use crate::error::{Error, Result};
 use crate::format::{self, Content, Entry, Format, Source};
@@ -41,13 +41,8 @@ pub fn solution(system: &TransitionSystem, budget: &Budget) -> Result<Net> {
     Ok(synthesize(&system.into(), Semantics::Step, budget)?.net)
 }
 
-fn failed(error: Error) -> Classification {
-    match error {
-        Error::Refused(why) => Classification::unsolvable(why),
-        Error::Unsupported(why) => Classification::without_verdicts(Class::Unsupported, why),
-        Error::Undecided(limit) => Classification::without_verdicts(Class::Undecided, limit.to_string()),
-        _ => Classification::without_verdicts(Class::Error, error.to_string()),
-    }
+fn failed(file: &str, net: Option<String>, error: Error) -> Record {
+    Record::new(file, net, None, &Classification::of_error(error))
 }
 
 impl Survey<'_> {
@@ -67,7 +62,7 @@ impl Survey<'_> {
         });
         match entries {
             Ok(entries) => entries.into_iter().map(|entry| self.entry(&name, digest.clone(), entry, cores)).collect(),
-            Err(error) => vec![(Record { sha256: digest, ..Record::new(&name, None, &failed(error)) }, false)],
+            Err(error) => vec![(Record { sha256: digest, ..failed(&name, None, error) }, false)],
         }
     }
 
@@ -85,7 +80,9 @@ impl Survey<'_> {
             return (Record { picture, seconds: record.seconds.filter(|_| self.timings), ..record.clone() }, true);
         }
         let (start, budget) = (Instant::now(), Budget::sharing(self.limits, cores.clone()));
-        let classify = |net: &Net| Record::new(file, Some(entry.id.clone()), &analyse(net, self.counting, &budget).0);
+        let classify = |net: &Net| {
+            Record::new(file, Some(entry.id.clone()), Some(net), &classify_within(net, self.counting, &budget))
+        };
         let record = isolated(|| match entry.content? {
             Content::Net(net) => Ok(Record {
                 places: Some(net.places.len()),
@@ -99,7 +96,7 @@ impl Survey<'_> {
                 ..classify(&solution(&system, &budget)?)
             }),
         });
-        let record = record.unwrap_or_else(|error| Record::new(file, Some(entry.id.clone()), &failed(error)));
+        let record = record.unwrap_or_else(|error| failed(file, Some(entry.id.clone()), error));
         let seconds = self.timings.then(|| start.elapsed().as_millis() as f64 / 1000.0);
         (Record { warnings: entry.warnings, sha256, seconds, picture, ..record }, false)
     }

@@ -1,68 +1,89 @@
-//! The criteria for a bounded net.
+//! The criteria for a bounded net, as the table in `docs/method.md` gives them. They are the same for every engine.
 
-use super::{Basis, Classification, Verdict, Witness};
-use crate::limits::Limited;
-use crate::model::{Mode, Net};
-use crate::region::{Care, Explicit, Floor, Ground, faces, guard_all};
+use super::findings::Grounds;
+use super::{Findings, Verdict};
+use crate::evidence::{Basis, Witness};
+use crate::limits::{Engine, Limited, Phase};
+use crate::model::{ActionIx, Mode};
+use crate::region::{Behaviour, ExplicitBehaviour, Floor, Purpose, bad_face, guard_actions};
 
-/// Decides all but split, and split too where set holds. Returns the actions that may have a threat inside their hull.
-pub(super) fn decide<G: Ground>(net: &Net, ground: &G, result: &mut Classification) -> Vec<usize> {
-    if result.bound().is_some_and(|bound| bound <= 1) {
-        result.yes(Mode::Direct, Basis::Safe);
-        return Vec::new();
+/// Decides direct, mixed, set and ptr, and split where set holds. `bound` is the most tokens in one place.
+///
+/// A criterion that reaches a limit is noted, and the others are still tried.
+/// Returns the live actions for which no guards were found, since only they can have a bad face.
+pub(super) fn decide<B: Behaviour>(behaviour: &B, bound: u64, findings: &mut Findings) -> Limited<Vec<ActionIx>> {
+    let grounds = |basis: Basis| Grounds::by(basis, B::ENGINE);
+    behaviour.budget().begin(Phase::Deciding, None);
+    if bound <= 1 {
+        findings.holds_with_weaker(Mode::Direct, grounds(Basis::Safe))?;
+        return Ok(Vec::new());
     }
-    result.yes(Mode::Ptr, Basis::Bounded);
-    let double = result.attempt(|_| ground.double_enabling());
-    if let Some(Some((at, action))) = &double {
-        result.no(Mode::Direct, Basis::DoubleEnabling, Witness::double_enabling(net, at, *action));
-    }
-    let Some(mut open) = result.attempt(|_| ground.threatened()) else {
-        return (0..net.transitions.len()).filter(|&a| ground.is_live(a)).collect();
+    findings.holds_with_weaker(Mode::Ptr, grounds(Basis::Bounded))?;
+
+    let outcome = refute_direct(behaviour, findings);
+    let all_steps_are_sets = findings.note(outcome)? == Some(false);
+
+    // The reverse of a dead action needs no guard, as an empty place blocks it.
+    let is_live = |action: &ActionIx| behaviour.is_live(*action);
+    let Some(threatened) = findings.note(behaviour.threatened())? else {
+        return Ok(behaviour.flow().actions.keys().filter(is_live).collect());
     };
-    let basis = if open.is_empty() { Basis::NoThreats } else { Basis::Guards };
-    // An empty place blocks the reverse of a dead action.
-    open.retain(|&a| ground.is_live(a));
-    for (mode, floor) in [(Mode::Mixed, Floor::Depth), (Mode::Set, Floor::Once)] {
-        if result.verdict(mode) != Verdict::Unknown {
-            continue;
+    let basis = if threatened.is_empty() { Basis::NoThreats } else { Basis::Guards };
+    let mut unguarded: Vec<ActionIx> = threatened.into_iter().filter(is_live).collect();
+    for mode in [Mode::Mixed, Mode::Set] {
+        if findings.verdict(mode) == Verdict::Unknown {
+            let outcome = decide_by_guards(behaviour, mode, basis, &mut unguarded, findings);
+            findings.note(outcome)?;
         }
-        result.attempt(|result| {
-            let guarded = guard_all(ground, &open, floor, Care::Quick)?;
-            // Guards for the higher floor serve the lower one too.
-            open.drain(..guarded.guards.len());
-            match guarded.inside {
-                None => result.yes(mode, basis),
-                Some(inside) => {
-                    let hull = ground.witness(open[0], inside)?;
-                    let flat = hull.parts.iter().all(|&(.., floor)| floor > 0);
-                    result.no(if flat { Mode::Set } else { mode }, Basis::Witness, Witness::hull(net, &hull));
-                }
-            }
-            Ok(())
-        });
     }
-    if matches!(double, Some(None)) && result.verdict(Mode::Set) == Verdict::Yes {
-        result.yes(Mode::Direct, Basis::NoDoubleEnabling);
+
+    if all_steps_are_sets && findings.verdict(Mode::Set) == Verdict::Yes {
+        findings.holds_with_weaker(Mode::Direct, grounds(Basis::NoDoubleEnabling))?;
     }
-    open
+    Ok(unguarded)
 }
 
-pub(super) fn decide_split(
-    net: &Net,
-    ground: &Explicit<'_>,
-    open: &[usize],
-    result: &mut Classification,
+/// Direct fails if an action is ever enabled twice at once. Says whether one is.
+fn refute_direct<B: Behaviour>(behaviour: &B, findings: &mut Findings) -> Limited<bool> {
+    let Some(enabling) = behaviour.double_enabling()? else { return Ok(false) };
+    findings.fails(Mode::Direct, Grounds::by(Basis::DoubleEnabling, B::ENGINE), Witness::DoubleEnabling(enabling))?;
+    Ok(true)
+}
+
+/// Mixed or set holds, on the given `basis`, if every threat has a guard for that mode's floor.
+///
+/// The actions that get their guards leave `unguarded`, because guards for the floor of mixed serve set too.
+fn decide_by_guards<B: Behaviour>(
+    behaviour: &B,
+    mode: Mode,
+    basis: Basis,
+    unguarded: &mut Vec<ActionIx>,
+    findings: &mut Findings,
 ) -> Limited<()> {
-    if result.verdict(Mode::Split) != Verdict::Unknown {
+    let guarded = guard_actions(behaviour, unguarded, Floor::of(mode), Purpose::Deciding)?;
+    unguarded.drain(..guarded.guards.len());
+    let Some(enclosed) = guarded.enclosed else {
+        return findings.holds_with_weaker(mode, Grounds::by(basis, B::ENGINE));
+    };
+    let hull = behaviour.witness(unguarded[0], enclosed)?;
+    // If the action leads to every part, the mean meets the lower floor as well, and the witness rules out set too.
+    let refuted = if hull.parts.iter().all(|part| part.floor > 0) { Mode::Set } else { mode };
+    findings.fails_with_stronger(refuted, Grounds::by(Basis::Witness, B::ENGINE), Witness::Hull(hull))
+}
+
+/// Split holds unless one of the `unguarded` actions has a bad face.
+pub(super) fn decide_split(
+    behaviour: &ExplicitBehaviour<'_>,
+    unguarded: &[ActionIx],
+    findings: &mut Findings,
+) -> Limited<()> {
+    if findings.verdict(Mode::Split) != Verdict::Unknown {
         return Ok(());
     }
-    for wave in open.chunks(4) {
-        let found = ground.budget().map(wave.len(), |i| faces::bad_face(ground, wave[i]));
-        if let Some(hull) = found.into_iter().find_map(Result::transpose).transpose()? {
-            result.no(Mode::Split, Basis::Witness, Witness::hull(net, &hull));
-            return Ok(());
-        }
+    let grounds = |basis: Basis| Grounds::by(basis, Engine::Explicit);
+    behaviour.budget().begin(Phase::Deciding, None);
+    match behaviour.budget().find_first(unguarded.len(), |position| bad_face(behaviour, unguarded[position]))? {
+        Some(hull) => findings.fails_with_stronger(Mode::Split, grounds(Basis::Witness), Witness::Hull(hull)),
+        None => findings.holds_with_weaker(Mode::Split, grounds(Basis::Faces)),
     }
-    result.yes(Mode::Split, Basis::Faces);
-    Ok(())
 }

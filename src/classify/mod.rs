@@ -1,97 +1,114 @@
 //! Deciding which reversals a net allows.
+//!
+//! The [`METHODS`] are tried in turn until the class is known. Each adds the verdicts that it can prove to the
+//! [`Findings`]. One that reaches a limit leaves its reason there, and what was proved until then stays.
 
 mod bounded;
-mod result;
+mod classification;
+mod findings;
+mod methods;
+mod subject;
 mod unbounded;
-mod witness;
 
-pub(crate) use result::Basis;
-pub use result::{Class, Classification, Verdict};
-pub(crate) use witness::Witness;
+pub(crate) use classification::WordedWitness;
+pub use classification::{Class, Classification, Verdict};
+use findings::Findings;
+use subject::Subject;
 
-use crate::limits::{Budget, Engine, Limits, with_stack};
-use crate::model::{Flow, Mode, Net, supported};
-use crate::region::{Explicit, Ground, Symbolic};
-use crate::space::invariants::safe_sets;
-use crate::space::{Explored, explore, explore_cheaply};
+use crate::error::Result;
+use crate::evidence::Size;
+use crate::limits::{Budget, Lease, Limited, Limits, with_stack};
+use crate::model::{Flow, Net, require_supported};
+use crate::space::{Explored, explore, lease_net};
+
+/// Adds what it can prove about a net, and does nothing where it does not apply.
+type Method = fn(&mut Subject<'_>, &mut Findings) -> Limited<()>;
+
+/// The cheapest first. The first to ask for the states has them explored, by the engine that gets there first.
+const METHODS: &[Method] = &[
+    methods::by_invariants,
+    methods::by_diagrams,
+    methods::by_listed_states,
+    methods::by_coverability,
+    methods::by_first_states,
+];
 
 /// Decides all five verdicts. A limit leaves some of them [`Verdict::Unknown`] and keeps the rest.
 pub fn classify(net: &Net, limits: &Limits) -> Classification {
-    with_stack(|| analyse(net, Counting::Cheap, &Budget::new(limits)).0)
+    classify_with(net, &ClassifyOptions::default(), limits)
+}
+
+/// Like [`classify`], with the options of `unfire classify`.
+pub fn classify_with(net: &Net, options: &ClassifyOptions, limits: &Limits) -> Classification {
+    with_stack(|| classify_within(net, options.counting, &Budget::new(limits)))
+}
+
+/// Counts the states and edges of a net, or finds that there is no end to them. The net may have special arcs.
+///
+/// # Errors
+/// [`Error::Undecided`](crate::Error::Undecided) if a limit is reached first.
+pub fn count_states(net: &Net, limits: &Limits) -> Result<Size> {
+    with_stack(|| Ok(count_states_within(net, &Budget::new(limits))?))
+}
+
+/// How to classify. Start from [`ClassifyOptions::default`] and set fields.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct ClassifyOptions {
+    /// When to count the states of a net whose class needs no exploration.
+    pub counting: Counting,
 }
 
 /// When to count the states of a net whose class needs no exploration.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Counting {
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Counting {
     /// Whatever it takes within the limits
     Always,
     /// If a fixed amount of work, a few seconds at most, is enough
+    #[default]
     Cheap,
     /// Do not explore such a net at all
     Never,
 }
 
-/// The classification, and the states if they were explored.
-pub(crate) fn analyse(net: &Net, counting: Counting, budget: &Budget) -> (Classification, Option<Explored>) {
-    let mut result = Classification::default();
-    if let Err(crate::Error::Unsupported(reason)) = supported(net) {
-        return (Classification::without_verdicts(Class::Unsupported, reason), None);
+/// A classification, and what a construction needs to go on from it.
+pub(crate) struct Analysis {
+    pub classification: Classification,
+    /// `None` if the states were neither needed nor counted.
+    pub explored: Option<Explored>,
+    /// Counts the net for as long as it is kept.
+    pub _lease: Lease,
+}
+
+/// [`classify_with`] under the caller's budget.
+pub(crate) fn classify_within(net: &Net, counting: Counting, budget: &Budget) -> Classification {
+    match analyse(net, counting, budget) {
+        Ok(analysis) => analysis.classification,
+        Err(error) => Classification::of_error(error),
     }
-    let flow = Flow::of(net);
-    let safe = safe_sets(&flow, false, budget).is_ok_and(|found| found.complete);
-    if safe {
-        result.yes(Mode::Direct, Basis::SafeByInvariants);
-    }
-    let mut explored = match (safe, counting) {
-        (true, Counting::Never) => return (result, None),
-        (true, Counting::Cheap) => explore_cheaply(net, &flow, budget),
-        _ => explore(net, &flow, budget),
-    };
-    (result.counts, result.engine) = (explored.counts(), explored.engine());
-    if safe {
-        return (result, Some(explored));
-    }
-    if let Explored::Symbolic(reach) = &explored {
-        bounded::decide(net, &Symbolic::new(reach, budget), &mut result);
-        // Without concurrency every face is a single state.
-        let sequential =
-            || reach.concurrency(budget).is_ok_and(|concurrency| concurrency.partners.iter().all(Vec::is_empty));
-        if result.verdict(Mode::Split) == Verdict::Unknown && sequential() {
-            result.yes(Mode::Split, Basis::NoConcurrency);
-        }
-        if result.class() != Class::Undecided {
-            return (result, Some(explored));
-        }
-        result
-            .reason
-            .get_or_insert_with(|| "the symbolic engine does not decide split for a net with concurrency".into());
-        if budget.limits.engine != Engine::Auto || reach.counts.states > (budget.limits.max_memory / 24).into() {
-            return (result, Some(explored));
-        }
-        match explore(net, &flow, &budget.with_engine(Engine::Explicit)) {
-            Explored::Stopped(limit, _) => {
-                result.reason = result.reason.map(|reason| format!("{reason}, and on listing the states {limit}"));
-                return (result, Some(explored));
-            }
-            listed => (result.reason, result.engine, explored) = (None, listed.engine(), listed),
+}
+
+/// [`count_states`] under the caller's budget.
+pub(crate) fn count_states_within(net: &Net, budget: &Budget) -> Limited<Size> {
+    let _net = lease_net(net, budget)?;
+    explore(net, &Flow::of(net), budget).size()
+}
+
+/// Fails if the net is outside the theory, if the net alone is beyond the limits, or on a fault of our own.
+pub(crate) fn analyse(net: &Net, counting: Counting, budget: &Budget) -> Result<Analysis> {
+    require_supported(net)?;
+    let lease = lease_net(net, budget)?;
+    let mut subject = Subject::new(net, budget);
+    let mut findings = Findings::new(budget)?;
+    for method in METHODS {
+        let outcome = method(&mut subject, &mut findings);
+        findings.note(outcome)?;
+        if findings.has_class() {
+            break;
         }
     }
-    match &explored {
-        Explored::Explicit(space) => {
-            let ground = Explicit::new(space, budget);
-            let stuck = bounded::decide(net, &ground, &mut result);
-            result.attempt(|result| bounded::decide_split(net, &ground, &stuck, result));
-        }
-        Explored::Unbounded(pump) => unbounded::decide(net, &flow, pump, budget, &mut result),
-        Explored::Stopped(limit, partial) => {
-            result.stop(limit);
-            if let Some(space) = partial
-                && let Ok(Some((at, action))) = Explicit::new(space, budget).double_enabling()
-            {
-                result.no(Mode::Direct, Basis::DoubleEnabling, Witness::double_enabling(net, &at, action));
-            }
-        }
-        Explored::Symbolic(_) => {}
-    }
-    (result, Some(explored))
+    let explored = subject.into_counted(counting)?;
+    let classification = findings.into_classification(net, explored.as_ref())?;
+    Ok(Analysis { classification, explored, _lease: lease })
 }

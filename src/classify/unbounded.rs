@@ -1,32 +1,30 @@
-//! What can be proved about an unbounded net. The chain of modes does not hold for these.
+//! What can be proved about an unbounded net. The chain of modes does not hold for these, so each verdict stands alone.
 
-use super::{Basis, Class, Classification, Verdict, Witness};
-use crate::limits::Budget;
-use crate::model::{Flow, Mode, Net};
-use crate::region::Located;
-use crate::space::Pump;
-use crate::space::cover::{Coverability, OMEGA};
+use super::Findings;
+use super::findings::Grounds;
+use crate::evidence::{Basis, Pump, Witness};
+use crate::limits::{Budget, Engine, Limited, Obstacle, Phase};
+use crate::model::{Flow, Mode};
+use crate::space::cover::Coverability;
+use crate::verify::witness::{checked_enabling, checked_pump};
 
-pub(super) fn decide(net: &Net, flow: &Flow, pump: &Pump, budget: &Budget, result: &mut Classification) {
-    result.special = Some(Class::Unbounded);
-    result.witnesses.push(Witness::pump(net, pump));
+/// It always ends with a stop, since no criterion decides split and ptr for such a net.
+pub(super) fn decide(flow: &Flow, pump: &Pump, budget: &Budget, findings: &mut Findings) -> Limited<()> {
+    let grounds = |basis: Basis| Grounds::by(basis, Engine::Explicit);
+    budget.begin(Phase::Deciding, None);
+    findings.is_unbounded(checked_pump(flow, pump.clone())?)?;
     if flow.is_mirrored() {
-        result.set(Mode::Mixed, Verdict::Yes, Basis::Mirrored);
+        findings.holds(Mode::Mixed, grounds(Basis::Mirrored))?;
     }
-    let grows =
-        |marking: &[u64]| flow.actions.iter().any(|action| action.pre.iter().all(|&(p, _)| marking[p] == OMEGA));
-    if let Some(tree) = result.attempt(|_| Coverability::new(flow, grows, budget)) {
-        let locate = |(node, action): (usize, usize), times: u64| {
-            let run = tree.realise(node, action, times)?;
-            Some((Located { marking: flow.replay(&flow.initial, &run)?, run }, action))
-        };
-        if let Some((at, action)) = tree.double_enabling().and_then(|found| locate(found, 2)) {
-            result.no(Mode::Direct, Basis::DoubleEnabling, Witness::double_enabling(net, &at, action));
-        }
-        if let Some((at, action)) = tree.growing_step().and_then(|found| locate(found, 3)) {
-            result.set(Mode::Set, Verdict::No, Basis::GrowingSteps);
-            result.witnesses.push(Witness::growing_steps(net, &at, action).refuting(&[Mode::Set]));
-        }
+
+    let tree = Coverability::until_growing_step(flow, budget)?;
+    if let Some(enabling) = tree.double_enabling(budget)? {
+        let witness = Witness::DoubleEnabling(checked_enabling(flow, enabling, 2)?);
+        findings.fails(Mode::Direct, grounds(Basis::DoubleEnabling), witness)?;
     }
-    result.reason.get_or_insert_with(|| "the net is unbounded, and no known criterion decides the other modes".into());
+    if let Some(enabling) = tree.growing_step(budget)? {
+        let witness = Witness::GrowingSteps(checked_enabling(flow, enabling, 3)?);
+        findings.fails(Mode::Set, grounds(Basis::GrowingSteps), witness)?;
+    }
+    Err(Obstacle::NoCriterionWhenUnbounded.into())
 }

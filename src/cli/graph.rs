@@ -12,6 +12,7 @@ use crate::model::{Flow, Mode, Semantics};
 use crate::space::explore_explicitly;
 use crate::system::axioms;
 use crate::system::graph::{Restriction, reachability, restrict, reverse};
+use crate::wording;
 
 #[derive(clap::Args)]
 #[command(mut_arg("dialect", |arg| arg.hide(true)), mut_arg("lossy", |arg| arg.hide(true)))]
@@ -60,9 +61,9 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
                 return Err(Error::Unsupported("steps are not defined for a net with reset arcs".into()));
             }
             let space = explore_explicitly(&Flow::of(&net), &budget)?
-                .map_err(|pump| Limit::Method(format!("the graph is infinite. {}", pump.explain(&net))))?;
+                .map_err(|pump| Limit::Method(format!("the graph is infinite. {}", wording::pump(&net, &pump))))?;
             let system = reachability(&net, &space, semantics, &budget)?;
-            (system, (0..space.len()).map(|state| net.show_marking(&space.table.marking(state))).collect())
+            (system, space.states().map(|state| wording::show_marking(&net, &space.table.marking(state))).collect())
         }
         Content::System(system) => {
             let mut system = crate::model::untyped::System::from(&system);

@@ -6,11 +6,14 @@ use serde_json::{Value, json};
 
 use super::options::{LimitOptions, ReadOptions};
 use super::{Exit, io, worst};
-use crate::error::Result;
+use crate::classify::count_states_within;
+use crate::error::{Error, Result};
+use crate::evidence::Size;
 use crate::format::{self, Content};
-use crate::model::{ArcKind, Edge, Flow, Net, Role, TransitionSystem};
-use crate::space::{Explored, explore};
+use crate::limits::{Engine, Limit};
+use crate::model::{ArcKind, Edge, Net, Role, TransitionSystem};
 use crate::system::home::homes;
+use crate::wording;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -46,7 +49,12 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
         io::warn(&file, &entry.warnings);
         let (facts, code) = match entry.content {
             Ok(Content::Net(net)) => {
-                of_net(&net, arguments.states.then(|| explore(&net, &Flow::of(&net), &limits.budget())))
+                let size = match arguments.states.then(|| count_states_within(&net, &limits.budget())) {
+                    Some(Ok(size)) => Some(Ok(size)),
+                    Some(Err(stop)) => Some(Err(stop.into_limit().map_err(Error::from)?)),
+                    None => None,
+                };
+                of_net(&net, size)
             }
             Ok(Content::System(system)) => (of_system(&system), 0),
             Err(error) => {
@@ -67,14 +75,19 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     Ok(worst(codes))
 }
 
-fn of_net(net: &Net, explored: Option<Explored>) -> (Value, Exit) {
+fn of_net(net: &Net, size: Option<Result<Size, Limit>>) -> (Value, Exit) {
     let arcs = |kind: ArcKind| net.arcs.iter().filter(|arc| arc.kind == kind).count();
     let places = |role: Role| net.places.iter().filter(|place| place.role == Some(role)).count();
-    let counts = explored.as_ref().and_then(Explored::counts);
-    let (bounded, reason, code) = match &explored {
-        Some(Explored::Unbounded(pump)) => (Some(false), Some(pump.explain(net)), 0),
-        Some(Explored::Stopped(limit, _)) => (None, Some(limit.to_string()), 3),
-        explored => (explored.as_ref().map(|_| true), None, 0),
+    let (counts, engine) = match &size {
+        Some(Ok(Size::Bounded { counts, engine })) => (Some(counts), Some(*engine)),
+        Some(Ok(Size::Unbounded(_))) => (None, Some(Engine::Explicit)),
+        Some(Err(_)) | None => (None, None),
+    };
+    let (bounded, reason, code) = match &size {
+        Some(Ok(Size::Bounded { .. })) => (Some(true), None, 0),
+        Some(Ok(Size::Unbounded(pump))) => (Some(false), Some(wording::pump(net, pump)), 0),
+        Some(Err(limit)) => (None, Some(limit.to_string()), 3),
+        None => (None, None, 0),
     };
     let facts = json!({
         "kind": "net",
@@ -97,7 +110,7 @@ fn of_net(net: &Net, explored: Option<Explored>) -> (Value, Exit) {
         "states": counts.as_ref().map(|counts| counts.states.to_string()),
         "edges": counts.as_ref().map(|counts| counts.edges.to_string()),
         "bound": counts.as_ref().map(|counts| counts.bound.to_string()),
-        "engine": explored.as_ref().and_then(Explored::engine),
+        "engine": engine.map(|engine| engine.to_string()),
         "reason": reason,
     });
     (facts, code)

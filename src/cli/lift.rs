@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use super::graph::Undivided;
 use super::options::{LimitOptions, ReadOptions, WriteOptions, pair};
 use super::{Exit, io};
-use crate::construct::lift::lift;
+use crate::construct::lift_within;
 use crate::error::{Error, Result};
 use crate::format::Content;
+use crate::verify::Pair;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -19,7 +20,7 @@ pub struct Arguments {
     mode: Undivided,
     /// Name a reverse that carries no mark; may be repeated
     #[arg(long, value_name = "REVERSE=ACTION", value_parser = pair)]
-    pair: Vec<(String, String)>,
+    pair: Vec<Pair>,
     #[command(flatten)]
     read: ReadOptions,
     #[command(flatten)]
@@ -32,7 +33,7 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
         return Err(Error::Invalid("this is a transition system, not a net".into()));
     };
     let (mode, file) = (arguments.mode.mode(), arguments.input.display());
-    let lifted = lift(&net, &arguments.pair, mode, &budget)?;
+    let lifted = lift_within(&net, &arguments.pair, mode, &budget)?.net;
     io::write_net(&arguments.input, &lifted, &arguments.write, &budget)?;
     io::tell(&format!("{file}: {mode} reverse, verified; added places {}", lifted.places.len() - net.places.len()));
     Ok(0)

@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 use crate::export::Target;
 use crate::format::{Dialect, Format};
 use crate::limits::{Budget, Engine, Limits};
+use crate::verify::Pair;
 
 #[derive(Args)]
 #[command(next_help_heading = "Limits, for each net")]
@@ -39,6 +40,7 @@ impl LimitOptions {
             max_memory: self.max_memory,
             jobs,
             engine: self.engine,
+            ..Limits::default()
         }
     }
 
@@ -67,10 +69,8 @@ fn size(text: &str) -> Result<u64, &'static str> {
     bytes.filter(|&bytes| bytes >= 1.0).map(|bytes| bytes as u64).ok_or("give a size such as 512M or 8G")
 }
 
-pub fn pair(text: &str) -> Result<(String, String), &'static str> {
-    text.split_once('=')
-        .map(|(reverse, action)| (reverse.to_owned(), action.to_owned()))
-        .ok_or("give two ids, as in undo_a=a")
+pub fn pair(text: &str) -> Result<Pair, &'static str> {
+    text.split_once('=').map(|(reverse, action)| Pair::new(reverse, action)).ok_or("give two ids, as in undo_a=a")
 }
 
 #[derive(Args, Default)]

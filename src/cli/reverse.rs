@@ -3,8 +3,8 @@
 use super::files::{Files, Product};
 use super::options::LimitOptions;
 use super::{Exit, io};
-use crate::construct::{Request, build, strict};
-use crate::error::{Error, Result};
+use crate::construct::{Construction, ReverseOptions, Sizes, add_mirrors_within, reverse_within};
+use crate::error::Result;
 use crate::export::export_keeping_steps;
 use crate::format::{Entry, Format, Warning, WarningKind};
 use crate::limits::Budget;
@@ -19,7 +19,7 @@ pub struct Arguments {
     mode: Choice,
     /// Whose construction to use; the paper's exists for mixed and ptr
     #[arg(long, value_enum, default_value = "unfire")]
-    construction: Construction,
+    construction: Author,
     /// Write the net even if a limit stops its verification; it then says so inside
     #[arg(long)]
     unverified: bool,
@@ -44,28 +44,31 @@ enum Choice {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-enum Construction {
+enum Author {
     Unfire,
     Paper,
 }
 
 pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     let mode = (arguments.mode as usize).checked_sub(1).and_then(|index| Mode::ALL.get(index).copied());
-    let request =
-        Request { mode, paper: arguments.construction == Construction::Paper, unverified: arguments.unverified };
-    if request.paper && !matches!(mode, Some(Mode::Mixed | Mode::Ptr)) {
-        return Err(Error::Invalid("--construction paper needs --mode mixed or --mode ptr".into()));
-    }
+    let construction = match arguments.construction {
+        Author::Unfire => Construction::Unfire,
+        Author::Paper => Construction::Paper,
+    };
+    let options = ReverseOptions { mode, construction, unverified: arguments.unverified };
+    options.check()?;
     let target = arguments.files.write.target(Format::Pnml)?;
     let reverse = |mut entries: Vec<Entry>, budget: &Budget| -> Result<Product> {
         let net = io::as_net(entries.swap_remove(0).content?, budget)?;
         let (reversed, note) = if arguments.mode == Choice::Strict {
-            strict(&net, budget)?
+            let mirrored = add_mirrors_within(&net, budget)?;
+            let status = mirrored.status();
+            (mirrored.net, status)
         } else {
-            let reversal = build(&net, request, budget)?;
+            let reversal = reverse_within(&net, &options, budget)?;
             let checked =
                 reversal.unverified.map_or("verified".to_owned(), |limit| format!("NOT verified, as {limit}"));
-            let note = format!("{} reverse, {checked}; {}", reversal.mode, added(&net, &reversal.net));
+            let note = format!("{} reverse, {checked}; {}", reversal.mode, added(&net, reversal.sizes));
             (reversal.net, note)
         };
         let mut exported = export_keeping_steps(&reversed, &target, budget)?;
@@ -81,15 +84,8 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     arguments.files.run(false, limits, &reverse)
 }
 
-fn added(net: &Net, reversed: &Net) -> String {
-    let (reverses, places) = (reversed.transitions.len() - net.transitions.len(), &reversed.places[net.places.len()..]);
-    let pinned =
-        reversed.arcs_by_transition().iter().filter(|arcs| arcs.iter().any(|arc| !arc.kind.is_ordinary())).count();
-    let mutexes = places.iter().filter(|place| place.role == Some(crate::Role::Mutex)).count();
+fn added(net: &Net, Sizes { reverses, pinned, guards, mutexes }: Sizes) -> String {
     let pinned = if pinned > 0 { format!(" ({pinned} pinned)") } else { String::new() };
-    let each = places.len() as f64 / net.transitions.len().max(1) as f64;
-    format!(
-        "reverses {reverses}{pinned}, guards {}, mutexes {mutexes}, added places per transition {each:.2}",
-        places.len() - mutexes
-    )
+    let each = (guards + mutexes) as f64 / net.transitions.len().max(1) as f64;
+    format!("reverses {reverses}{pinned}, guards {guards}, mutexes {mutexes}, added places per transition {each:.2}")
 }

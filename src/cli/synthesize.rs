@@ -52,7 +52,8 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     let mut net = solution.net.clone();
     net.places.iter_mut().zip(solution.marking(start)).for_each(|(place, tokens)| place.tokens = tokens);
     for &state in system.initial.iter().filter(|_| system.initial.len() > 1) {
-        let (id, marking) = (&system.states[state], net.show_marking(&solution.marking(state)));
+        let (id, marking) =
+            (&system.states[state], crate::wording::show_marking(&net, &solution.marking(state).into()));
         io::tell(&format!("marking for {id}: {marking}"));
         if net.look.options().len() < crate::format::apt::MAX_OPTIONS / 2 {
             net.look.set_option(&format!("marking_{id}"), marking);

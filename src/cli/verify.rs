@@ -6,9 +6,9 @@ use super::options::{LimitOptions, ReadOptions, pair};
 use super::{Exit, io};
 use crate::error::{Error, Result};
 use crate::format::Content;
-use crate::model::Mode;
-use crate::space::explore;
-use crate::verify::{Demand, Pairing, check, check_literally, check_to_depth};
+use crate::model::{Mode, require_supported};
+use crate::verify::{Check, Pair, Verifier, VerifyOptions};
+use crate::wording;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -21,7 +21,7 @@ pub struct Arguments {
     mode: Option<Mode>,
     /// Name a reverse that carries no mark; may be repeated
     #[arg(long, value_name = "REVERSE=ACTION", value_parser = pair)]
-    pair: Vec<(String, String)>,
+    pair: Vec<Pair>,
     /// Check only the states within N firings of the start; passing is no proof
     #[arg(long, value_name = "N")]
     depth: Option<usize>,
@@ -43,25 +43,28 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     else {
         return Err(Error::file(&io::name(&arguments.reversed), "this is a transition system, not a net"));
     };
-    let original = match io::as_net(content, &budget).and_then(|net| crate::model::supported(&net).map(|()| net)) {
+    let original = match io::as_net(content, &budget).and_then(|net| require_supported(&net).map(|()| net)) {
         Ok(net) => net,
         Err(error) => return Ok(io::about(&arguments.original, Err(error))),
     };
-    let pairing = Pairing::new(&original, &reversed, &arguments.pair)
-        .map_err(|error| Error::file(&io::name(&arguments.reversed), error.to_string()))?;
-    let (explored, mut codes) =
-        (std::cell::LazyCell::new(|| explore(&original, &pairing.original, &budget)), Vec::new());
+    let check = match arguments.depth {
+        Some(depth) => Check::ToDepth(depth),
+        None if arguments.literal => Check::Literal,
+        None => Check::Scalable,
+    };
+    let options = VerifyOptions { pairs: arguments.pair.clone(), check };
+    let verifier = Verifier::new(&original, &reversed, &options, &budget).map_err(|error| match error {
+        Error::Invalid(why) => Error::file(&io::name(&arguments.reversed), why),
+        error => error,
+    })?;
+    let mut codes = Vec::new();
     for &mode in Mode::ALL.iter().filter(|&&mode| arguments.mode.is_none_or(|wanted| wanted == mode)) {
-        let outcome = match arguments.depth {
-            Some(depth) => check_to_depth(&pairing, mode, depth, &budget),
-            None if arguments.literal => check_literally(&pairing, mode, &budget),
-            None => check(&pairing, &explored, Demand::Mode(mode), &budget),
-        };
+        let outcome = verifier.failure(mode);
         let (code, answer) = match (outcome, arguments.depth) {
             (Ok(None), Some(depth)) => (0, format!("no difference up to depth {depth}; this is not a proof")),
             (Ok(None), None) => (0, "yes".to_owned()),
-            (Ok(Some(failure)), _) => (1, format!("no: {}", pairing.explain(&failure))),
-            (Err(limit), _) => (3, format!("unknown: {limit}")),
+            (Ok(Some(failure)), _) => (1, format!("no: {}", wording::failure(&original, &reversed, &failure))),
+            (Err(stop), _) => (3, format!("unknown: {}", stop.into_limit()?)),
         };
         io::print(&format!("{mode}: {answer}\n"))?;
         codes.push(code);

@@ -1,11 +1,15 @@
-//! Final markings of an augmented net.
+//! Final markings of a reversed net.
 
 use dashu_int::IBig;
 
 use crate::error::Result;
-use crate::limits::Budget;
+use crate::limits::{Budget, Limited};
 use crate::model::{Flow, Net};
-use crate::space::echelon::{Echelon, vector};
+use crate::space::echelon::{Echelon, Vector, vector};
+use crate::space::lease_net;
+
+/// Places by position, with their tokens, as a net keeps a final marking.
+type FinalMarking = Vec<(usize, u64)>;
 
 /// Gives the added places the tokens that they hold after firing counts that lead to each final
 /// marking of `net`. A marking that no firing counts lead to is left as it was.
@@ -13,23 +17,47 @@ pub(super) fn keep_final_markings(net: &Net, mut reversed: Net, budget: &Budget)
     if net.final_markings.is_empty() {
         return Ok(reversed);
     }
-    let (flow, places) = (Flow::of(&reversed), net.places.len());
+    let _reversed = lease_net(&reversed, budget)?;
+    let flow = Flow::of(&reversed);
+    let old_places = net.places.len();
     // Each action's effect on the original's places, with that on the added ones carried along.
-    let mut effects = Echelon::new(places);
-    for action in &flow.actions[..net.transitions.len()] {
-        effects.insert(vector(action.effect.iter().copied()), budget)?;
+    let mut effects = Echelon::new(old_places);
+    for action in flow.actions.iter().take(net.transitions.len()) {
+        effects.insert(vector(action.effect.iter().map(|(place, change)| (place.index(), change))), budget)?;
     }
     for marking in &mut reversed.final_markings {
-        let start = (0..places).map(|p| (p, -i128::from(flow.initial[p])));
-        let gap = marking.iter().map(|&(p, tokens)| (p, i128::from(tokens))).chain(start);
-        let Some(mut rest) = effects.express(vector(gap.chain([(flow.initial.len(), 1)])), budget)? else { continue };
-        let scale = rest.pop().map_or(IBig::ONE, |(_, scale)| scale);
-        for q in places..flow.initial.len() {
-            let gained = rest.iter().find(|(other, _)| *other == q).map_or(IBig::ZERO, |(_, value)| -value / &scale);
-            marking.extend(
-                u64::try_from(gained + flow.initial[q]).ok().filter(|&tokens| tokens > 0).map(|tokens| (q, tokens)),
-            );
-        }
+        let added = added_tokens(marking, &flow, old_places, &effects, budget)?;
+        marking.extend(added);
     }
     Ok(reversed)
+}
+
+fn added_tokens(
+    marking: &FinalMarking,
+    flow: &Flow,
+    old_places: usize,
+    effects: &Echelon,
+    budget: &Budget,
+) -> Limited<FinalMarking> {
+    let initial = &flow.initial.raw;
+    let from = (0..old_places).map(|place| (place, -i128::from(initial[place])));
+    let to = marking.iter().map(|&(place, tokens)| (place, i128::from(tokens)));
+    // A 1 behind the last place shows by what factor the rest comes back scaled.
+    let gap = vector(from.chain(to).chain([(initial.len(), 1)]));
+    let Some(mut rest) = effects.express(gap, budget)? else { return Ok(Vec::new()) };
+    let scale = rest.pop().map_or(IBig::ONE, |(_, scale)| scale);
+
+    let mut added = Vec::new();
+    for (place, &start) in initial.iter().enumerate().skip(old_places) {
+        // The effects were subtracted, so the rest is the opposite of what the place gains.
+        let tokens = start - entry(&rest, place) / &scale;
+        if let Ok(tokens @ 1..) = u64::try_from(tokens) {
+            added.push((place, tokens));
+        }
+    }
+    Ok(added)
+}
+
+fn entry(vector: &Vector, index: usize) -> IBig {
+    vector.binary_search_by_key(&index, |(index, _)| *index).map_or(IBig::ZERO, |position| vector[position].1.clone())
 }

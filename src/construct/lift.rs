@@ -1,139 +1,178 @@
 //! `th-2ba`: from a net whose reverses undo single actions and spikes to one whose reverses undo every step.
 
-use super::assemble::{block, start};
+use super::draft::Draft;
 use super::finals::keep_final_markings;
 use super::mutex::{self, Member};
-use crate::classify::Witness;
+use super::{Reversal, Sizes, confirm};
 use crate::error::{Error, Result};
-use crate::limits::{Budget, Limit};
-use crate::model::{ArcKind, Mode, Net, NetBuilder, Role, supported};
-use crate::region::{Explicit, Ground, Symbolic};
-use crate::space::{Explored, explore};
-use crate::verify::{Demand, Pairing, check};
+use crate::evidence::Witness;
+use crate::limits::{Budget, Limits, Obstacle, with_stack};
+use crate::model::require_supported;
+use crate::model::{Action, ActionIx, Arc, ArcKind, ByAction, Map, Mode, Net, NetBuilder, PlaceIx, Role};
+use crate::region::{Behaviour, ExplicitBehaviour, SymbolicBehaviour};
+use crate::space::{Concurrency, Explored, explore, lease_net};
+use crate::verify::{Pair, Pairing, Requirement, check};
+use crate::wording;
 
-/// `pairs` gives ids of a reverse and its action, besides those that are marked.
-pub(crate) fn lift(net: &Net, pairs: &[(String, String)], mode: Mode, budget: &Budget) -> Result<Net> {
-    supported(net)?;
-    let net = &marked(net, pairs)?;
+/// Takes a net with one reverse for each action that undoes its spikes, and makes them undo every step that `mode`
+/// asks for. `pairs` names the reverses that carry no mark. The result has passed [`verify`](crate::verify()).
+///
+/// # Errors
+/// [`Error::Refused`] if the premises of the paper's theorem fail, [`Error::Undecided`] if a limit is reached first,
+/// and [`Error::Invalid`] for [`Mode::Split`] and [`Mode::Ptr`], or if the reverses are not known.
+pub fn lift(net: &Net, pairs: &[Pair], mode: Mode, limits: &Limits) -> Result<Reversal> {
+    with_stack(|| lift_within(net, pairs, mode, &Budget::new(limits)))
+}
+
+/// [`lift`] under the caller's budget.
+pub(crate) fn lift_within(net: &Net, pairs: &[Pair], mode: Mode, budget: &Budget) -> Result<Reversal> {
+    if mode.has_copies() {
+        return Err(Error::Invalid(format!("lifting keeps one reverse for each action, so it cannot reach {mode}")));
+    }
+    require_supported(net)?;
+    let _copies_of_net = lease_net(net, budget)?;
+    let net = &with_marks(net, pairs)?;
     let original = forward_part(net)?;
-    let pairing = Pairing::new(&original, net, &[])?;
+    let pairing = Pairing::new(&original, net, &[], budget)?;
     let explored = explore(&original, &pairing.original, budget);
-    if let Some(failure) = check(&pairing, &explored, Demand::Spikes, budget)? {
-        let why = pairing.explain(&failure);
-        return Err(Error::Refused(format!(
-            "the premises of th-2ba fail: the net must reverse every spike, and have no step beyond the mixed reverse, but {why}"
-        )));
-    }
-    let mut builder = copy_places(net, &pairing)?;
+    check_premises(&pairing, &explored, budget)?;
+
+    let mut draft = copy_places(&pairing, budget)?;
     if mode != Mode::Mixed {
-        let (double, concurrency) = match &explored {
-            Explored::Explicit(space) => steps_of(&Explicit::new(space, budget))?,
-            Explored::Symbolic(reach) => steps_of(&Symbolic::new(reach, budget))?,
-            _ => return Err(Limit::Method("the largest step is not known".into()).into()),
+        let concurrency = match &explored {
+            Explored::Explicit { space, .. } => {
+                concurrency_for(mode, &original, &ExplicitBehaviour::new(space, budget))?
+            }
+            Explored::Symbolic(space) => concurrency_for(mode, &original, &SymbolicBehaviour::new(space, budget))?,
+            Explored::Unbounded(_) | Explored::Stopped { .. } => return Err(Obstacle::LargestStepUnknown.into()),
         };
-        if let Some((at, action)) = double.filter(|_| mode == Mode::Direct) {
-            let witness = Witness::double_enabling(&original, &at, action).explanation;
-            return Err(Error::Refused(format!(
-                "corollary-2ba needs steps that are sets, and no direct reverse exists: {witness}"
-            )));
+        let mut members = Vec::new();
+        for (action, reverses) in pairing.reverses.iter_enumerated() {
+            members.push(Member { transition: reverses[0], action, slot: 0, pin: None });
         }
-        let member =
-            |(action, copies): (usize, &Vec<usize>)| Member { transition: copies[0], action, slot: 0, pin: None };
-        mutex::add(
-            &mut builder,
-            &pairing.forward,
-            &pairing.copies.iter().enumerate().map(member).collect::<Vec<_>>(),
-            &concurrency,
-            budget,
-        )?;
+        mutex::add(&mut draft, &pairing.forward, &members, &concurrency, budget)?;
     }
-    let lifted = keep_final_markings(net, builder.finish(), budget)?;
-    super::confirm(&original, &lifted, &explored, mode, budget)?;
-    Ok(lifted)
+    let lifted = keep_final_markings(net, draft.finish(), budget)?;
+
+    confirm(&original, &lifted, &explored, mode, budget)?;
+    Ok(Reversal { sizes: Sizes::added_to(net, &lifted), net: lifted, mode, unverified: None })
 }
 
-fn steps_of<G: Ground>(ground: &G) -> Result<(Option<(crate::region::Located, usize)>, crate::space::Concurrency)> {
-    Ok((ground.double_enabling()?, ground.concurrency()?))
-}
-
-fn marked(net: &Net, pairs: &[(String, String)]) -> Result<Net> {
+/// The net with the reverses of `pairs` marked too.
+fn with_marks(net: &Net, pairs: &[Pair]) -> Result<Net> {
+    let positions: Map<&str, usize> =
+        net.transitions.iter().map(|transition| transition.id.as_str()).zip(0..).collect();
     let mut builder = NetBuilder::extend(net.clone());
-    for (reverse, action) in pairs {
-        let find = |id: &str| {
-            let index = net.transitions.iter().position(|transition| transition.id == id);
-            index.ok_or_else(|| Error::Invalid(format!("--pair {reverse}={action}: the net has no transition `{id}`")))
-        };
-        builder.reverses(find(reverse)?, find(action)?)?;
+    for pair in pairs {
+        let find = |id: &str| positions.get(id).ok_or_else(|| pair.error(&format!("the net has no transition `{id}`")));
+        builder.reverses(*find(&pair.reverse)?, *find(&pair.action)?)?;
     }
-    let transitions = &builder.net.transitions;
-    if let Some(odd) =
-        transitions.iter().find(|t| t.reverses.is_some_and(|action| transitions[action].reverses.is_some()))
-    {
-        return Err(Error::Invalid(format!("`{}` undoes a transition that is itself a reverse", odd.id)));
+    let marked = builder.finish();
+    let transitions = &marked.transitions;
+    for transition in transitions {
+        if transition.reverses.is_some_and(|undone| transitions[undone].reverses.is_some()) {
+            return Err(Error::Invalid(format!("`{}` undoes a transition that is itself a reverse", transition.id)));
+        }
     }
-    if !net.transitions.is_empty() && builder.net.transitions.iter().all(|transition| transition.reverses.is_none()) {
-        return Err(Error::Invalid(
-            "no transition is marked as a reverse; name them with --pair REVERSE=ACTION".into(),
-        ));
+    if !transitions.is_empty() && transitions.iter().all(|transition| transition.reverses.is_none()) {
+        let hint = "no transition is marked as a reverse; name them with --pair REVERSE=ACTION";
+        return Err(Error::Invalid(hint.into()));
     }
-    Ok(builder.finish())
+    Ok(marked)
 }
 
 /// The subnet of the actions.
 fn forward_part(net: &Net) -> Result<Net> {
     let mut builder = NetBuilder::new(net.id.clone());
-    net.places.iter().try_for_each(|place| builder.place(&place.id, place.tokens).map(drop))?;
-    for (transition, arcs) in net.transitions.iter().zip(net.arcs_by_transition()).filter(|(t, _)| t.reverses.is_none())
-    {
-        let a = builder.transition(&transition.id)?;
-        arcs.iter().try_for_each(|arc| builder.arc(arc.place, a, arc.kind, arc.weight))?;
+    for place in &net.places {
+        builder.place(&place.id, place.tokens)?;
+    }
+    for (transition, arcs) in net.transitions.iter().zip(net.arcs_by_transition()) {
+        if transition.reverses.is_none() {
+            let action = builder.transition(&transition.id)?;
+            for arc in arcs {
+                builder.arc(arc.place, action, arc.kind, arc.weight)?;
+            }
+        }
     }
     Ok(builder.finish())
 }
 
+fn check_premises(pairing: &Pairing<'_>, explored: &Explored, budget: &Budget) -> Result<()> {
+    let Some(failure) = check(pairing, explored, Requirement::Spikes, budget)? else { return Ok(()) };
+    let why = wording::failure(pairing.original_net, pairing.reversed_net, &failure);
+    Err(Error::Refused(format!(
+        "the premises of th-2ba fail: the net must reverse every spike, and have no step beyond the mixed reverse, but {why}"
+    )))
+}
+
+/// What the mutexes are sized by. Direct is refused unless all steps are sets.
+fn concurrency_for(mode: Mode, original: &Net, behaviour: &impl Behaviour) -> Result<Concurrency> {
+    if mode == Mode::Direct
+        && let Some(enabling) = behaviour.double_enabling()?
+    {
+        let witness = wording::witness(original, &Witness::DoubleEnabling(enabling));
+        let why = format!("corollary-2ba needs steps that are sets, and no direct reverse exists: {witness}");
+        return Err(Error::Refused(why));
+    }
+    Ok(behaviour.concurrency()?)
+}
+
 /// Makes every reverse a mirror on the old places. Where it took more, it takes that from its own copy of the place.
-fn copy_places(net: &Net, pairing: &Pairing<'_>) -> Result<NetBuilder> {
-    let flow = &pairing.reversed;
-    let mirrors: Vec<_> =
-        pairing.roles.iter().map(|&(a, undoes)| undoes.then(|| flow.actions[pairing.forward[a]].mirror())).collect();
-    let mut kept = net.clone();
-    kept.arcs.retain(|arc| {
-        let wanted = |mirror: &crate::model::Action| {
-            if arc.kind == ArcKind::Input { mirror.takes(arc.place) } else { mirror.gives(arc.place) }
-        };
-        mirrors[arc.transition].as_ref().is_none_or(|mirror| wanted(mirror) == arc.weight)
-    });
-    let (mut builder, mut dead) = (start(&kept), Vec::new());
-    let actions: Vec<_> =
-        mirrors.iter().zip(&flow.actions).map(|(mirror, own)| mirror.as_ref().unwrap_or(own)).collect();
-    for (t, mirror) in mirrors.iter().enumerate().filter_map(|(t, mirror)| Some((t, mirror.as_ref()?))) {
-        for (kind, side) in [(ArcKind::Input, &mirror.pre), (ArcKind::Output, &mirror.post)] {
-            for &(p, weight) in side {
-                if !builder.has_arc(p, t, kind) {
-                    builder.arc(p, t, kind, weight)?;
-                }
-            }
-        }
+fn copy_places<'a>(pairing: &Pairing<'_>, budget: &'a Budget) -> Result<Draft<'a>> {
+    let given = &pairing.reversed.actions;
+    // What each transition is to do on the old places.
+    let mut wanted: ByAction<Action> = ByAction::new();
+    for meaning in &pairing.meanings {
+        let forward = &given[pairing.forward[meaning.action]];
+        wanted.push(if meaning.undoes { forward.mirror() } else { forward.clone() });
+    }
+    let is_wanted = |arc: &Arc| {
+        let action = &wanted[ActionIx::new(arc.transition)];
+        let side = if arc.kind == ArcKind::Input { &action.pre } else { &action.post };
+        side.get(PlaceIx::new(arc.place)) == arc.weight
+    };
+    let mut stripped = pairing.reversed_net.clone();
+    stripped.arcs.retain(is_wanted);
+
+    let mut draft = Draft::of(&stripped, budget)?;
+    let mut of_dead_actions = Vec::new();
+    for reverse in given.keys().filter(|&transition| pairing.meanings[transition].undoes) {
+        draft.add_missing_arcs(reverse, &wanted[reverse])?;
         // The premises let only the reverse of a dead action have another effect.
-        if mirror.effect != flow.actions[t].effect {
-            dead.push(t);
+        if wanted[reverse].effect != given[reverse].effect {
+            of_dead_actions.push(reverse);
             continue;
         }
-        for &(p, takes) in flow.actions[t].pre.iter().filter(|&&(p, takes)| takes > mirror.takes(p)) {
-            let (place, action) = (&net.places[p], &net.transitions[pairing.forward[pairing.roles[t].0]].id);
-            let copy =
-                builder.added_place(&format!("{}_{action}", place.id), place.tokens, Role::Guard, place.look.page)?;
-            for (u, other) in actions.iter().enumerate() {
-                let shared = other.takes(p).min(other.gives(p));
-                let (take, give) = if u == t {
-                    (takes, flow.actions[t].gives(p))
-                } else {
-                    (other.takes(p) - shared, other.gives(p) - shared)
-                };
-                builder.take_and_give(copy, u, take, give)?;
+        for (place, takes) in &given[reverse].pre {
+            if takes > wanted[reverse].takes(place) {
+                copy_place(&mut draft, pairing, &wanted, place, reverse)?;
             }
         }
     }
-    block(&mut builder, &dead)?;
-    Ok(builder)
+    draft.block(&of_dead_actions)?;
+    Ok(draft)
+}
+
+/// The copy has the tokens of `place` at every state. Only `reverse` has a side condition on it.
+fn copy_place(
+    draft: &mut Draft<'_>,
+    pairing: &Pairing<'_>,
+    wanted: &ByAction<Action>,
+    place: PlaceIx,
+    reverse: ActionIx,
+) -> Result<()> {
+    let old = &pairing.reversed_net.places[place.index()];
+    let action = wording::action_id(pairing.original_net, pairing.meanings[reverse].action);
+    let copy = draft.add_place(&format!("{}_{action}", old.id), old.tokens, Role::Guard, old.look.page)?;
+    for (transition, other) in wanted.iter_enumerated() {
+        if transition == reverse {
+            let given = &pairing.reversed.actions[reverse];
+            draft.take_and_give(copy, reverse, given.takes(place), given.gives(place))?;
+        } else {
+            let looped = other.self_loop(place);
+            draft.take_and_give(copy, transition, other.takes(place) - looped, other.gives(place) - looped)?;
+        }
+    }
+    Ok(())
 }

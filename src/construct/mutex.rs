@@ -1,76 +1,137 @@
 //! Mutexes keep forward actions and reverses out of one step (`pr-mix2set`). A reverse takes all
 //! of its mutex's tokens, and each action that could join it takes one.
 
+use std::cmp::Reverse as Descending;
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::assemble::{ARC_BYTES, Pin};
+use super::draft::Draft;
+use super::plan::{Pin, Reverse};
 use crate::error::Result;
-use crate::limits::{Budget, Limit};
-use crate::model::{NetBuilder, Role};
+use crate::limits::{Budget, Limit, Limited};
+use crate::model::{ActionIx, ByAction, Map, Role, StateIx, filled};
 use crate::space::Concurrency;
 
+/// A reverse in the draft, as far as its mutex is concerned.
+#[derive(Clone, Copy)]
 pub(super) struct Member<'a> {
-    pub transition: usize,
-    pub action: usize,
+    pub transition: ActionIx,
+    pub action: ActionIx,
     pub slot: usize,
     pub pin: Option<&'a Pin>,
 }
 
-/// `forward` gives each action's transition. Reverses that never have to fire together share a mutex.
+/// Reverses that never have to fire together, and so share a mutex.
+type Group<'a> = Vec<Member<'a>>;
+
+/// A pinned copy, among those of its state.
+struct PinnedCopy {
+    step: usize,
+    transition: ActionIx,
+}
+
+impl<'a> Member<'a> {
+    pub fn of(reverse: &'a Reverse, transition: ActionIx) -> Self {
+        Self { transition, action: reverse.action, slot: reverse.slot, pin: reverse.pin.as_ref() }
+    }
+}
+
+/// Gives a mutex to each of the `members` whose action has partners. `forward` has each action's transition.
 pub(super) fn add(
-    builder: &mut NetBuilder,
-    forward: &[usize],
+    draft: &mut Draft<'_>,
+    forward: &ByAction<ActionIx>,
     members: &[Member<'_>],
     concurrency: &Concurrency,
     budget: &Budget,
 ) -> Result<()> {
-    let (mut slots, mut pinned) = (BTreeMap::<_, Vec<&Member<'_>>>::new(), BTreeMap::<_, Vec<&Member<'_>>>::new());
-    let mut by_state = BTreeMap::<usize, Vec<(usize, usize)>>::new();
-    for member in members.iter().filter(|member| !concurrency.partners[member.action].is_empty()) {
-        let Some(pin) = member.pin else {
-            let crowded = std::cmp::Reverse(concurrency.partners[member.action].len());
-            slots.entry((crowded, member.action, member.slot)).or_default().push(member);
-            continue;
-        };
-        // Copies pinned to different markings never meet.
-        pinned.entry((pin.step, pin.position)).or_default().push(member);
-        by_state.entry(pin.state).or_default().push((pin.step, member.transition));
+    let concurrent = members.iter().copied().filter(|member| !concurrency.partners[member.action].is_empty());
+    let (pinned, unpinned): (Group<'_>, Group<'_>) = concurrent.partition(|member| member.pin.is_some());
+    let mut groups = colour(unpinned, concurrency, budget)?;
+    groups.extend(group_pinned(&pinned));
+    let pinned_at = by_state(&pinned);
+
+    for (number, group) in (1..).zip(groups) {
+        let partners = partners_of(&group, concurrency, budget)?;
+        // Two steps that are pinned to one state must not mix either, so the copies of the later one take a token too.
+        let later_copies = |pin| later_copies(pin, &pinned_at);
+        let pins = || group.iter().filter_map(|member| member.pin);
+
+        // The mutex has a token for everything that may fire at once without its reverses.
+        let mut tokens = 0u64;
+        for &partner in &partners {
+            tokens = tokens.checked_add(concurrency.degree[partner]).ok_or(Limit::Overflow("a mutex"))?;
+        }
+        for pin in pins() {
+            budget.tick()?;
+            tokens = tokens.max(later_copies(pin).count() as u64);
+        }
+
+        let page = draft.page_of(group[0].transition);
+        let place = draft.add_place(&format!("mutex{number}"), tokens, Role::Mutex, page)?;
+        for member in &group {
+            draft.add_self_loop(place, member.transition, tokens)?;
+        }
+        for rival in partners.iter().map(|&partner| forward[partner]).chain(pins().flat_map(later_copies)) {
+            draft.add_self_loop(place, rival, 1)?;
+        }
     }
-    let (mut groups, mut colours) = (Vec::<Vec<&Member<'_>>>::new(), vec![Vec::new(); forward.len()]);
-    let slots: Vec<_> = slots.into_iter().map(|((_, action, _), slot)| (action, slot)).collect();
-    for own in slots.chunk_by(|a, b| a.0 == b.0) {
+    Ok(())
+}
+
+/// Greedy graph colouring, the actions with the most partners first. Each slot of an action gets the first colour that
+/// neither a partner nor another of its slots has.
+fn colour<'a>(mut members: Group<'a>, concurrency: &Concurrency, budget: &Budget) -> Limited<Vec<Group<'a>>> {
+    let partners = &concurrency.partners;
+    members.sort_by_key(|member| (Descending(partners[member.action].len()), member.action, member.slot));
+    let mut groups: Vec<Group<'a>> = Vec::new();
+    let mut colours: ByAction<Vec<usize>> = filled(Vec::new(), partners.len());
+    for copies in members.chunk_by(|one, other| one.action == other.action) {
         budget.tick()?;
-        let action = own[0].0;
-        let taken: BTreeSet<usize> =
-            concurrency.partners[action].iter().flat_map(|&partner| colours[partner].iter().copied()).collect();
-        for ((_, slot), colour) in own.iter().zip((0..).filter(|colour| !taken.contains(colour))) {
-            groups.resize_with(groups.len().max(colour + 1), Vec::new);
+        let action = copies[0].action;
+        let taken: BTreeSet<usize> = partners[action].iter().flat_map(|&partner| &colours[partner]).copied().collect();
+        let free = (0..).filter(|colour| !taken.contains(colour));
+        for (slot, colour) in copies.chunk_by(|one, other| one.slot == other.slot).zip(free) {
+            if colour == groups.len() {
+                groups.push(Group::new());
+            }
             groups[colour].extend(slot);
             colours[action].push(colour);
         }
     }
-    for (i, group) in groups.into_iter().chain(pinned.into_values()).enumerate() {
-        budget.tick().and_then(|()| budget.lease(ARC_BYTES * builder.net.arcs.len()))?;
-        let partners: BTreeSet<usize> =
-            group.iter().flat_map(|member| concurrency.partners[member.action].iter().copied()).collect();
-        // Two steps pinned to one marking must not mix either.
-        let later = |pin: &Pin| {
-            by_state[&pin.state].iter().filter(|&&(step, _)| step > pin.step).map(|&(_, t)| t).collect::<Vec<_>>()
-        };
-        let rivals: Vec<Vec<usize>> = group.iter().filter_map(|member| member.pin).map(later).collect();
-        let tokens = partners
-            .iter()
-            .try_fold(0u64, |sum, &b| sum.checked_add(concurrency.degree[b]))
-            .ok_or(Limit::Overflow("a mutex"))?;
-        let tokens = rivals.iter().map(|rivals| rivals.len() as u64).fold(tokens, u64::max);
-        let page = builder.net.transitions[group[0].transition].look.page;
-        let place = builder.added_place(&format!("mutex{}", i + 1), tokens, Role::Mutex, page)?;
-        group.iter().try_for_each(|member| builder.take_and_give(place, member.transition, tokens, tokens))?;
-        partners
-            .iter()
-            .map(|&b| forward[b])
-            .chain(rivals.into_iter().flatten())
-            .try_for_each(|t| builder.take_and_give(place, t, 1, 1))?;
+    Ok(groups)
+}
+
+/// Copies that are pinned to different states never meet, so those with the same numbers share a mutex.
+fn group_pinned<'a>(pinned: &[Member<'a>]) -> impl Iterator<Item = Group<'a>> + use<'a> {
+    let mut groups: BTreeMap<(usize, usize), Group<'a>> = BTreeMap::new();
+    for &member in pinned {
+        if let Some(pin) = member.pin {
+            groups.entry((pin.step, pin.position)).or_default().push(member);
+        }
     }
-    Ok(())
+    groups.into_values()
+}
+
+fn by_state(pinned: &[Member<'_>]) -> Map<StateIx, Vec<PinnedCopy>> {
+    let mut copies: Map<StateIx, Vec<PinnedCopy>> = Map::default();
+    for member in pinned {
+        if let Some(pin) = member.pin {
+            copies.entry(pin.state).or_default().push(PinnedCopy { step: pin.step, transition: member.transition });
+        }
+    }
+    copies
+}
+
+/// The copies of the steps that are pinned to the same state after this one.
+fn later_copies<'a>(pin: &'a Pin, pinned_at: &'a Map<StateIx, Vec<PinnedCopy>>) -> impl Iterator<Item = ActionIx> {
+    pinned_at[&pin.state].iter().filter(|copy| copy.step > pin.step).map(|copy| copy.transition)
+}
+
+/// The actions that could join some reverse of the group.
+fn partners_of(group: &[Member<'_>], concurrency: &Concurrency, budget: &Budget) -> Limited<BTreeSet<ActionIx>> {
+    let mut partners = BTreeSet::new();
+    for copies in group.chunk_by(|one, other| one.action == other.action) {
+        budget.tick()?;
+        partners.extend(&concurrency.partners[copies[0].action]);
+    }
+    Ok(partners)
 }

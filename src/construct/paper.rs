@@ -1,85 +1,125 @@
 //! The paper's own constructions, for comparison with ours.
 
-use super::assemble::{add_exact_read, add_reverse, block, start};
+use std::convert::Infallible;
+use std::ops::ControlFlow;
+
+use super::draft::Draft;
 use super::finals::keep_final_markings;
+use super::plan::ExactRead;
 use super::synthesize::synthesize;
-use crate::error::{Error, Result};
-use crate::limits::Budget;
-use crate::model::untyped::Step;
-use crate::model::{Mode, Net, Role, Semantics};
-use crate::space::Space;
-use crate::space::steps::Income;
+use crate::error::Result;
+use crate::limits::{Budget, Lease, Limited};
+use crate::model::{ActionIx, ByAction, Mode, Net, Role, Semantics, StateIx, Step, filled};
+use crate::space::{ExplicitSpace, Predecessors};
 use crate::system::{graph, home};
 
-pub(super) fn construct(net: &Net, space: &Space, mode: Mode, budget: &Budget) -> Result<Net> {
-    match mode {
-        Mode::Mixed => keep_final_markings(net, join(net, space, budget)?, budget),
-        Mode::Ptr => keep_final_markings(net, pin_all(net, space, budget)?, budget),
-        _ => Err(Error::Invalid("--construction paper needs --mode mixed or --mode ptr".into())),
-    }
+/// The mode is mixed or ptr, and holds.
+pub(super) fn construct(net: &Net, space: &ExplicitSpace, mode: Mode, budget: &Budget) -> Result<Net> {
+    let reversed = if mode == Mode::Mixed { join(net, space, budget)? } else { pin_all(net, space, budget)? };
+    keep_final_markings(net, reversed, budget)
 }
 
 /// `th-symsyn`: the net side by side with a solution of its reversed graph, started in a home cover.
-fn join(net: &Net, space: &Space, budget: &Budget) -> Result<Net> {
+fn join(net: &Net, space: &ExplicitSpace, budget: &Budget) -> Result<Net> {
     let system = graph::reachability(net, space, Semantics::Step, budget)?;
     let backward = synthesize(&graph::turn_round(&system, home::homes(&system).cover), Semantics::Step, budget)?;
-    let mut builder = start(net);
-    let mirrors = space.flow.mirrors();
-    let reverses =
-        (0..mirrors.len()).map(|a| add_reverse(&mut builder, a, None, &mirrors[a])).collect::<Result<Vec<_>>>()?;
-    for (i, region) in backward.places.iter().enumerate() {
-        let place = builder.added_place(&format!("guard{}", i + 1), region.tokens[0] as u64, Role::Guard, 0)?;
-        for (a, &reverse) in reverses.iter().enumerate() {
-            let (takes, gives) = (region.pre[a] as u64, (region.pre[a] + region.effect[a]) as u64);
-            builder.take_and_give(place, reverse, takes, gives)?;
-            builder.take_and_give(place, a, gives, takes)?;
+
+    let mut draft = Draft::of(net, budget)?;
+    let mut reverses = ByAction::new();
+    for (action, mirror) in space.flow.mirrors().iter_enumerated() {
+        reverses.push(draft.add_reverse(action, None, mirror)?);
+    }
+    for (number, region) in (1..).zip(&backward.places) {
+        let place = draft.add_place(&format!("guard{number}"), region.tokens[0] as u64, Role::Guard, 0)?;
+        for (action, &reverse) in reverses.iter_enumerated() {
+            let takes = region.pre[action.index()] as u64;
+            let gives = (region.pre[action.index()] + region.effect[action.index()]) as u64;
+            draft.take_and_give(place, reverse, takes, gives)?;
+            draft.take_and_give(place, action, gives, takes)?;
         }
     }
-    Ok(builder.finish())
+    Ok(draft.finish())
 }
 
-/// `sect-split`: copies for every maximal step into every marking, each reading every place.
-fn pin_all(net: &Net, space: &Space, budget: &Budget) -> Result<Net> {
-    let (income, mut builder, mut lease) = (Income::new(space), start(net), budget.lease(0)?);
-    let mut steps: Vec<(usize, Step)> = Vec::new();
-    for state in 0..space.len() {
-        income.each_maximal(state, budget, &mut |step| {
-            lease.grow(64 + 16 * step.len()).map(|()| (steps.push((state, step.clone())), true).1)
-        })?;
-    }
-    let largest = steps.iter().map(|(_, step)| step.iter().map(|&(_, times)| times).sum()).max().unwrap_or(1);
-    let (mut numbers, mut mutexes) = (vec![0; net.transitions.len()], 0);
-    let mut mutex = |builder: &mut crate::NetBuilder, tokens: u64, copy: usize, other: usize| -> Result<()> {
-        mutexes += 1;
-        budget.tick_at(mutexes).and_then(|()| lease.grow(2048))?;
-        let place = builder.added_place(
-            &format!("mutex{mutexes}"),
-            tokens,
-            Role::Mutex,
-            builder.net.transitions[copy].look.page,
-        )?;
-        builder.take_and_give(place, copy, tokens, tokens)?;
-        builder.take_and_give(place, other, 1, 1)
-    };
-    for same in steps.chunk_by(|a, b| a.0 == b.0) {
-        let mut earlier = Vec::new();
-        for (state, step) in same {
-            let mut own = Vec::new();
-            for a in step.iter().flat_map(|&(a, times)| (0..times).map(move |_| a)) {
-                numbers[a] += 1;
-                let copy = add_reverse(&mut builder, a, Some(numbers[a]), &income.mirrors[a])?;
-                (0..net.places.len())
-                    .try_for_each(|p| add_exact_read(&mut builder, p, copy, space.table.tokens(*state, p)))?;
-                (0..net.transitions.len()).try_for_each(|b| mutex(&mut builder, largest, copy, b))?;
-                earlier.iter().try_for_each(|&other| mutex(&mut builder, 1, copy, other))?;
-                own.push(copy);
+/// The maximal steps into one state.
+struct Incoming {
+    target: StateIx,
+    steps: Vec<Step>,
+}
+
+/// `sect-split`: copies for every maximal step into every marking, each reading every place. A copy has a mutex of its
+/// own with each action, and with each copy of another step into its marking.
+fn pin_all(net: &Net, space: &ExplicitSpace, budget: &Budget) -> Result<Net> {
+    let predecessors = Predecessors::new(space);
+    let mut lease = budget.lease(0)?;
+    let incoming = maximal_steps(space, &predecessors, &mut lease, budget)?;
+    let sizes = incoming.iter().flat_map(|incoming| &incoming.steps).map(|step| step.values().sum());
+    let largest_step = sizes.max().unwrap_or(1);
+
+    let mut draft = Draft::of(net, budget)?;
+    let mut mutexes = Mutexes::default();
+    let mut copies: ByAction<usize> = filled(0, net.transitions.len());
+    for Incoming { target, steps } in &incoming {
+        let mut of_earlier_steps = Vec::new();
+        for step in steps {
+            let mut of_this_step = Vec::new();
+            for action in step.occurrences() {
+                copies[action] += 1;
+                let copy = draft.add_reverse(action, Some(copies[action]), &predecessors.mirrors[action])?;
+                for place in space.flow.places() {
+                    draft.add_exact_read(copy, ExactRead { place, tokens: space.table.tokens(*target, place) })?;
+                }
+                for forward in copies.keys() {
+                    mutexes.add(&mut draft, largest_step, copy, forward)?;
+                }
+                for &other in &of_earlier_steps {
+                    mutexes.add(&mut draft, 1, copy, other)?;
+                }
+                of_this_step.push(copy);
             }
-            earlier.extend(own);
+            of_earlier_steps.extend(of_this_step);
         }
     }
+
     // The paper leaves a dead action without a reverse, which its definition of split reverses does not allow.
-    let dead = (0..numbers.len()).filter(|&a| numbers[a] == 0);
-    let dead = dead.map(|a| add_reverse(&mut builder, a, None, &income.mirrors[a])).collect::<Result<Vec<_>>>()?;
-    block(&mut builder, &dead)?;
-    Ok(builder.finish())
+    let mut of_dead_actions = Vec::new();
+    for action in copies.keys().filter(|&action| copies[action] == 0) {
+        of_dead_actions.push(draft.add_reverse(action, None, &predecessors.mirrors[action])?);
+    }
+    draft.block(&of_dead_actions)?;
+    Ok(draft.finish())
+}
+
+fn maximal_steps(
+    space: &ExplicitSpace,
+    predecessors: &Predecessors<'_>,
+    lease: &mut Lease,
+    budget: &Budget,
+) -> Limited<Vec<Incoming>> {
+    let mut all = Vec::new();
+    for target in space.states() {
+        let mut steps = Vec::new();
+        let ControlFlow::Continue(()) = predecessors.each_maximal_step::<Infallible>(target, budget, |step| {
+            lease.grow(size_of::<Incoming>() + 4 * size_of::<Step>() + step.bytes())?;
+            steps.push(step.clone());
+            Ok(ControlFlow::Continue(()))
+        })?;
+        all.push(Incoming { target, steps });
+    }
+    Ok(all)
+}
+
+#[derive(Default)]
+struct Mutexes {
+    count: usize,
+}
+
+impl Mutexes {
+    /// Adds a place of which `copy` takes all `tokens`, and `rival` one.
+    fn add(&mut self, draft: &mut Draft<'_>, tokens: u64, copy: ActionIx, rival: ActionIx) -> Result<()> {
+        self.count += 1;
+        let place = draft.add_place(&format!("mutex{}", self.count), tokens, Role::Mutex, draft.page_of(copy))?;
+        draft.add_self_loop(place, copy, tokens)?;
+        draft.add_self_loop(place, rival, 1)
+    }
 }

@@ -6,8 +6,8 @@ use std::collections::BTreeSet;
 use super::Target;
 use crate::error::{Error, Result};
 use crate::format::{Dialect, Format, Warning, WarningKind};
-use crate::limits::Budget;
-use crate::model::{Arc, ArcKind, Flow, Net, NetBuilder};
+use crate::limits::{Budget, Limited, Stop};
+use crate::model::{ActionIx, Arc, ArcKind, ByPlace, Flow, Net, NetBuilder, PlaceIx};
 use crate::space::cover::Coverability;
 use crate::space::explore_explicitly;
 use crate::space::invariants::safe_sets;
@@ -72,7 +72,7 @@ pub(super) fn adapt<'a>(
     let mut rewritten = Vec::new();
     if !tested.is_empty() {
         let bounded: Vec<(usize, u64)> =
-            tested.iter().zip(bounds(&net, &tested, budget)).filter_map(|(&p, bound)| Some((p, bound?))).collect();
+            tested.iter().zip(bounds(&net, &tested, budget)?).filter_map(|(&p, bound)| Some((p, bound?))).collect();
         let position = |arc: &Arc| bounded.binary_search_by_key(&arc.place, |&(p, _)| p).ok();
         if let Some(arc) = net.arcs.iter().find(|arc| too_heavy(arc) && position(arc).is_none()) {
             let why = format!(
@@ -129,26 +129,26 @@ pub(super) fn adapt<'a>(
 }
 
 /// A proved bound for each of `places` that no arc resets.
-fn bounds(net: &Net, places: &[usize], budget: &Budget) -> Vec<Option<u64>> {
+fn bounds(net: &Net, places: &[usize], budget: &Budget) -> Limited<Vec<Option<u64>>> {
     let mut flow = Flow::of(net);
-    let mut budget = budget.clone();
-    budget.limits.max_states = Some(budget.limits.max_states.unwrap_or(MAX_STATES).min(MAX_STATES));
-    let reset: BTreeSet<usize> = flow.actions.iter().flat_map(|action| action.resets.iter().copied()).collect();
-    let bounds: Vec<Option<u64>> = if let Ok(Ok(space)) = explore_explicitly(&flow, &budget) {
-        space.table.maxima().into_iter().map(Some).collect()
+    let budget = budget.with_max_states(Some(budget.limits.max_states.unwrap_or(MAX_STATES).min(MAX_STATES)));
+    let places = || places.iter().copied().map(PlaceIx::new);
+    let reset: BTreeSet<PlaceIx> = flow.actions.iter().flat_map(|action| action.resets.iter().copied()).collect();
+    let bounds: ByPlace<Option<u64>> = if let Ok(Ok(space)) = explore_explicitly(&flow, &budget) {
+        space.table.maxima(&budget)?.into_iter().map(Some).collect()
     } else {
         // Without its tests and resets a net can only do more.
-        flow.actions.iter_mut().for_each(|action| (action.gates, action.resets) = Default::default());
-        let safe: BTreeSet<usize> =
-            safe_sets(&flow, true, &budget).into_iter().flat_map(|found| found.sets).flatten().collect();
-        let tree = places
-            .iter()
-            .any(|p| !safe.contains(p))
-            .then(|| Coverability::new(&flow, |_| false, &budget).ok())
-            .flatten();
-        (0..flow.initial.len()).map(|p| if safe.contains(&p) { Some(1) } else { tree.as_ref()?.bound(p) }).collect()
+        for action in &mut flow.actions {
+            action.tests.clear();
+            action.resets.clear();
+        }
+        let safe: BTreeSet<PlaceIx> =
+            Stop::optional(safe_sets(&flow, &budget))?.into_iter().flatten().flatten().collect();
+        let needs_tree = places().any(|place| !safe.contains(&place));
+        let tree = if needs_tree { Stop::optional(Coverability::new(&flow, &budget))? } else { None };
+        flow.places().map(|place| if safe.contains(&place) { Some(1) } else { tree.as_ref()?.bound(place) }).collect()
     };
-    places.iter().map(|p| bounds[*p].filter(|_| !reset.contains(p))).collect()
+    Ok(places().map(|place| bounds[place].filter(|_| !reset.contains(&place))).collect())
 }
 
 fn loops_for_reads(mut net: Net) -> Result<Net> {
@@ -156,13 +156,13 @@ fn loops_for_reads(mut net: Net) -> Result<Net> {
     let reads: Vec<Arc> = net.arcs.extract_if(.., |arc| arc.kind == ArcKind::Read).collect();
     let mut builder = NetBuilder::extend(net);
     for arc in reads {
-        let action = &flow.actions[arc.transition];
-        let more = arc.weight.saturating_sub(action.takes(arc.place));
+        let action = &flow.actions[ActionIx::new(arc.transition)];
+        let more = arc.weight.saturating_sub(action.takes(PlaceIx::new(arc.place)));
         builder.take_and_give(
             arc.place,
             arc.transition,
             more,
-            if action.resets.contains(&arc.place) { 0 } else { more },
+            if action.resets.contains(&PlaceIx::new(arc.place)) { 0 } else { more },
         )?;
     }
     Ok(builder.finish())

@@ -182,11 +182,13 @@ impl NetBuilder {
             }
         }
         for (t, action) in Flow::of(&self.net).actions.iter().enumerate() {
-            if let Some(&place) = action.resets.iter().find(|place| added.contains_key(place)) {
-                let id = &self.net.places[place].id;
+            if let Some(&place) = action.resets.iter().find(|place| added.contains_key(&place.index())) {
+                let id = &self.net.places[place.index()].id;
                 return Err(Error::Invalid(format!("place `{id}` has both a capacity and a reset arc")));
             }
-            for (complement, effect) in action.effect.iter().filter_map(|(p, effect)| Some((*added.get(p)?, *effect))) {
+            for (complement, effect) in
+                action.effect.iter().filter_map(|(p, effect)| Some((*added.get(&p.index())?, effect)))
+            {
                 self.take_and_give(complement, t, effect.max(0) as u64, (-effect).max(0) as u64)?;
             }
         }

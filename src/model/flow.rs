@@ -1,188 +1,294 @@
-//! A net's behaviour alone, arranged for the analyses.
+//! A net's initial marking and flow relation alone, arranged for the analyses.
 
 use std::collections::BTreeMap;
 
-use super::{ArcKind, Net};
+use super::sparse::{Sparse, Tokens};
+use super::{ActionIx, Arc, ArcKind, ByAction, ByPlace, Marking, Net, PlaceIx, Set, Step, filled};
 
-/// A sparse multiset: indices in rising order, with positive counts.
-pub(crate) type Weights = Vec<(usize, u64)>;
+/// What an action adds to each place.
+pub(crate) type Effect = Sparse<PlaceIx, i128>;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Action {
-    pub pre: Weights,
-    pub post: Weights,
-    /// `post - pre`, without zeros.
-    pub effect: Vec<(usize, i128)>,
-    /// Read and inhibitor arcs, as the least and most tokens allowed in a place.
-    pub gates: Vec<(usize, u64, u64)>,
-    pub resets: Vec<usize>,
+    pub pre: Tokens,
+    pub post: Tokens,
+    /// `post - pre`.
+    pub effect: Effect,
+    pub tests: Vec<Test>,
+    pub resets: Vec<PlaceIx>,
+}
+
+/// The read and inhibitor arcs between one place and an action, as the tokens that they allow.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Test {
+    pub place: PlaceIx,
+    pub least: u64,
+    /// `u64::MAX` if there is no inhibitor arc.
+    pub most: u64,
 }
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Flow {
-    pub initial: Vec<u64>,
-    pub actions: Vec<Action>,
+    pub initial: Marking,
+    pub actions: ByAction<Action>,
+}
+
+impl Test {
+    #[inline]
+    pub fn allows(self, tokens: u64) -> bool {
+        (self.least..=self.most).contains(&tokens)
+    }
 }
 
 impl Action {
-    pub fn new(mut pre: Weights, mut post: Weights) -> Self {
-        pre.sort_unstable();
-        post.sort_unstable();
-        let mut effect: BTreeMap<usize, i128> = post.iter().map(|&(p, weight)| (p, weight.into())).collect();
-        for &(p, weight) in &pre {
-            *effect.entry(p).or_default() -= i128::from(weight);
-        }
-        let effect = effect.into_iter().filter(|&(_, change)| change != 0).collect();
+    /// An action with ordinary arcs.
+    pub fn new(pre: Tokens, post: Tokens) -> Self {
+        let of_outputs = post.iter().map(|(place, gives)| (place, i128::from(gives) - i128::from(pre.get(place))));
+        let only_inputs = pre.iter().filter(|&(place, _)| !post.contains(place));
+        let effect = of_outputs.chain(only_inputs.map(|(place, takes)| (place, -i128::from(takes)))).collect();
         Self { pre, post, effect, ..Self::default() }
+    }
+
+    /// An action that is enabled wherever a marking covers `tokens`, and changes nothing.
+    pub fn testing(tokens: Tokens) -> Self {
+        Self { pre: tokens.clone(), post: tokens, ..Self::default() }
+    }
+
+    fn of_arcs(arcs: &[&Arc]) -> Self {
+        let of_kind = |kind: ArcKind| {
+            arcs.iter().filter(move |arc| arc.kind == kind).map(|arc| (PlaceIx::new(arc.place), arc.weight))
+        };
+        let mut tests = BTreeMap::new();
+        for (place, weight) in of_kind(ArcKind::Read) {
+            tests.insert(place, Test { place, least: weight, most: u64::MAX });
+        }
+        for (place, weight) in of_kind(ArcKind::Inhibitor) {
+            tests.entry(place).or_insert(Test { place, least: 0, most: u64::MAX }).most = weight - 1;
+        }
+        Self {
+            tests: tests.into_values().collect(),
+            resets: of_kind(ArcKind::Reset).map(|(place, _)| place).collect(),
+            ..Self::new(of_kind(ArcKind::Input).collect(), of_kind(ArcKind::Output).collect())
+        }
     }
 
     /// The paper's strict reverse.
     pub fn mirror(&self) -> Self {
-        let effect = self.effect.iter().map(|&(p, change)| (p, -change)).collect();
+        let effect = self.effect.iter().map(|(place, change)| (place, -change)).collect();
         Self { pre: self.post.clone(), post: self.pre.clone(), effect, ..Self::default() }
     }
 
-    pub fn takes(&self, place: usize) -> u64 {
-        self.pre.binary_search_by_key(&place, |&(p, _)| p).map_or(0, |i| self.pre[i].1)
+    #[inline]
+    pub fn takes(&self, place: PlaceIx) -> u64 {
+        self.pre.get(place)
     }
 
-    pub fn gives(&self, place: usize) -> u64 {
-        self.post.binary_search_by_key(&place, |&(p, _)| p).map_or(0, |i| self.post[i].1)
+    #[inline]
+    pub fn gives(&self, place: PlaceIx) -> u64 {
+        self.post.get(place)
     }
 
-    pub fn is_open(&self, marking: &[u64]) -> bool {
-        self.gates.iter().all(|&(p, least, most)| (least..=most).contains(&marking[p]))
+    /// The tokens that it both takes from the place and gives back.
+    pub fn self_loop(&self, place: PlaceIx) -> u64 {
+        self.takes(place).min(self.gives(place))
+    }
+
+    pub fn is_enabled(&self, marking: &Marking) -> bool {
+        self.pre.fits_in(marking) && self.passes_tests(marking)
+    }
+
+    fn passes_tests(&self, marking: &Marking) -> bool {
+        self.tests.iter().all(|test| test.allows(marking[test.place]))
     }
 
     /// How many times it can fire at once; `u64::MAX` without an input place.
-    pub fn degree(&self, marking: &[u64]) -> u64 {
-        let mut degree = u64::MAX;
-        for &(p, weight) in &self.pre {
-            if marking[p] < weight {
-                return 0;
-            }
-            degree = degree.min(if weight == 1 { marking[p] } else { marking[p] / weight });
-        }
-        if self.is_open(marking) { degree } else { 0 }
+    pub fn degree(&self, marking: &Marking) -> u64 {
+        if self.passes_tests(marking) { self.pre.times_in(marking) } else { 0 }
     }
 
     /// The marking after firing; `None` if it is not enabled or a count overflows.
-    pub fn fire(&self, marking: &[u64]) -> Option<Vec<u64>> {
-        if self.degree(marking) == 0 {
+    pub fn fire(&self, marking: &Marking) -> Option<Marking> {
+        if !self.is_enabled(marking) {
             return None;
         }
-        let mut next = marking.to_vec();
-        self.pre.iter().for_each(|&(p, weight)| next[p] -= weight);
-        self.resets.iter().for_each(|&p| next[p] = 0);
-        for &(p, weight) in &self.post {
-            next[p] = next[p].checked_add(weight)?;
-        }
+        let mut next = marking.clone();
+        self.fire_in_place(&mut next)?;
         Some(next)
     }
 
+    /// Like [`Action::fire`]. After `None` the marking is of no use.
+    pub fn fire_in_place(&self, marking: &mut Marking) -> Option<()> {
+        if !self.is_enabled(marking) {
+            return None;
+        }
+        self.pre.take_from(marking, 1);
+        for &place in &self.resets {
+            marking[place] = 0;
+        }
+        for (place, weight) in &self.post {
+            marking[place] = marking[place].checked_add(weight)?;
+        }
+        Some(())
+    }
+
     /// What it takes together with `other`; `None` if no marking can hold that much.
-    pub fn pre_with(&self, other: &Self) -> Option<Weights> {
-        let mut sum: Weights = self.pre.iter().chain(&other.pre).copied().collect();
-        sum.sort_unstable();
-        let merge = |same: &[(usize, u64)]| Some((same[0].0, same.iter().try_fold(0u64, |n, w| n.checked_add(w.1))?));
-        sum.chunk_by(|a, b| a.0 == b.0).map(merge).collect()
+    pub fn pre_with(&self, other: &Self) -> Option<Tokens> {
+        Tokens::sum(self.pre.iter().chain(&other.pre))
+    }
+}
+
+impl Tokens {
+    #[inline]
+    pub fn fits_in(&self, marking: &Marking) -> bool {
+        self.iter().all(|(place, count)| count <= marking[place])
+    }
+
+    /// How many times over the marking holds these tokens; `u64::MAX` if there are none.
+    #[inline]
+    pub fn times_in(&self, marking: &Marking) -> u64 {
+        let mut times = u64::MAX;
+        for (place, count) in self {
+            if marking[place] < count {
+                return 0;
+            }
+            // Most weights are 1, and a division is slow.
+            times = times.min(if count == 1 { marking[place] } else { marking[place] / count });
+        }
+        times
+    }
+
+    /// The marking must hold them so many times.
+    #[inline]
+    pub fn take_from(&self, marking: &mut Marking, times: u64) {
+        for (place, count) in self {
+            marking[place] -= count * times;
+        }
+    }
+
+    /// Undoes [`Tokens::take_from`].
+    #[inline]
+    pub fn return_to(&self, marking: &mut Marking, times: u64) {
+        for (place, count) in self {
+            marking[place] += count * times;
+        }
     }
 }
 
 impl Flow {
     pub fn of(net: &Net) -> Self {
-        let action = |arcs: Vec<&super::Arc>| {
-            let side = |kind| arcs.iter().filter(|a| a.kind == kind).map(|a| (a.place, a.weight)).collect::<Weights>();
-            let mut gates: BTreeMap<usize, (u64, u64)> = BTreeMap::new();
-            for (p, weight) in side(ArcKind::Read) {
-                gates.insert(p, (weight, u64::MAX));
-            }
-            for (p, weight) in side(ArcKind::Inhibitor) {
-                gates.entry(p).or_insert((0, 0)).1 = weight - 1;
-            }
-            Action {
-                gates: gates.into_iter().map(|(p, (least, most))| (p, least, most)).collect(),
-                resets: side(ArcKind::Reset).into_iter().map(|(p, _)| p).collect(),
-                ..Action::new(side(ArcKind::Input), side(ArcKind::Output))
-            }
-        };
         Self {
             initial: net.places.iter().map(|place| place.tokens).collect(),
-            actions: net.arcs_by_transition().into_iter().map(action).collect(),
+            actions: net.arcs_by_transition().iter().map(|arcs| Action::of_arcs(arcs)).collect(),
         }
     }
 
-    pub fn mirrors(&self) -> Vec<Action> {
+    pub fn places(&self) -> impl DoubleEndedIterator<Item = PlaceIx> + Clone + use<> {
+        PlaceIx::all(self.initial.len())
+    }
+
+    pub fn mirrors(&self) -> ByAction<Action> {
         self.actions.iter().map(Action::mirror).collect()
     }
 
     pub fn is_ordinary(&self) -> bool {
-        self.actions.iter().all(|action| action.gates.is_empty() && action.resets.is_empty())
+        self.actions.iter().all(|action| action.tests.is_empty() && action.resets.is_empty())
     }
 
     /// Whether the net itself has a mirror of every action.
     pub fn is_mirrored(&self) -> bool {
-        let actions: super::Set<&Action> = self.actions.iter().collect();
+        let actions: Set<&Action> = self.actions.iter().collect();
         self.actions.iter().all(|action| actions.contains(&action.mirror()))
     }
 
-    pub fn replay(&self, from: &[u64], run: &[usize]) -> Option<Vec<u64>> {
-        run.iter().try_fold(from.to_vec(), |marking, &a| self.actions[a].fire(&marking))
+    /// The marking after the run; `None` if it cannot fire.
+    pub fn replay(&self, from: &Marking, run: &[ActionIx]) -> Option<Marking> {
+        let mut marking = from.clone();
+        for &action in run {
+            self.actions[action].fire_in_place(&mut marking)?;
+        }
+        Some(marking)
     }
 
-    /// For each place, the actions that have it on the given side.
-    pub fn by_place(&self, side: impl Fn(&Action) -> &Weights) -> Vec<Weights> {
-        let mut actions = vec![Vec::new(); self.initial.len()];
-        for (a, action) in self.actions.iter().enumerate() {
-            side(action).iter().for_each(|&(p, weight)| actions[p].push((a, weight)));
+    /// The marking after the step, whose tests are not looked at; `None` if tokens are lacking or a count overflows.
+    pub fn fire_step(&self, from: &Marking, step: &Step) -> Option<Marking> {
+        let mut marking = from.clone();
+        for (action, times) in step {
+            for (place, weight) in &self.actions[action].pre {
+                marking[place] = marking[place].checked_sub(weight.checked_mul(times)?)?;
+            }
         }
-        actions
+        for (action, times) in step {
+            for (place, weight) in &self.actions[action].post {
+                marking[place] = marking[place].checked_add(weight.checked_mul(times)?)?;
+            }
+        }
+        Some(marking)
     }
 
-    /// For each place, the actions that change it.
-    pub fn effects_by_place(&self) -> Vec<Vec<(usize, i128)>> {
-        let mut effects = vec![Vec::new(); self.initial.len()];
-        for (a, action) in self.actions.iter().enumerate() {
-            action.effect.iter().for_each(|&(p, change)| effects[p].push((a, change)));
+    /// What the step takes; `None` if no marking can hold that much.
+    pub fn pre_of_step(&self, step: &Step) -> Option<Tokens> {
+        let mut taken = Vec::new();
+        for (action, times) in step {
+            taken.extend(&self.actions[action].pre.times(times)?);
         }
-        effects
+        Tokens::sum(taken)
+    }
+
+    /// For each place, what each action takes from it.
+    pub fn takers(&self) -> ByPlace<Sparse<ActionIx, u64>> {
+        self.transposed(|action| &action.pre)
+    }
+
+    /// For each place, what each action adds to it.
+    pub fn effects_by_place(&self) -> ByPlace<Sparse<ActionIx, i128>> {
+        self.transposed(|action| &action.effect)
+    }
+
+    fn transposed<V: Copy + Default + PartialEq>(
+        &self,
+        column: impl Fn(&Action) -> &Sparse<PlaceIx, V>,
+    ) -> ByPlace<Sparse<ActionIx, V>> {
+        let mut rows: ByPlace<Sparse<ActionIx, V>> = filled(Sparse::default(), self.initial.len());
+        for (a, action) in self.actions.iter_enumerated() {
+            for (place, value) in column(action) {
+                rows[place].set(a, value);
+            }
+        }
+        rows
     }
 
     /// False for the actions that are dead because an input place can never be marked.
-    pub fn may_fire(&self) -> Vec<bool> {
-        let takers = self.by_place(|action| &action.pre);
-        let mut missing: Vec<usize> = self.actions.iter().map(|action| action.pre.len()).collect();
-        let mut seen = vec![false; self.initial.len()];
-        let mut marked: Vec<usize> = (0..seen.len()).filter(|&p| self.initial[p] > 0).collect();
-        marked.extend(self.actions.iter().filter(|a| a.pre.is_empty()).flat_map(|a| a.post.iter().map(|&(p, _)| p)));
-        while let Some(p) = marked.pop() {
-            if std::mem::replace(&mut seen[p], true) {
+    pub fn may_fire(&self) -> ByAction<bool> {
+        let mut may_be_marked: ByPlace<bool> = filled(false, self.initial.len());
+        for place in self.markable_places() {
+            may_be_marked[place] = true;
+        }
+        self.actions.iter().map(|action| action.pre.support().all(|place| may_be_marked[place])).collect()
+    }
+
+    /// The places that could get a token if none were ever used up, nearest to the initial marking first.
+    pub fn markable_places(&self) -> Vec<PlaceIx> {
+        let takers = self.takers();
+        let mut unmarked_inputs: ByAction<usize> = self.actions.iter().map(|action| action.pre.len()).collect();
+        let mut queue: std::collections::VecDeque<PlaceIx> = self.places().filter(|&p| self.initial[p] > 0).collect();
+        for source in self.actions.iter().filter(|action| action.pre.is_empty()) {
+            queue.extend(source.post.support());
+        }
+        let mut seen: ByPlace<bool> = filled(false, self.initial.len());
+        let mut markable = Vec::new();
+        while let Some(place) = queue.pop_front() {
+            if seen[place] {
                 continue;
             }
-            for &(a, _) in &takers[p] {
-                missing[a] -= 1;
-                if missing[a] == 0 {
-                    marked.extend(self.actions[a].post.iter().map(|&(p, _)| p));
+            seen[place] = true;
+            markable.push(place);
+            for action in takers[place].support() {
+                unmarked_inputs[action] -= 1;
+                if unmarked_inputs[action] == 0 {
+                    queue.extend(self.actions[action].post.support());
                 }
             }
         }
-        missing.into_iter().map(|count| count == 0).collect()
-    }
-}
-
-/// Whether the paper's theory applies to the net.
-pub(crate) fn supported(net: &Net) -> crate::Result<()> {
-    if let Some(arc) = net.special_arc() {
-        return Err(crate::Error::Unsupported(format!(
-            "the {} is outside the theory, which has ordinary arcs only",
-            net.show_arc(arc)
-        )));
-    }
-    match net.arcs_by_transition().iter().position(Vec::is_empty) {
-        Some(t) => Err(crate::Error::Unsupported(format!(
-            "transition `{}` has no arcs, and the theory needs an input place for every action",
-            net.transitions[t].id
-        ))),
-        None => Ok(()),
+        markable
     }
 }

@@ -45,6 +45,8 @@ macro_rules! index_type {
     };
 }
 
+pub(crate) use index_type;
+
 index_type! {
     /// The position of a place in its net.
     PlaceIx

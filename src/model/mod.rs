@@ -4,33 +4,32 @@ mod builder;
 #[allow(dead_code)]
 mod bytes;
 mod flow;
-#[allow(dead_code)]
 pub(crate) mod index;
 mod kept;
 mod look;
 mod mode;
 mod names;
 mod net;
-#[allow(dead_code)]
-pub(crate) mod sparse;
+mod sparse;
 #[allow(dead_code)]
 mod system;
+mod theory;
 mod units;
 #[allow(dead_code)]
 pub(crate) mod untyped;
 
 pub use builder::NetBuilder;
-pub(crate) use flow::{Action, Flow, Weights, supported};
-#[allow(unused_imports)]
+pub(crate) use flow::{Action, Flow, Test};
 pub(crate) use index::{ActionIx, ByAction, ByPlace, ByState, Marking, PlaceIx, Run, StateIx, filled};
 pub(crate) use kept::{Kept, Topic};
 pub(crate) use look::{Label, Look, Page, Point, Reference};
 pub use mode::Mode;
 pub(crate) use names::Names;
-pub(crate) use net::Node;
 pub use net::{Arc, ArcKind, Net, Place, Role, Transition};
-pub(crate) use sparse::Step;
+pub(crate) use net::{Node, show_multiset};
+pub(crate) use sparse::{Multiset, Sparse, Step, Tokens};
 pub(crate) use system::{Edge, Semantics, TransitionSystem};
+pub(crate) use theory::require_supported;
 pub(crate) use units::{DeclaredUnit, Unit};
 
 /// Seeded alike in every run, so that equal inputs give equal outputs.

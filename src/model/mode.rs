@@ -25,10 +25,30 @@ impl Mode {
     pub(crate) fn has_copies(self) -> bool {
         self >= Self::Split
     }
+
+    /// The modes that this one implies for a bounded net, strongest first.
+    pub(crate) fn weaker(self) -> impl Iterator<Item = Self> {
+        Self::ALL.iter().copied().filter(move |&mode| mode > self)
+    }
+
+    /// The modes that imply this one for a bounded net, strongest first.
+    pub(crate) fn stronger(self) -> impl Iterator<Item = Self> {
+        Self::ALL.iter().copied().filter(move |&mode| mode < self)
+    }
+
+    pub(crate) fn word(self) -> &'static str {
+        match self {
+            Self::Direct => "direct",
+            Self::Mixed => "mixed",
+            Self::Set => "set",
+            Self::Split => "split",
+            Self::Ptr => "ptr",
+        }
+    }
 }
 
 impl fmt::Display for Mode {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(["direct", "mixed", "set", "split", "ptr"][*self as usize])
+        f.pad(self.word())
     }
 }

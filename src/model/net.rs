@@ -192,35 +192,9 @@ impl Net {
         let kind = if arc.kind.is_ordinary() { String::new() } else { format!("{} ", arc.kind) };
         format!("{kind}arc from `{}` to `{}`", self.id_of(source), self.id_of(target))
     }
-
-    /// As in APT: `{p, 2*q}`.
-    pub(crate) fn show_marking(&self, marking: &[u64]) -> String {
-        let marked = self.places.iter().zip(marking).filter(|(_, tokens)| **tokens > 0);
-        show_multiset(marked.map(|(place, &tokens)| (place.id.as_str(), tokens)))
-    }
-
-    pub(crate) fn show_step(&self, step: &[(usize, u64)]) -> String {
-        show_multiset(step.iter().map(|&(t, count)| (self.transitions[t].id.as_str(), count)))
-    }
-
-    pub(crate) fn run_ids(&self, run: &[usize]) -> Vec<String> {
-        run.iter().map(|&t| self.transitions[t].id.clone()).collect()
-    }
-
-    /// Long runs lose their middle.
-    pub(crate) fn show_run(&self, run: &[usize]) -> String {
-        match run.len() {
-            0 => "the empty run".to_owned(),
-            1..=200 => format!("the run {}", self.run_ids(run).join(" ")),
-            n => {
-                let (head, tail) = (self.run_ids(&run[..80]).join(" "), self.run_ids(&run[n - 80..]).join(" "));
-                format!("the run {head} ... ({} more) ... {tail}", n - 160)
-            }
-        }
-    }
 }
 
-pub(super) fn show_multiset<'a>(items: impl Iterator<Item = (&'a str, u64)>) -> String {
+pub(crate) fn show_multiset<'a>(items: impl Iterator<Item = (&'a str, u64)>) -> String {
     let show = |(id, count): (&str, u64)| if count == 1 { id.to_owned() } else { format!("{count}*{id}") };
     format!("{{{}}}", items.map(show).collect::<Vec<_>>().join(", "))
 }

@@ -34,6 +34,11 @@ impl<I: Copy + Ord, V: Copy + Default + PartialEq> Sparse<I, V> {
         self.0.is_empty()
     }
 
+    /// What it takes on the heap.
+    pub fn bytes(&self) -> usize {
+        size_of::<(I, V)>() * self.0.capacity()
+    }
+
     #[inline]
     pub fn iter(&self) -> std::iter::Copied<std::slice::Iter<'_, (I, V)>> {
         self.0.iter().copied()
@@ -63,7 +68,7 @@ impl<I: Copy + Ord, V: Copy + Default + PartialEq> Sparse<I, V> {
         self.position(index).is_ok()
     }
 
-    /// Takes constant time at the end, where searches make most of their changes.
+    /// Moves no entry if `index` is the last, which is where searches make most of their changes.
     pub fn set(&mut self, index: I, value: V) {
         let is_zero = value == V::default();
         match self.position(index) {

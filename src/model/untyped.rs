@@ -1,10 +1,10 @@
 //! Transition systems with plain indices, for the analyses that still count in `usize`.
 
 use super::net::show_multiset;
-use super::{ActionIx, Semantics, StateIx, TransitionSystem, Weights};
+use super::{ActionIx, Semantics, StateIx, TransitionSystem};
 
 /// A multiset of actions.
-pub(crate) type Step = Weights;
+pub(crate) type Step = Vec<(usize, u64)>;
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Edge {

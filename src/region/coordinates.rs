@@ -1,124 +1,156 @@
 //! Sparse coordinates of states. The first axes are the net's places. Where the graph has fewer
 //! cycles than the places allow, counters of firings follow, which span the other regions.
 
-use super::program::Unknown;
-use crate::limits::{Limit, Limited};
-use crate::model::Flow;
+use super::program::{Solution, Unknown};
+use crate::limits::{Limited, Stop};
+use crate::model::{ActionIx, ByAction, Flow, Marking, PlaceIx, Run, Sparse, filled};
 
-/// Values by axis, in rising order and without zeros. The initial state is the origin.
-pub type Point = Vec<(u32, i64)>;
-/// Weights by axis.
-pub type Direction = Vec<(u32, i64)>;
+/// The number of a coordinate. That of a place is the place's own.
+pub type Axis = u32;
+/// A state's values. The initial state is the origin.
+pub type Point = Sparse<Axis, i64>;
+/// The weights of a sum of coordinates.
+pub type Direction = Sparse<Axis, i64>;
+/// What each action adds to one coordinate or place.
+pub type Effects = Sparse<ActionIx, i64>;
 
-pub const TOO_LARGE: Limit = Limit::Overflow("a weight or token count of an added place");
+pub const TOO_LARGE: Stop = Stop::overflow("a weight or token count of an added place");
+/// Values stay below this, so that points can be subtracted.
+const VALUE_LIMIT: i128 = 1 << 60;
+
+/// The linear program prefers cheap axes. An axis costs more the more actions change it, up to a point,
+/// as it would give a guard that many arcs.
+const BASE_COST: i64 = 1000;
+const COST_PER_ACTION: i64 = 40;
+const MOST_COSTLY_ACTIONS: usize = 25;
 
 #[derive(Debug, Clone)]
 pub struct Coordinates {
-    /// What each action adds to each axis. A place that is no axis has no effects.
-    pub axes: Vec<Vec<(usize, i64)>>,
+    /// By axis. That of a place which is left out is empty.
+    pub axes: Vec<Effects>,
     /// The same by action.
-    pub moves: Vec<Point>,
-    /// Axes that many actions change would give a guard many arcs.
+    pub moves: ByAction<Point>,
+    /// By axis.
     pub costs: Vec<i64>,
-    pub places: usize,
+    /// The number of axes that are places.
+    places: usize,
 }
 
 impl Coordinates {
     /// Places that change by more than `largest` at a time are left out, for counters to stand in.
-    pub fn of_places(flow: &Flow, live: &[bool], largest: i64) -> Self {
-        let axis = |effects: Vec<(usize, i128)>| {
-            let small = |(a, change): (usize, i128)| (change.abs() <= largest.into()).then_some((a, change as i64));
-            effects.into_iter().filter(|&(a, _)| live[a]).map(small).collect::<Option<Vec<_>>>().unwrap_or_default()
-        };
-        let empty = Self {
+    pub fn of_places(flow: &Flow, is_live: impl Fn(ActionIx) -> bool, largest: i64) -> Self {
+        let mut coordinates = Self {
             axes: Vec::new(),
-            moves: vec![Vec::new(); live.len()],
+            moves: filled(Point::default(), flow.actions.len()),
             costs: Vec::new(),
             places: flow.initial.len(),
         };
-        empty.with(flow.effects_by_place().into_iter().map(axis))
-    }
-
-    pub fn with(mut self, axes: impl IntoIterator<Item = Vec<(usize, i64)>>) -> Self {
-        for effects in axes {
-            let axis = self.axes.len();
-            effects.iter().for_each(|&(a, change)| self.moves[a].push((axis as u32, change)));
-            // The last term breaks ties, which would stall the simplex.
-            self.costs.push(1000 + 40 * effects.len().min(25) as i64 + (axis as i64 * 17) % 37);
-            self.axes.push(effects);
+        for row in flow.effects_by_place() {
+            let if_small = |(action, change): (ActionIx, i128)| {
+                (change.abs() <= largest.into()).then_some((action, change as i64))
+            };
+            let effects: Option<Effects> = row.iter().filter(|&(action, _)| is_live(action)).map(if_small).collect();
+            coordinates.add_axis(effects.unwrap_or_default());
         }
-        self
+        coordinates
     }
 
-    pub fn has_counters(&self) -> bool {
-        self.axes.len() > self.places
+    pub fn add_axis(&mut self, effects: Effects) {
+        let axis = self.axes.len() as Axis;
+        for (action, change) in &effects {
+            self.moves[action].set(axis, change);
+        }
+        // Equal costs would stall the simplex, so each axis gets a scatter that is less than one action's cost.
+        let scatter = i64::from(axis) * 17 % 37;
+        self.costs.push(BASE_COST + COST_PER_ACTION * effects.len().min(MOST_COSTLY_ACTIONS) as i64 + scatter);
+        self.axes.push(effects);
     }
 
-    /// `run` leads to the marking. It is read only if there are counters.
-    pub fn point(&self, marking: &[u64], initial: &[u64], run: impl FnOnce() -> Vec<usize>) -> Limited<Point> {
-        let places = (0..self.places).filter(|&p| marking[p] != initial[p] && !self.axes[p].is_empty());
-        let mut point: Vec<(usize, i128)> =
-            places.map(|p| (p, i128::from(marking[p]) - i128::from(initial[p]))).collect();
-        if self.has_counters() {
+    pub fn is_counter(&self, axis: Axis) -> bool {
+        axis as usize >= self.places
+    }
+
+    /// The places that are axes.
+    pub fn places(&self) -> impl Iterator<Item = PlaceIx> {
+        PlaceIx::all(self.places).filter(|place| !self.axes[place.index()].is_empty())
+    }
+
+    /// `run` leads to the marking. It is asked for only if there are counters.
+    pub fn point(&self, marking: &Marking, initial: &Marking, run: impl FnOnce() -> Run) -> Limited<Point> {
+        let mut point = Point::default();
+        for place in self.places().filter(|&place| marking[place] != initial[place]) {
+            point.set(axis_of(place), narrow(i128::from(marking[place]) - i128::from(initial[place]))?);
+        }
+        if self.axes.len() > self.places {
             let mut counters = vec![0i128; self.axes.len() - self.places];
-            for moves in run().into_iter().map(|a| &self.moves[a]) {
-                for &(axis, change) in moves.iter().rev().take_while(|&&(axis, _)| axis as usize >= self.places) {
+            for action in run() {
+                for (axis, change) in self.moves[action].iter().rev().take_while(|&(axis, _)| self.is_counter(axis)) {
                     counters[axis as usize - self.places] += i128::from(change);
                 }
             }
-            point.extend((self.places..).zip(counters).filter(|&(_, value)| value != 0));
+            for (axis, value) in (self.places as Axis..).zip(counters) {
+                point.set(axis, narrow(value)?);
+            }
         }
-        // Well inside 64 bits, so that points can be subtracted.
-        point
-            .into_iter()
-            .map(|(axis, value)| (value.abs() < 1 << 60).then_some((axis as u32, value as i64)).ok_or(TOO_LARGE))
-            .collect()
+        Ok(point)
     }
 
     /// What each action adds to the weighted sum.
-    pub fn effects(&self, direction: &Direction) -> Limited<Vec<i64>> {
-        let mut effects = vec![0i64; self.moves.len()];
-        for &(axis, weight) in direction {
-            for &(a, change) in &self.axes[axis as usize] {
-                effects[a] =
-                    weight.checked_mul(change).and_then(|term| effects[a].checked_add(term)).ok_or(TOO_LARGE)?;
+    pub fn effects(&self, direction: &Direction) -> Limited<ByAction<i64>> {
+        let mut effects: ByAction<i64> = filled(0, self.moves.len());
+        for (axis, weight) in direction {
+            for (action, change) in &self.axes[axis as usize] {
+                let term = weight.checked_mul(change).ok_or(TOO_LARGE)?;
+                effects[action] = effects[action].checked_add(term).ok_or(TOO_LARGE)?;
             }
         }
         Ok(effects)
     }
 }
 
-pub fn value_at(point: &Point, axis: u32) -> i64 {
-    point.binary_search_by_key(&axis, |&(axis, _)| axis).map_or(0, |i| point[i].1)
+pub fn axis_of(place: PlaceIx) -> Axis {
+    place.index() as Axis
 }
 
+fn narrow(value: i128) -> Limited<i64> {
+    if value.abs() < VALUE_LIMIT { Ok(value as i64) } else { Err(TOO_LARGE) }
+}
+
+/// The weights of a direction add up to less than 2^63 in size, so this cannot overflow.
 pub fn dot(direction: &Direction, point: &Point) -> i128 {
-    direction.iter().map(|&(axis, weight)| i128::from(weight) * i128::from(value_at(point, axis))).sum()
+    direction.iter().map(|(axis, weight)| i128::from(weight) * i128::from(point.get(axis))).sum()
 }
 
 /// The terms of `a - b`, as a row over the weights.
 pub fn difference(a: &Point, b: &Point) -> Vec<(Unknown, i64)> {
-    let (mut terms, mut b) = (Vec::with_capacity(a.len() + 4), b.iter().peekable());
-    for &(axis, value) in a {
-        while let Some(&(earlier, other)) = b.next_if(|(other, _)| *other < axis) {
+    let mut terms = Vec::with_capacity(a.len().max(b.len()));
+    let mut subtracted = b.iter().peekable();
+    for (axis, mut value) in a {
+        while let Some((earlier, other)) = subtracted.next_if(|&(other, _)| other < axis) {
             terms.push((Unknown::Axis(earlier), -other));
         }
-        terms.push((Unknown::Axis(axis), value - b.next_if(|(other, _)| *other == axis).map_or(0, |other| other.1)));
+        if let Some((_, other)) = subtracted.next_if(|&(other, _)| other == axis) {
+            value -= other;
+        }
+        if value != 0 {
+            terms.push((Unknown::Axis(axis), value));
+        }
     }
-    terms.extend(b.map(|&(axis, other)| (Unknown::Axis(axis), -other)));
-    terms.retain(|&(_, value)| value != 0);
+    terms.extend(subtracted.map(|(axis, other)| (Unknown::Axis(axis), -other)));
     terms
 }
 
-/// The weights of a solution.
-pub fn weights(solution: &super::program::Solution) -> Direction {
-    let weight =
-        |(unknown, &weight): (&Unknown, &i64)| unknown.axis().filter(|_| weight != 0).map(|axis| (axis, weight));
-    let mut direction: Direction = solution.iter().filter_map(weight).collect();
-    direction.sort_unstable();
-    direction
+/// The weights that a solution gives the axes.
+pub fn direction_of(solution: &Solution) -> Limited<Direction> {
+    let direction: Direction =
+        solution.iter().filter_map(|(unknown, &weight)| Some((unknown.axis()?, weight))).collect();
+    let size: u128 = direction.values().map(|weight| u128::from(weight.unsigned_abs())).sum();
+    if size <= i64::MAX as u128 { Ok(direction) } else { Err(TOO_LARGE) }
 }
 
-pub fn gcd(a: u128, b: u128) -> u128 {
-    if b == 0 { a } else { gcd(b, a % b) }
+pub fn gcd(mut a: i128, mut b: i128) -> i128 {
+    while b != 0 {
+        (a, b) = (b, a % b);
+    }
+    a.abs()
 }

@@ -1,127 +1,145 @@
-//! The undirected cycles of a graph, and the counters that are constant around all of them.
+//! Finding enough undirected cycles among listed states to know which counters are regions.
 
-use dashu_int::IBig;
-use dashu_int::ops::UnsignedAbs;
+use super::coordinates::TOO_LARGE;
+use super::counters::Counters;
+use crate::evidence::Cycle;
+use crate::limits::{Budget, Lease, Limited};
+use crate::model::{ActionIx, StateIx};
+use crate::space::echelon::vector;
+use crate::space::{ExplicitSpace, Origin};
 
-use super::coordinates::{Coordinates, TOO_LARGE};
-use crate::limits::{Budget, Limited};
-use crate::space::Space;
-use crate::space::echelon::{Echelon, Vector, combine, primitive, vector};
+/// Counters are checked side by side, up to so many, and with up to so many values between them.
+const MOST_COUNTERS_AT_ONCE: usize = 64;
+const MOST_VALUES: usize = 1 << 24;
 
 #[derive(Debug)]
 pub struct Cycles {
-    /// The firing counts around real cycles, each independent of those before.
-    pub found: Vec<Vector>,
-    /// A basis of the effects that add up to zero around them.
-    counters: Vec<Vector>,
+    /// Each is independent of those before.
+    pub found: Vec<Cycle>,
+    /// Constant around all of them.
+    pub counters: Counters,
+    lease: Lease,
+}
+
+/// An edge along which some counter disagrees with its sums along the search tree. It closes a new cycle.
+struct Chord {
+    source: StateIx,
+    action: ActionIx,
+    target: StateIx,
+}
+
+/// The effects of `width` counters, action by action.
+struct Block {
+    effects: Vec<i64>,
+    width: usize,
 }
 
 impl Cycles {
-    /// Starts with one counter for each of these actions.
-    pub fn new(actions: impl Iterator<Item = usize>) -> Self {
-        Self { found: Vec::new(), counters: actions.map(|a| vec![(a, IBig::ONE)]).collect() }
+    pub fn new(counters: Counters, budget: &Budget) -> Limited<Self> {
+        Ok(Self { found: Vec::new(), counters, lease: budget.lease(0)? })
     }
 
-    /// Starts with counters for just the live actions whose counts the places do not give away.
-    pub fn beyond(places: &Coordinates, live: &[bool], budget: &Budget) -> Limited<Self> {
-        let mut rows = Echelon::new(live.len());
-        places.axes.iter().try_for_each(|effects| rows.insert(vector(effects.iter().copied()), budget))?;
-        Ok(Self::new((0..live.len()).filter(|&a| live[a] && !rows.is_pivot(a))))
-    }
-
-    pub fn counters(&self) -> Limited<Vec<Vec<(usize, i64)>>> {
-        let small = |(a, value): &(usize, IBig)| i64::try_from(value).map(|value| (*a, value)).map_err(|_| TOO_LARGE);
-        self.counters.iter().map(|counter| counter.iter().map(small).collect()).collect()
-    }
-
-    /// Trades one counter for the cycle, unless all are constant around it.
-    pub fn add(&mut self, cycle: Vector) {
-        let count = |a: usize| cycle.binary_search_by_key(&a, |(a, _)| *a).ok().map(|i| &cycle[i].1);
-        let dot = |counter: &Vector| counter.iter().filter_map(|(a, value)| Some(count(*a)? * value)).sum::<IBig>();
-        let mut dots: Vec<IBig> = self.counters.iter().map(dot).collect();
-        let changing = (0..dots.len()).filter(|&i| !dots[i].is_zero());
-        let Some(i) = changing.min_by_key(|&i| ((&dots[i]).unsigned_abs(), self.counters[i].len())) else { return };
-        let (pivot, around) = (self.counters.remove(i), dots.remove(i));
-        for (counter, dot) in self.counters.iter_mut().zip(dots).filter(|(_, dot)| !dot.is_zero()) {
-            *counter = primitive(combine(&around, counter, &dot, &pivot));
-        }
-        self.found.push(cycle);
-    }
-
-    /// Adds the cycles among the expanded states of `space`. Afterwards each counter is, checked
-    /// exactly, a function of the state. One random mix of all counters finds the cycles cheaply first.
-    pub fn absorb(&mut self, space: &Space, budget: &Budget) -> Limited<()> {
-        let (mut random, mut from) = (fastrand::Rng::with_seed(3), 0);
+    /// Adds the cycles among the expanded states of `space`. Afterwards each counter is, checked exactly,
+    /// a function of those states.
+    pub fn absorb(&mut self, space: &ExplicitSpace, budget: &Budget) -> Limited<()> {
+        let mut random = fastrand::Rng::with_seed(3);
+        let mut first = ExplicitSpace::INITIAL;
         while !self.counters.is_empty() {
-            let mut mix = vec![0i64; space.fired.len()];
-            for counter in self.counters()? {
-                let factor = random.i64(..) | 1;
-                counter.iter().for_each(|&(a, value)| mix[a] = mix[a].wrapping_add(factor.wrapping_mul(value)));
+            let mut chord = self.chord_of_random_mix(space, first, &mut random, budget)?;
+            if chord.is_none() {
+                chord = self.chord_of_any_counter(space, budget)?;
             }
-            let open = match open_edge(space, &mix, 1, from, |a, b| Some(a.wrapping_add(b)), budget)? {
-                Some(edge) => Some(edge),
-                None => self.open_edge_exactly(space, budget)?,
-            };
-            let Some((source, action, target)) = open else { break };
-            let signed = |state: usize, sign: i64| space.run(state).into_iter().map(move |a| (a, sign));
-            self.add(vector(signed(source, 1).chain([(action, 1)]).chain(signed(target, -1))));
-            from = source;
+            let Some(chord) = chord else { break };
+            self.add(space, &chord)?;
+            first = chord.source;
         }
         Ok(())
     }
 
-    fn open_edge_exactly(&self, space: &Space, budget: &Budget) -> Limited<Option<(usize, usize, usize)>> {
-        for block in self.counters()?.chunks(((1 << 24) / space.len()).clamp(1, 64)) {
-            let mut effects = vec![0; block.len() * space.fired.len()];
-            for (i, counter) in block.iter().enumerate() {
-                counter.iter().for_each(|&(a, value)| effects[a * block.len() + i] = value);
+    /// One random mix of all counters finds nearly every chord in one pass. Its sums may wrap: a chord that shows
+    /// modulo 2^64 is a chord.
+    fn chord_of_random_mix(
+        &self,
+        space: &ExplicitSpace,
+        first: StateIx,
+        random: &mut fastrand::Rng,
+        budget: &Budget,
+    ) -> Limited<Option<Chord>> {
+        let mut effects = vec![0i64; space.flow.actions.len()];
+        for counter in self.counters.effects()? {
+            let factor = random.i64(..) | 1;
+            for (action, change) in &counter {
+                effects[action.index()] = effects[action.index()].wrapping_add(factor.wrapping_mul(change));
             }
-            if let Some(edge) = open_edge(space, &effects, block.len(), 0, i64::checked_add, budget)? {
-                return Ok(Some(edge));
+        }
+        first_chord(space, &Block { effects, width: 1 }, first, |a, b| Some(a.wrapping_add(b)), budget)
+    }
+
+    fn chord_of_any_counter(&self, space: &ExplicitSpace, budget: &Budget) -> Limited<Option<Chord>> {
+        let at_once = (MOST_VALUES / space.len()).clamp(1, MOST_COUNTERS_AT_ONCE);
+        for counters in self.counters.effects()?.chunks(at_once) {
+            let width = counters.len();
+            let mut effects = vec![0; width * space.flow.actions.len()];
+            for (column, counter) in counters.iter().enumerate() {
+                for (action, change) in counter {
+                    effects[action.index() * width + column] = change;
+                }
+            }
+            let chord =
+                first_chord(space, &Block { effects, width }, ExplicitSpace::INITIAL, i64::checked_add, budget)?;
+            if chord.is_some() {
+                return Ok(chord);
             }
         }
         Ok(None)
     }
 
-    /// Whether `counts` is a rational combination of the real cycles.
-    pub fn span(&self, counts: Vector, budget: &Budget) -> Limited<bool> {
-        let mut rows = Echelon::new(usize::MAX);
-        if !counts.is_empty() {
-            self.found.iter().try_for_each(|cycle| rows.insert(cycle.clone(), budget))?;
-        }
-        Ok(rows.express(counts, budget)?.is_some())
+    /// The cycle through the chord and the last state that the paths to its ends share.
+    fn add(&mut self, space: &ExplicitSpace, chord: &Chord) -> Limited<()> {
+        let (to_source, to_target) = (space.path(chord.source), space.path(chord.target));
+        let shared = to_source.iter().zip(&to_target).take_while(|(a, b)| a == b).count();
+        let actions_on = |path: &[StateIx]| path[shared..].iter().map(|&state| space.origins[state].action).collect();
+        let start = space.table.marking(to_source[shared - 1]).into_iter_enumerated().collect();
+        let mut cycle = Cycle { start, one_way: actions_on(&to_source), other_way: actions_on(&to_target) };
+        cycle.one_way.push(chord.action);
+        self.lease.grow(cycle.bytes())?;
+        self.counters.close(&vector(cycle.firing_counts()))?;
+        self.found.push(cycle);
+        Ok(())
     }
 }
 
-/// The first edge from state `from` on along which some of `width` counters disagrees with its sum along the tree.
-fn open_edge(
-    space: &Space,
-    effects: &[i64],
-    width: usize,
-    from: usize,
+/// The first chord that starts at `first` or later.
+fn first_chord(
+    space: &ExplicitSpace,
+    Block { effects, width }: &Block,
+    first: StateIx,
     add: impl Fn(i64, i64) -> Option<i64>,
     budget: &Budget,
-) -> Limited<Option<(usize, usize, usize)>> {
-    let _values = budget.lease(8 * width * space.len())?;
-    let (mut values, mut enabled, mut scratch) = (vec![0i64; width], Vec::new(), Vec::new());
+) -> Limited<Option<Chord>> {
     budget.tick()?;
-    for source in from..space.expanded {
-        budget.tick_at(source)?;
-        space.forward.enabled(space.table.state(source), &mut enabled);
+    let _values = budget.lease(size_of::<i64>() * width * space.len())?;
+    let after = |values: &[i64], state: StateIx, action: ActionIx, column: usize| {
+        add(values[state.index() * width + column], effects[action.index() * width + column]).ok_or(TOO_LARGE)
+    };
+    // The sums along the search tree, state by state. They are made only as far as they are needed.
+    let mut values = vec![0i64; *width];
+    let mut enabled = Vec::new();
+    let mut scratch = Vec::new();
+    for source in (first.index()..space.expanded).map(StateIx::new) {
+        budget.tick_at(source.index())?;
+        space.forward.enabled(space.table.words(source), &mut enabled);
         for &action in &enabled {
-            let Some(target) = space.follow(&space.forward, source, action, &mut scratch) else { continue };
-            for &(parent, via) in space.origins.get(values.len() / width..=target.max(source)).unwrap_or_default() {
-                for i in 0..width {
-                    values.push(
-                        add(values[parent as usize * width + i], effects[via as usize * width + i]).ok_or(TOO_LARGE)?,
-                    );
+            let Some(target) = space.successor(source, action, &mut scratch) else { continue };
+            while values.len() <= source.max(target).index() * width {
+                let Origin { parent, action } = space.origins[StateIx::new(values.len() / width)];
+                for column in 0..*width {
+                    values.push(after(&values, parent, action, column)?);
                 }
             }
-            for i in 0..width {
-                if add(values[source * width + i], effects[action * width + i]).ok_or(TOO_LARGE)?
-                    != values[target * width + i]
-                {
-                    return Ok(Some((source, action, target)));
+            for column in 0..*width {
+                if after(&values, source, action, column)? != values[target.index() * width + column] {
+                    return Ok(Some(Chord { source, action, target }));
                 }
             }
         }

@@ -1,14 +1,14 @@
 //! Guards: regions that hold enough for a reverse wherever it must fire, and too little at some threats.
 
-use super::coordinates::{Coordinates, Direction, TOO_LARGE, gcd};
-use super::terrain::Low;
+use super::behaviour::Minimum;
+use super::coordinates::{Coordinates, Direction, Effects, TOO_LARGE, gcd};
 use crate::limits::Limited;
 
 /// A place, given by its initial tokens and by what each action adds to it.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Region {
     pub initial: u64,
-    pub effects: Vec<(usize, i64)>,
+    pub effects: Effects,
 }
 
 #[derive(Debug, Clone)]
@@ -18,43 +18,83 @@ pub struct Guard {
     pub takes: u64,
     pub(super) direction: Direction,
     /// The guard blocks the states whose weighted sum is below this.
-    pub(super) limit: i128,
+    pub(super) threshold: i128,
 }
 
 /// The best guard in a direction, before it is turned into a place.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Fit {
+#[derive(Debug, Clone)]
+pub(super) struct Candidate {
+    pub direction: Direction,
+    /// The least sum of any state.
     least: i128,
-    /// What a reverse may take, as a fraction.
-    takes: (i128, i128),
+    /// What a reverse may take.
+    takes: Fraction,
 }
 
-impl Fit {
+#[derive(Debug, Clone, Copy)]
+struct Fraction {
+    numerator: i128,
+    /// Positive.
+    denominator: i128,
+}
+
+impl Fraction {
+    fn is_below(self, other: Self) -> Limited<bool> {
+        let own = self.numerator.checked_mul(other.denominator).ok_or(TOO_LARGE)?;
+        Ok(own < other.numerator.checked_mul(self.denominator).ok_or(TOO_LARGE)?)
+    }
+
+    fn reduced(self) -> Self {
+        let divisor = gcd(self.numerator, self.denominator);
+        Self { numerator: self.numerator / divisor, denominator: self.denominator / divisor }
+    }
+}
+
+impl Guard {
+    pub fn bytes(&self) -> usize {
+        size_of::<Self>() + self.region.effects.bytes() + self.direction.bytes()
+    }
+}
+
+impl Candidate {
     /// Lowering a region only helps a guard, so its least value is made 0. Then a reverse may take
     /// the least of `tokens / floor`.
-    pub fn new<S>(lows: &[Low<S>]) -> Self {
-        let least = lows.iter().map(|low| low.value).min().unwrap_or(0);
-        let shares = lows.iter().filter(|low| low.floor > 0).map(|low| (low.value - least, i128::from(low.floor)));
-        let takes = shares.min_by(|a, b| a.0.saturating_mul(b.1).cmp(&b.0.saturating_mul(a.1))).unwrap_or((0, 1));
-        let divisor = gcd(takes.0 as u128, takes.1 as u128) as i128;
-        Self { least, takes: (takes.0 / divisor, takes.1 / divisor) }
+    pub fn new<S>(direction: Direction, minima: &[Minimum<S>]) -> Limited<Self> {
+        let least = minima.iter().map(|minimum| minimum.sum).min().unwrap_or(0);
+        let mut takes: Option<Fraction> = None;
+        for minimum in minima.iter().filter(|minimum| minimum.floor > 0) {
+            let share = Fraction { numerator: minimum.sum - least, denominator: minimum.floor.into() };
+            takes = match takes {
+                Some(smaller) if !share.is_below(smaller)? => Some(smaller),
+                _ => Some(share),
+            };
+        }
+        let takes = takes.map_or(Fraction { numerator: 0, denominator: 1 }, Fraction::reduced);
+        Ok(Self { direction, least, takes })
     }
 
-    pub fn limit(self) -> i128 {
-        self.least + (self.takes.0 + self.takes.1 - 1) / self.takes.1
+    /// It blocks the states whose weighted sum is below this.
+    pub fn threshold(&self) -> i128 {
+        let Fraction { numerator, denominator } = self.takes;
+        self.least + (numerator + denominator - 1) / denominator
     }
 
-    pub fn guard(self, direction: Direction, coordinates: &Coordinates) -> Limited<Guard> {
-        let scaled =
-            |value: i128| value.checked_mul(self.takes.1).and_then(|value| i64::try_from(value).ok()).ok_or(TOO_LARGE);
-        let changing = coordinates.effects(&direction)?.into_iter().enumerate().filter(|&(_, change)| change != 0);
-        let effects = changing.map(|(a, change)| Ok((a, scaled(change.into())?))).collect::<Limited<_>>()?;
-        let takes = i64::try_from(self.takes.0).map_err(|_| TOO_LARGE)? as u64;
+    /// Scales it so that the reverse takes a whole number of tokens.
+    pub fn into_guard(self, coordinates: &Coordinates) -> Limited<Guard> {
+        let narrow = |value: i128| i64::try_from(value).map_err(|_| TOO_LARGE);
+        let scaled = |value: i128| narrow(value.checked_mul(self.takes.denominator).ok_or(TOO_LARGE)?);
+        let count = |value: i64| u64::try_from(value).map_err(|_| TOO_LARGE);
+        let mut effects = Effects::default();
+        for (action, change) in coordinates.effects(&self.direction)?.into_iter_enumerated() {
+            if change != 0 {
+                effects.set(action, scaled(change.into())?);
+            }
+        }
         Ok(Guard {
-            region: Region { initial: scaled(-self.least)? as u64, effects },
-            takes,
-            direction,
-            limit: self.limit(),
+            region: Region { initial: count(scaled(-self.least)?)?, effects },
+            takes: count(narrow(self.takes.numerator)?)?,
+            threshold: self.threshold(),
+            direction: self.direction,
         })
     }
 }

@@ -1,22 +1,22 @@
 //! Regions: the places that a behaviour allows. They are the affine functions of the firing
 //! counts modulo the cycles of the graph. `docs/method.md` derives the criteria.
+//!
+//! An engine offers its states as a [`Behaviour`]. The [`search`] for guards is the same for all engines.
 
+mod behaviour;
 mod coordinates;
+mod counters;
 mod cycles;
 mod explicit;
-pub mod faces;
 mod guard;
 mod program;
 mod search;
 mod simplex;
 mod symbolic;
 pub mod synthesis;
-mod terrain;
-mod witness;
 
-pub use explicit::{Explicit, Face};
+pub(crate) use behaviour::{Behaviour, Floor, Separation};
+pub use explicit::{ExplicitBehaviour, ExplicitSeparation, Face, Suspect, bad_face, suspects};
 pub use guard::{Guard, Region};
-pub use search::{Care, Search, guard_all};
-pub use symbolic::Symbolic;
-pub use terrain::{Floor, Ground, Terrain};
-pub use witness::{Hull, Located};
+pub use search::{GuardSearch, Proof, Purpose, guard_actions};
+pub use symbolic::SymbolicBehaviour;

@@ -4,13 +4,27 @@ use std::collections::BTreeMap;
 
 use dashu_ratio::RBig;
 
-use super::coordinates::{Point, TOO_LARGE, difference, weights};
-use super::cycles::Cycles;
+use super::coordinates::{TOO_LARGE, direction_of};
 use super::program::{Program, Row, Solution, Unknown};
 use crate::limits::{Budget, Limited};
 use crate::model::untyped::{Step, System};
-use crate::model::{Map, Semantics};
+use crate::model::{ActionIx, Map, Semantics};
 use crate::space::echelon::vector;
+
+type Point = Vec<(u32, i64)>;
+
+fn difference(a: &Point, b: &Point) -> Vec<(Unknown, i64)> {
+    super::coordinates::difference(&a.iter().copied().collect(), &b.iter().copied().collect())
+}
+
+fn weights(solution: &Solution) -> Limited<Vec<(u32, i64)>> {
+    Ok(direction_of(solution)?.iter().collect())
+}
+
+fn basis_of(counters: &super::counters::Counters) -> Limited<Counters> {
+    let plain = |effects: &super::coordinates::Effects| effects.iter().map(|(a, value)| (a.index(), value)).collect();
+    Ok(counters.effects()?.iter().map(plain).collect())
+}
 
 /// A place of the solution.
 #[derive(Debug, Clone)]
@@ -121,11 +135,13 @@ fn coordinates(system: &System, budget: &Budget) -> Limited<(Counters, Vec<Point
         std::iter::successors(parents[state], |&(parent, ..)| parents[parent])
             .flat_map(move |(_, e, own)| counts(e, sign * own))
     };
-    let (mut cycles, mut columns) =
-        (Cycles::new(0..system.actions.len()), Map::<Vec<(usize, i64)>, Vec<i64>>::default());
+    let (mut cycles, mut columns) = (
+        super::counters::Counters::new(ActionIx::all(system.actions.len()), budget)?,
+        Map::<Vec<(usize, i64)>, Vec<i64>>::default(),
+    );
     let mut lease = budget.lease(0)?;
     // Checks one counter at a time on every edge, until all have passed.
-    while let Some(counter) = cycles.counters()?.into_iter().find(|counter| !columns.contains_key(counter)) {
+    while let Some(counter) = basis_of(&cycles)?.into_iter().find(|counter| !columns.contains_key(counter)) {
         budget.tick()?;
         let mut effects = vec![0i128; system.actions.len()];
         counter.iter().for_each(|&(a, value)| effects[a] = value.into());
@@ -141,13 +157,13 @@ fn coordinates(system: &System, budget: &Budget) -> Limited<(Counters, Vec<Point
         let open =
             |&e: &usize| i128::from(values[system.edges[e].target] - values[system.edges[e].source]) != along(e, 1);
         match (0..system.edges.len()).find(open) {
-            Some(e) => cycles.add(vector(
+            Some(e) => cycles.close(&vector(
                 path(system.edges[e].source, 1).chain(counts(e, 1)).chain(path(system.edges[e].target, -1)),
-            )),
+            ))?,
             None => (lease.grow(8 * states)?, _ = columns.insert(counter, values)).1,
         }
     }
-    let (counters, mut points, mut part) = (cycles.counters()?, vec![Point::new(); states], 0);
+    let (counters, mut points, mut part) = (basis_of(&cycles)?, vec![Point::new(); states], 0);
     for (axis, counter) in (0..).zip(&counters) {
         points
             .iter_mut()
@@ -200,7 +216,7 @@ impl Synthesised {
 
 impl Synthesis<'_> {
     fn values(&self, solution: &Solution) -> Limited<Vec<i64>> {
-        let direction = weights(solution);
+        let direction = weights(solution)?;
         let mut dense = vec![0i128; direction.last().map_or(0, |&(axis, _)| axis as usize + 1)];
         direction.iter().for_each(|&(axis, weight)| dense[axis as usize] = weight.into());
         let sum = |point: &Point| {
@@ -215,7 +231,7 @@ impl Synthesis<'_> {
     /// The lowest region with these weights. Actions outside `step` take only what they use up.
     fn place(&self, solution: &Solution, step: &[(usize, u64)]) -> Limited<Synthesised> {
         let mut effect = vec![0i64; self.system.actions.len()];
-        for (axis, weight) in weights(solution) {
+        for (axis, weight) in weights(solution)? {
             for &(a, value) in self.counters.get(axis as usize).into_iter().flatten() {
                 effect[a] = weight
                     .checked_mul(value)

@@ -1,142 +1,223 @@
 //! The Karp-Miller coverability tree of a net with ordinary arcs.
 
-use crate::limits::{Budget, Limited};
-use crate::model::{Action, Flow};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use crate::evidence::{Enabling, Reached};
+use crate::limits::{Budget, Lease, Limited};
+use crate::model::{Action, ActionIx, ByPlace, Flow, Marking, PlaceIx, Run, Tokens, filled};
 
 /// Stands for any number of tokens.
-pub const OMEGA: u64 = u64::MAX;
-/// Comparisons of counts, after which the tree is left incomplete.
+const OMEGA: u64 = u64::MAX;
+/// Comparisons of counts, about a second's worth, after which the tree is left incomplete.
 const EFFORT: usize = 400_000_000;
+/// Comparing two markings mostly ends within so many places.
+const PLACES_PER_COMPARISON: usize = 32;
+/// A longer run is of no use as a witness.
+const LONGEST_RUN: usize = 1 << 20;
 
-struct Node {
-    marking: Vec<u64>,
-    /// The parent and the action from it.
-    origin: Option<(usize, usize)>,
-    /// In order: an ancestor that was covered, and the counts that then became omega.
-    accelerations: Vec<(usize, Vec<(usize, u64)>)>,
+struct TreeNode {
+    marking: Marking,
+    /// `None` for the root.
+    parent: Option<TreeEdge>,
+    /// In the order in which they were made.
+    accelerations: Vec<Acceleration>,
+}
+
+#[derive(Clone, Copy)]
+struct TreeEdge {
+    node: usize,
+    action: ActionIx,
+}
+
+/// The node covered an ancestor, so the run from there can be repeated.
+struct Acceleration {
+    ancestor: usize,
+    /// The counts that then became omega.
+    grown: Tokens,
 }
 
 /// Every node is the limit of reachable markings, whether or not the tree is complete.
 pub struct Coverability<'a> {
     flow: &'a Flow,
-    nodes: Vec<Node>,
-    pub complete: bool,
+    nodes: Vec<TreeNode>,
+    is_complete: bool,
+    lease: Lease,
 }
 
-fn covers(large: &[u64], small: &[u64]) -> bool {
+fn covers(large: &Marking, small: &Marking) -> bool {
     large.iter().zip(small).all(|(large, small)| large >= small)
 }
 
-/// `None` if the action is not enabled, `Some(None)` if a count would overflow.
-fn fire(action: &Action, marking: &[u64]) -> Option<Option<Vec<u64>>> {
-    action.pre.iter().all(|&(p, weight)| marking[p] >= weight).then(|| {
-        let mut next = marking.to_vec();
-        for &(p, change) in action.effect.iter().filter(|&&(p, _)| marking[p] != OMEGA) {
-            next[p] = u64::try_from(i128::from(next[p]) + change).ok().filter(|&count| count != OMEGA)?;
+fn has_unbounded_inputs(action: &Action, marking: &Marking) -> bool {
+    action.pre.support().all(|place| marking[place] == OMEGA)
+}
+
+/// Fires an enabled action. `None` if a count would overflow.
+fn fire(action: &Action, marking: &Marking) -> Option<Marking> {
+    let mut next = marking.clone();
+    for (place, change) in &action.effect {
+        if marking[place] != OMEGA {
+            next[place] = u64::try_from(i128::from(marking[place]) + change).ok().filter(|&count| count != OMEGA)?;
         }
-        Some(next)
-    })
+    }
+    Some(next)
 }
 
 impl<'a> Coverability<'a> {
-    /// Special arcs are ignored. Stops early once `enough` holds of a node.
-    pub fn new(flow: &'a Flow, enough: impl Fn(&[u64]) -> bool, budget: &Budget) -> Limited<Self> {
-        let mut tree = Self { flow, nodes: Vec::new(), complete: false };
+    /// Special arcs are ignored.
+    pub fn new(flow: &'a Flow, budget: &Budget) -> Limited<Self> {
+        Self::grow(flow, |_| false, budget)
+    }
+
+    /// Only as much of the tree as it takes to find a step that grows without limit.
+    pub fn until_growing_step(flow: &'a Flow, budget: &Budget) -> Limited<Self> {
+        Self::grow(flow, |marking| flow.actions.iter().any(|action| has_unbounded_inputs(action, marking)), budget)
+    }
+
+    fn grow(flow: &'a Flow, is_enough: impl Fn(&Marking) -> bool, budget: &Budget) -> Limited<Self> {
+        let mut tree = Self { flow, nodes: Vec::new(), is_complete: false, lease: budget.lease(0)? };
         if flow.initial.contains(&OMEGA) {
             return Ok(tree);
         }
-        tree.nodes.push(Node { marking: flow.initial.clone(), origin: None, accelerations: Vec::new() });
-        let (mut lease, mut effort, mut exact) = (budget.lease(0)?, 0, true);
-        let omegas = |marking: &[u64]| marking.iter().filter(|&&count| count == OMEGA).count();
+        tree.nodes.push(TreeNode { marking: flow.initial.clone(), parent: None, accelerations: Vec::new() });
+        let mut effort = 0;
+        let mut has_overflowed = false;
         // Most omegas first, then shallowest: the large nodes make the others needless.
-        let mut open = std::collections::BinaryHeap::from([(0, std::cmp::Reverse(0))]);
-        while let Some((_, std::cmp::Reverse(parent))) = open.pop() {
+        let mut open = BinaryHeap::from([(0, Reverse(0))]);
+        while let Some((_, Reverse(parent))) = open.pop() {
             budget.tick()?;
-            if effort > EFFORT || enough(&tree.nodes[parent].marking) {
+            if effort > EFFORT || is_enough(&tree.nodes[parent].marking) {
                 return Ok(tree);
             }
-            for (a, action) in flow.actions.iter().enumerate() {
-                let Some(next) = fire(action, &tree.nodes[parent].marking) else { continue };
-                exact &= next.is_some();
-                let Some(marking) = next else { continue };
-                effort += tree.nodes.len() * marking.len().min(32);
+            for (a, action) in flow.actions.iter_enumerated() {
+                if !action.pre.fits_in(&tree.nodes[parent].marking) {
+                    continue;
+                }
+                budget.tick()?;
+                let Some(marking) = fire(action, &tree.nodes[parent].marking) else {
+                    has_overflowed = true;
+                    continue;
+                };
+                effort += tree.nodes.len() * marking.len().min(PLACES_PER_COMPARISON);
                 if tree.nodes.iter().rev().any(|node| covers(&node.marking, &marking)) {
                     continue;
                 }
-                let node = tree.accelerate(Node { marking, origin: Some((parent, a)), accelerations: Vec::new() });
-                lease.grow(8 * node.marking.len() + 80)?;
-                open.push((omegas(&node.marking), std::cmp::Reverse(tree.nodes.len())));
+                let node = tree.accelerated(marking, TreeEdge { node: parent, action: a });
+                tree.lease.grow(size_of::<TreeNode>() + size_of_val(&node.marking.raw[..]))?;
+                let omegas = node.marking.iter().filter(|&&count| count == OMEGA).count();
+                open.push((omegas, Reverse(tree.nodes.len())));
                 tree.nodes.push(node);
             }
         }
-        tree.complete = exact;
+        tree.is_complete = !has_overflowed;
         Ok(tree)
     }
 
-    fn accelerate(&self, mut node: Node) -> Node {
-        let mut origin = node.origin;
-        while let Some((index, _)) = origin {
-            let ancestor = &self.nodes[index];
-            if covers(&node.marking, &ancestor.marking) {
-                let grew = |&(p, count): &(usize, u64)| count != OMEGA && count > ancestor.marking[p];
-                let grown: Vec<_> = node.marking.iter().copied().enumerate().filter(grew).collect();
-                grown.iter().for_each(|&(p, _)| node.marking[p] = OMEGA);
-                node.accelerations.extend((!grown.is_empty()).then_some((index, grown)));
+    /// The node for a marking, with omega wherever it has grown since an ancestor that it covers.
+    fn accelerated(&self, mut marking: Marking, parent: TreeEdge) -> TreeNode {
+        let mut accelerations = Vec::new();
+        let mut edge = Some(parent);
+        while let Some(TreeEdge { node: ancestor, .. }) = edge {
+            let earlier = &self.nodes[ancestor].marking;
+            if covers(&marking, earlier) {
+                let has_grown = |&place: &PlaceIx| marking[place] != OMEGA && marking[place] > earlier[place];
+                let grown: Tokens = marking.keys().filter(has_grown).map(|place| (place, marking[place])).collect();
+                for place in grown.support() {
+                    marking[place] = OMEGA;
+                }
+                if !grown.is_empty() {
+                    accelerations.push(Acceleration { ancestor, grown });
+                }
             }
-            origin = ancestor.origin;
+            edge = self.nodes[ancestor].parent;
         }
-        node
+        TreeNode { marking, parent: Some(parent), accelerations }
     }
 
     /// The most tokens that the place can hold, if the tree proves a bound.
-    pub fn bound(&self, place: usize) -> Option<u64> {
-        self.nodes.iter().map(|node| node.marking[place]).max().filter(|&most| self.complete && most != OMEGA)
+    pub fn bound(&self, place: PlaceIx) -> Option<u64> {
+        let most = self.nodes.iter().map(|node| node.marking[place]).max()?;
+        (self.is_complete && most != OMEGA).then_some(most)
     }
 
-    /// A node and an action whose input places are all unbounded there.
-    pub fn growing_step(&self) -> Option<(usize, usize)> {
-        self.find(|action, marking| action.pre.iter().all(|&(p, _)| marking[p] == OMEGA))
+    /// A state that enables an action twice at once, if the tree shows one that a run of bearable length reaches.
+    pub fn double_enabling(&self, budget: &Budget) -> Limited<Option<Enabling>> {
+        self.enabling(2, |action, marking| action.degree(marking) >= 2, budget)
     }
 
-    /// A node and an action that it enables twice at once.
-    pub fn double_enabling(&self) -> Option<(usize, usize)> {
-        self.find(|action, marking| action.degree(marking) >= 2)
+    /// The same for an action whose input places are all unbounded at once. The state enables it three times.
+    pub fn growing_step(&self, budget: &Budget) -> Limited<Option<Enabling>> {
+        self.enabling(3, has_unbounded_inputs, budget)
     }
 
-    fn find(&self, wanted: impl Fn(&Action, &[u64]) -> bool) -> Option<(usize, usize)> {
-        let action = |node: &Node| self.flow.actions.iter().position(|action| wanted(action, &node.marking));
-        self.nodes.iter().enumerate().find_map(|(index, node)| Some((index, action(node)?)))
+    fn enabling(
+        &self,
+        times: u64,
+        is_wanted: impl Fn(&Action, &Marking) -> bool,
+        budget: &Budget,
+    ) -> Limited<Option<Enabling>> {
+        for (number, node) in self.nodes.iter().enumerate() {
+            budget.tick()?;
+            let Some(action) = self.flow.actions.position(|action| is_wanted(action, &node.marking)) else { continue };
+            let Some(run) = self.realise(number, &self.flow.actions[action].pre, times, budget)? else { break };
+            // The replay fails if a count on the way outgrows 64 bits.
+            let Some(marking) = self.flow.replay(&self.flow.initial, &run) else { break };
+            return Ok(Some(Enabling { state: Reached { marking, run }, action }));
+        }
+        Ok(None)
     }
 
-    /// A real run after which `action` is enabled `times` at once, checked by replaying it.
-    /// It is built backwards, and repeats each accelerated loop until what follows has enough.
-    pub fn realise(&self, node: usize, action: usize, times: u64) -> Option<Vec<usize>> {
-        let mut need = vec![0i128; self.flow.initial.len()];
-        self.flow.actions[action].pre.iter().for_each(|&(p, weight)| need[p] = i128::from(weight) * i128::from(times));
-        let mut run = Vec::new();
-        let mut prepend = |a: usize, need: &mut [i128]| {
-            let action = &self.flow.actions[a];
-            action.effect.iter().for_each(|&(p, change)| need[p] = (need[p] - change).max(0));
-            action.pre.iter().for_each(|&(p, weight)| need[p] = need[p].max(weight.into()));
-            run.push(a);
-            (run.len() < 1 << 20).then_some(())
-        };
-        let mut index = node;
-        while let Some((parent, via)) = self.nodes[index].origin {
-            for (ancestor, grown) in self.nodes[index].accelerations.iter().rev() {
-                while grown.iter().any(|&(p, count)| need[p] > count.into()) {
-                    let mut at = index;
-                    while let Some((parent, via)) = self.nodes[at].origin.filter(|_| at != *ancestor) {
-                        prepend(via, &mut need)?;
-                        at = parent;
+    /// A real run towards `node` that ends with `times` the tokens. It is built backwards, and repeats each
+    /// accelerated loop until what follows has enough.
+    fn realise(&self, mut node: usize, tokens: &Tokens, times: u64, budget: &Budget) -> Limited<Option<Run>> {
+        let mut suffix = Suffix { flow: self.flow, backwards: Vec::new(), need: filled(0, self.flow.initial.len()) };
+        for (place, count) in tokens {
+            suffix.need[place] = i128::from(count) * i128::from(times);
+        }
+        while let Some(parent) = self.nodes[node].parent {
+            for Acceleration { ancestor, grown } in self.nodes[node].accelerations.iter().rev() {
+                while grown.iter().any(|(place, count)| suffix.need[place] > count.into()) {
+                    budget.tick()?;
+                    if suffix.backwards.len() >= LONGEST_RUN {
+                        return Ok(None);
                     }
+                    self.prepend_path(*ancestor, node, &mut suffix);
                 }
             }
-            prepend(via, &mut need)?;
-            index = parent;
+            suffix.prepend(parent.action);
+            node = parent.node;
         }
-        run.reverse();
-        let marking = self.flow.replay(&self.flow.initial, &run)?;
-        (self.flow.actions[action].degree(&marking) >= times).then_some(run)
+        suffix.backwards.reverse();
+        Ok(Some(suffix.backwards))
+    }
+
+    fn prepend_path(&self, ancestor: usize, mut node: usize, suffix: &mut Suffix<'_>) {
+        while node != ancestor
+            && let Some(parent) = self.nodes[node].parent
+        {
+            suffix.prepend(parent.action);
+            node = parent.node;
+        }
+    }
+}
+
+/// The end of a run, and the tokens that it needs at its start.
+struct Suffix<'a> {
+    flow: &'a Flow,
+    backwards: Vec<ActionIx>,
+    need: ByPlace<i128>,
+}
+
+impl Suffix<'_> {
+    fn prepend(&mut self, a: ActionIx) {
+        let action = &self.flow.actions[a];
+        for (place, change) in &action.effect {
+            self.need[place] = (self.need[place] - change).max(0);
+        }
+        for (place, weight) in &action.pre {
+            self.need[place] = self.need[place].max(weight.into());
+        }
+        self.backwards.push(a);
     }
 }

@@ -1,138 +1,220 @@
 //! Choosing how to hold a net's states. Turns are measured in work, not time, so the choice is repeatable.
 
-use dashu_int::UBig;
-
-use super::symbolic::{Portfolio, Reach};
-use super::{Explorer, Progress, Pump, Space};
-use crate::limits::{Budget, Engine, Limit, Limited};
+use super::symbolic::{Portfolio, SymbolicSpace, UNLIMITED_WORK};
+use super::{ExplicitSpace, Exploration, Explorer, Origin};
+use crate::evidence::{Counts, Pump, Size};
+use crate::limits::{Budget, Engine, Limit, Limited, Obstacle, Stop};
 use crate::model::{Flow, Net};
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Counts {
-    pub states: UBig,
-    /// Sequential edges.
-    pub edges: UBig,
-    /// The most tokens in one place.
-    pub bound: u64,
-}
 
 #[derive(Debug)]
 pub enum Explored {
-    Explicit(Box<Space>),
-    Symbolic(Box<Reach>),
+    Explicit {
+        space: Box<ExplicitSpace>,
+        counts: Counts,
+    },
+    Symbolic(Box<SymbolicSpace>),
     Unbounded(Pump),
-    /// With the states found so far, if they are still at hand.
-    Stopped(Limit, Option<Box<Space>>),
+    /// `partial` has the states found so far, if they are still at hand.
+    Stopped {
+        stop: Stop,
+        partial: Option<Box<ExplicitSpace>>,
+    },
 }
 
-/// Each turn: explore up to so many states, then give the diagrams so much work.
-type Schedule = [(usize, u64)];
+/// First the states are listed up to a number. Then each of a few variable orders gets so much work, if any.
+#[derive(Clone, Copy)]
+struct Turn {
+    states: usize,
+    work: Option<u64>,
+}
 
-const AUTO: &Schedule = &[
-    (1 << 17, 1 << 20),
-    (1 << 20, 1 << 22),
-    (1 << 22, 1 << 24),
-    (1 << 25, 1 << 26),
-    (1 << 25, 1 << 28),
-    (1 << 25, u64::MAX),
+const fn turn(states: usize, work: u64) -> Turn {
+    Turn { states, work: Some(work) }
+}
+
+/// Turns grow by a factor, so that the engine that loses wastes only a share of the time. Listing goes first, as
+/// listed states decide more, and ends at a size beyond which it rarely wins.
+const AUTO: &[Turn] = &[
+    turn(1 << 17, 1 << 20),
+    turn(1 << 20, 1 << 22),
+    turn(1 << 22, 1 << 24),
+    turn(1 << 25, 1 << 26),
+    turn(1 << 25, 1 << 28),
+    turn(1 << 25, UNLIMITED_WORK),
 ];
-/// The short explorations are there to find a pump, which diagrams cannot.
-const SYMBOLIC: &Schedule = &[
-    (1 << 10, 1 << 20),
-    (1 << 14, 1 << 22),
-    (1 << 17, 1 << 24),
-    (1 << 20, 1 << 26),
-    (1 << 20, 1 << 28),
-    (1 << 20, u64::MAX),
+/// The short listings are there to find a pump, which diagrams cannot.
+const SYMBOLIC: &[Turn] = &[
+    turn(1 << 10, 1 << 20),
+    turn(1 << 14, 1 << 22),
+    turn(1 << 17, 1 << 24),
+    turn(1 << 20, 1 << 26),
+    turn(1 << 20, 1 << 28),
+    turn(1 << 20, UNLIMITED_WORK),
 ];
-const CHEAP: &Schedule = &[(1 << 14, 1 << 20), (1 << 17, 1 << 22)];
-const EXPLICIT: &Schedule = &[(usize::MAX, 0)];
+const EXPLICIT: &[Turn] = &[Turn { states: usize::MAX, work: None }];
+/// These two take a few seconds at most.
+const CHEAP: &[Turn] = &[turn(1 << 14, 1 << 20), turn(1 << 17, 1 << 22)];
+const CHEAP_EXPLICIT: &[Turn] = &[Turn { states: 1 << 18, work: None }];
+
+/// A table of this many states is dropped after its turn, since the diagrams will need its memory.
+const STATES_TO_DROP: usize = 1 << 23;
+/// A sparse table may always list this many states for each place. That costs no more than the net itself, and
+/// spares a long line or ring the diagrams, on which each action costs a pass over all places.
+const SPARSE_STATES_PER_PLACE: usize = 2;
 
 pub fn explore(net: &Net, flow: &Flow, budget: &Budget) -> Explored {
-    match budget.limits.engine {
-        Engine::Symbolic if flow.is_ordinary() => take_turns(net, flow, SYMBOLIC, budget),
-        Engine::Auto if flow.is_ordinary() && budget.limits.max_states.is_none() => take_turns(net, flow, AUTO, budget),
-        _ => take_turns(net, flow, EXPLICIT, budget),
-    }
+    let schedule = match budget.limits.engine {
+        Engine::Symbolic if flow.is_ordinary() => SYMBOLIC,
+        Engine::Auto if flow.is_ordinary() && budget.limits.max_states.is_none() => AUTO,
+        _ => EXPLICIT,
+    };
+    take_turns(net, flow, schedule, budget)
 }
 
-/// Gives up after a fixed amount of work, a few seconds at most.
+/// Gives up after a fixed amount of work.
 pub fn explore_cheaply(net: &Net, flow: &Flow, budget: &Budget) -> Explored {
-    let listed = budget.limits.max_states.is_some() && budget.limits.engine == Engine::Auto;
-    let schedule = if listed || budget.limits.engine == Engine::Explicit { &[(1 << 18, 0)] } else { CHEAP };
+    let schedule = match budget.limits.engine {
+        Engine::Explicit => CHEAP_EXPLICIT,
+        Engine::Auto if budget.limits.max_states.is_some() => CHEAP_EXPLICIT,
+        _ => CHEAP,
+    };
     take_turns(net, flow, schedule, budget)
 }
 
 /// The space of a bounded net, or else its pump.
-pub fn explore_explicitly(flow: &Flow, budget: &Budget) -> Limited<Result<Space, Pump>> {
+pub fn explore_explicitly(flow: &Flow, budget: &Budget) -> Limited<Result<ExplicitSpace, Pump>> {
     let mut explorer = Explorer::new(flow, budget)?;
-    Ok(match explorer.advance(usize::MAX, budget)? {
-        Progress::Unbounded(pump) => Err(pump),
-        _ => Ok(explorer.space),
-    })
+    match explorer.advance(usize::MAX, budget)? {
+        Exploration::Unbounded(pump) => Ok(Err(pump)),
+        Exploration::Complete | Exploration::Paused => Ok(Ok(explorer.space)),
+    }
 }
 
-fn take_turns(net: &Net, flow: &Flow, schedule: &Schedule, budget: &Budget) -> Explored {
-    let symbolic_only = budget.limits.engine == Engine::Symbolic && flow.is_ordinary();
-    let mut probing = budget.clone();
-    if symbolic_only {
-        probing.limits.max_states = None;
+fn take_turns(net: &Net, flow: &Flow, schedule: &[Turn], budget: &Budget) -> Explored {
+    let mut race = Race { net, flow, budget, explorer: None, portfolio: None, setback: None };
+    match race.run(schedule) {
+        Ok(explored) => explored,
+        Err(stop) => Explored::Stopped { stop, partial: race.explorer.map(|explorer| Box::new(explorer.space)) },
     }
-    let (mut explorer, mut stop) = match Explorer::new(flow, budget) {
-        Ok(explorer) => (Some(explorer), None),
-        Err(limit) => (None, Some(limit)),
-    };
-    let mut portfolio = None;
-    for &(states, work) in schedule {
+}
+
+/// The two engines on one net.
+struct Race<'a> {
+    net: &'a Net,
+    flow: &'a Flow,
+    budget: &'a Budget,
+    /// `None` once listing has given up.
+    explorer: Option<Explorer>,
+    /// Made on the first turn of the diagrams.
+    portfolio: Option<Portfolio<'a>>,
+    /// What last stopped one engine while the other could go on.
+    setback: Option<Stop>,
+}
+
+impl Race<'_> {
+    fn run(&mut self, schedule: &[Turn]) -> Limited<Explored> {
+        let explorer = Explorer::new(self.flow, self.budget);
+        self.explorer = self.survive(explorer)?;
+        for &turn in schedule {
+            if let Some(explored) = self.list_states(turn)? {
+                return Ok(explored);
+            }
+            if let Some(work) = turn.work
+                && let Some(space) = self.saturate(work)?
+            {
+                return Ok(Explored::Symbolic(Box::new(space)));
+            }
+        }
+        Err(self.setback.take().unwrap_or(Obstacle::NotCounted.into()))
+    }
+
+    fn list_states(&mut self, turn: Turn) -> Limited<Option<Explored>> {
+        let Some(explorer) = &mut self.explorer else { return Ok(None) };
+        let only_for_pumps = self.budget.limits.engine == Engine::Symbolic && self.flow.is_ordinary();
+        let max_states = if only_for_pumps { None } else { self.budget.limits.max_states };
+        let pause = pause_at(turn, &explorer.space, self.budget);
+        match explorer.advance(pause, &self.budget.with_max_states(max_states)) {
+            Ok(Exploration::Unbounded(pump)) => return Ok(Some(Explored::Unbounded(pump))),
+            Ok(Exploration::Complete) if !only_for_pumps => {
+                let counts = explorer.space.counts(self.budget)?;
+                let space = self.explorer.take().map(|explorer| Box::new(explorer.space));
+                return Ok(space.map(|space| Explored::Explicit { space, counts }));
+            }
+            Ok(Exploration::Complete | Exploration::Paused) => {}
+            Err(stop @ Stop::Limit(Limit::Memory(_))) if turn.work.is_some() => {
+                self.explorer = None;
+                self.setback = Some(stop);
+            }
+            Err(stop) => return Err(stop),
+        }
+        if turn.work.is_some() && pause >= STATES_TO_DROP {
+            self.explorer = None;
+        }
+        Ok(None)
+    }
+
+    fn saturate(&mut self, work: u64) -> Limited<Option<SymbolicSpace>> {
+        if self.portfolio.is_none() {
+            let portfolio = Portfolio::new(self.net, self.flow, self.budget);
+            self.portfolio = self.survive(portfolio)?;
+        }
+        let Some(portfolio) = &mut self.portfolio else { return Ok(None) };
+        let outcome = portfolio.attempt(work, self.budget);
+        Ok(self.survive(outcome)?.flatten())
+    }
+
+    /// Notes a stop that ends only one engine's turn.
+    fn survive<T>(&mut self, outcome: Limited<T>) -> Limited<Option<T>> {
+        match outcome {
+            Ok(value) => Ok(Some(value)),
+            Err(stop) if stop.is_final() => Err(stop),
+            Err(stop) => {
+                self.setback = Some(stop);
+                Ok(None)
+            }
+        }
+    }
+}
+
+/// The number of states at which the listing of this turn pauses.
+fn pause_at(turn: Turn, space: &ExplicitSpace, budget: &Budget) -> usize {
+    let mut states = turn.states;
+    if space.table.is_sparse() {
+        states = states.max(SPARSE_STATES_PER_PLACE * space.flow.initial.len());
+    }
+    if turn.work.is_some() {
         // Diagrams may need the memory, so a table that is only paused gets half of it.
-        let size = explorer.as_ref().map_or(1, |explorer| 2 * (8 * explorer.space.table.layout.words + 14));
-        let states = if work == 0 { states } else { states.min((budget.limits.max_memory / size as u64) as usize) };
-        match explorer.as_mut().map(|explorer| explorer.advance(states, &probing)) {
-            Some(Ok(Progress::Unbounded(pump))) => return Explored::Unbounded(pump),
-            Some(Ok(Progress::Complete)) if !symbolic_only => {
-                return explorer
-                    .map_or_else(|| Explored::Stopped(gave_up(), None), |e| Explored::Explicit(e.space.into()));
-            }
-            Some(Err(limit @ Limit::Memory(_))) if work > 0 => (explorer, stop) = (None, Some(limit)),
-            Some(Err(limit)) => return Explored::Stopped(limit, explorer.map(|explorer| explorer.space.into())),
-            _ => {}
-        }
-        if work == 0 {
-            continue;
-        }
-        if states >= 1 << 23 {
-            explorer = None;
-        }
-        match portfolio.get_or_insert_with(|| Portfolio::new(net, flow, budget)).attempt(work, budget) {
-            Ok(Some(reach)) => return Explored::Symbolic(reach.into()),
-            Ok(None) => {}
-            Err(limit @ Limit::Time(_)) => {
-                return Explored::Stopped(limit, explorer.map(|explorer| explorer.space.into()));
-            }
-            Err(limit) => stop = Some(limit),
-        }
+        let bytes_per_state = (space.table.bytes_per_state() + size_of::<Origin>()) as u64;
+        let fitting = budget.limits.max_memory / 2 / bytes_per_state;
+        states = states.min(usize::try_from(fitting).unwrap_or(usize::MAX));
     }
-    Explored::Stopped(stop.unwrap_or_else(gave_up), explorer.map(|explorer| explorer.space.into()))
-}
-
-fn gave_up() -> Limit {
-    Limit::Method("the states were not counted within the work allowed".into())
+    states
 }
 
 impl Explored {
-    pub fn engine(&self) -> Option<&'static str> {
+    /// The engine that gave the answer.
+    pub fn engine(&self) -> Option<Engine> {
         match self {
-            Self::Explicit(_) | Self::Unbounded(_) => Some("explicit"),
-            Self::Symbolic(_) => Some("symbolic"),
-            Self::Stopped(..) => None,
+            Self::Explicit { .. } | Self::Unbounded(_) => Some(Engine::Explicit),
+            Self::Symbolic(_) => Some(Engine::Symbolic),
+            Self::Stopped { .. } => None,
         }
     }
 
-    pub fn counts(&self) -> Option<Counts> {
+    pub fn size(&self) -> Limited<Size> {
         match self {
-            Self::Explicit(space) => Some(space.counts()),
-            Self::Symbolic(reach) => Some(reach.counts.clone()),
-            _ => None,
+            Self::Explicit { counts, .. } => Ok(Size::Bounded { counts: counts.clone(), engine: Engine::Explicit }),
+            Self::Symbolic(space) => Ok(Size::Bounded { counts: space.counts.clone(), engine: Engine::Symbolic }),
+            Self::Unbounded(pump) => Ok(Size::Unbounded(pump.clone())),
+            Self::Stopped { stop, .. } => Err(stop.clone()),
+        }
+    }
+
+    pub fn counts(&self) -> Option<&Counts> {
+        match self {
+            Self::Explicit { counts, .. } => Some(counts),
+            Self::Symbolic(space) => Some(&space.counts),
+            Self::Unbounded(_) | Self::Stopped { .. } => None,
         }
     }
 }

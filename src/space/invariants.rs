@@ -1,117 +1,248 @@
-//! Proving a net safe from its structure.
+//! Proving a net safe from its structure. A *safe set* of places starts with at most one token, and no action adds
+//! to it, so that is all it ever has.
 
-use crate::limits::{Budget, Limited};
-use crate::model::Flow;
+use crate::limits::{Budget, Lease, Limited, Phase};
+use crate::model::{ActionIx, ByAction, ByPlace, Flow, PlaceIx, Sparse, filled};
 
-/// Search steps for one place, and for the whole net.
-const EFFORT: (usize, usize) = (20_000, 2_000_000);
+/// Steps of the search for one set, and for all sets of a net. Each also gets a few steps for every place, since a set
+/// may hold them all. The search is exponential at worst, and these keep it to a fraction of a second.
+const STEPS_PER_SET: usize = 20_000;
+const STEPS_PER_SET_AND_PLACE: usize = 4;
+const STEPS_PER_NET: usize = 2_000_000;
+const STEPS_PER_NET_AND_PLACE: usize = 16;
+/// Looking over so many actions that still add to the set counts as a step.
+const ACTIONS_PER_STEP: usize = 16;
 
-/// Sets of places that hold at most one token between them and cover as many places as could be found.
-pub struct SafeSets {
-    pub sets: Vec<Vec<usize>>,
-    /// Whether they cover every place, which proves the net safe.
-    pub complete: bool,
+/// Whether safe sets cover every place. The order of the places does not limit how long a net may be.
+pub fn is_safe_by_invariants(flow: &Flow, budget: &Budget) -> Limited<bool> {
+    if !flow.is_ordinary() || flow.initial.iter().any(|&tokens| tokens > 1) {
+        return Ok(false);
+    }
+    budget.begin(Phase::Invariants, None);
+    let mut search = SetSearch::new(flow, budget)?;
+    if search.covers(flow.places())? {
+        return Ok(true);
+    }
+    if search.steps_for_net > 0 {
+        return Ok(false);
+    }
+    // The work ran out. A set grows towards the initial marking, so the far places give large sets, and few are needed.
+    let far_first = flow.markable_places().into_iter().rev();
+    SetSearch::new(flow, budget)?.covers(far_first.chain(flow.places()))
 }
 
-struct Search<'a> {
+/// Safe sets that cover as many places as could be found.
+pub fn safe_sets(flow: &Flow, budget: &Budget) -> Limited<Vec<Vec<PlaceIx>>> {
+    let mut search = SetSearch::new(flow, budget)?;
+    let mut sets = Vec::new();
+    for place in flow.places() {
+        if !search.covered[place] && search.grow_from(place)? && search.is_safe_set() {
+            search.cover();
+            search.lease.grow(size_of_val(&search.set[..]))?;
+            sets.push(search.set.clone());
+        }
+        search.clear();
+    }
+    Ok(sets)
+}
+
+struct SetSearch<'a> {
     flow: &'a Flow,
-    effects: Vec<Vec<(usize, i128)>>,
-    member: Vec<bool>,
-    set: Vec<usize>,
+    /// Of the actions that may fire.
+    effects: ByPlace<Sparse<ActionIx, i128>>,
+    /// Whether a safe set that was found has the place.
+    covered: ByPlace<bool>,
+    /// The set that is being grown, in the order of its growth.
+    set: Vec<PlaceIx>,
+    is_member: ByPlace<bool>,
     tokens: u64,
     /// What each action adds to the set.
-    gain: Vec<i128>,
-    /// The actions whose gain was positive at some time.
-    open: Vec<usize>,
-    effort: usize,
+    gain: ByAction<i128>,
+    steps_for_net: usize,
+    budget: &'a Budget,
+    lease: Lease,
 }
 
-/// Grows a set from each place until no action adds to it, so that its one initial token is all it ever has.
-/// With `thorough` it goes on after a place that it cannot cover.
-pub fn safe_sets(flow: &Flow, thorough: bool, budget: &Budget) -> Limited<SafeSets> {
-    let mut found = SafeSets { sets: Vec::new(), complete: flow.is_ordinary() };
-    let places = flow.initial.len();
-    let may_fire = flow.may_fire();
-    let mut effects = flow.effects_by_place();
-    effects.iter_mut().for_each(|effects| effects.retain(|&(a, _)| may_fire[a]));
-    let (member, gain) = (vec![false; places], vec![0; flow.actions.len()]);
-    let mut search = Search { flow, effects, member, set: Vec::new(), tokens: 0, gain, open: Vec::new(), effort: 0 };
-    let (mut covered, mut effort) = (vec![false; places], EFFORT.1 + 16 * places);
-    for place in 0..places {
-        if covered[place] {
-            continue;
-        }
+/// A point at which the set may grow in several ways.
+struct Fork {
+    /// The actions that add to the set as it is here.
+    adders: Vec<ActionIx>,
+    /// The places that are left to try, the best last.
+    untried: Vec<PlaceIx>,
+}
+
+impl Fork {
+    fn bytes(&self) -> usize {
+        size_of::<Self>()
+            + size_of::<ActionIx>() * self.adders.capacity()
+            + size_of::<PlaceIx>() * self.untried.capacity()
+    }
+}
+
+impl<'a> SetSearch<'a> {
+    fn new(flow: &'a Flow, budget: &'a Budget) -> Limited<Self> {
         budget.tick()?;
-        let allowed = effort.min(EFFORT.0 + 4 * places);
-        search.effort = allowed;
-        if flow.initial[place] <= 1 && search.with(place) && holds(flow, &may_fire, &search) {
-            search.set.iter().for_each(|&p| covered[p] = true);
-            found.sets.push(search.set.clone());
-        } else {
-            found.complete = false;
+        let may_fire = flow.may_fire();
+        let of_firing = |row: Sparse<ActionIx, i128>| row.iter().filter(|&(action, _)| may_fire[action]).collect();
+        let places = flow.initial.len();
+        Ok(Self {
+            flow,
+            effects: flow.effects_by_place().into_iter().map(of_firing).collect(),
+            covered: filled(false, places),
+            set: Vec::new(),
+            is_member: filled(false, places),
+            tokens: 0,
+            gain: filled(0, flow.actions.len()),
+            steps_for_net: STEPS_PER_NET + STEPS_PER_NET_AND_PLACE * places,
+            budget,
+            lease: budget.lease(0)?,
+        })
+    }
+
+    /// Whether each of the places gets a safe set.
+    fn covers(&mut self, places: impl Iterator<Item = PlaceIx>) -> Limited<bool> {
+        for place in places {
+            if self.covered[place] {
+                continue;
+            }
+            if !self.grow_from(place)? {
+                return Ok(false);
+            }
+            self.follow_tokens()?;
+            if !self.is_safe_set() {
+                return Ok(false);
+            }
+            self.cover();
+            self.clear();
         }
-        while !search.set.is_empty() {
-            search.remove();
+        Ok(true)
+    }
+
+    /// Makes a safe set that has `start`, by backtracking: while some action adds to the set, a place that it takes
+    /// from must join.
+    fn grow_from(&mut self, start: PlaceIx) -> Limited<bool> {
+        if self.flow.initial[start] > 1 {
+            return Ok(false);
         }
-        search.open.clear();
-        effort -= allowed - search.effort;
-        if !found.complete && !thorough {
-            break;
+        let mut steps = self.steps_for_net.min(STEPS_PER_SET + STEPS_PER_SET_AND_PLACE * self.covered.len());
+        let mut lease = self.budget.lease(0)?;
+        let mut forks: Vec<Fork> = Vec::new();
+        let mut place = start;
+        loop {
+            self.budget.tick()?;
+            self.add(place);
+            let adders = self.adders_after(place, forks.last().map_or(&[], |fork| &fork.adders));
+            let cost = steps.min(1 + adders.len() / ACTIONS_PER_STEP);
+            steps -= cost;
+            self.steps_for_net -= cost;
+            let Some(action) = adders.iter().copied().min_by_key(|&action| self.remedies(action).count()) else {
+                return Ok(true);
+            };
+            if steps == 0 {
+                return Ok(false);
+            }
+            let fork = Fork { untried: self.ranked_remedies(action), adders };
+            lease.grow(fork.bytes())?;
+            forks.push(fork);
+            place = loop {
+                let Some(fork) = forks.last_mut() else { return Ok(false) };
+                if let Some(place) = fork.untried.pop() {
+                    break place;
+                }
+                lease.shrink(fork.bytes());
+                forks.pop();
+                self.remove_last();
+            };
         }
     }
-    Ok(found)
-}
 
-/// The premises, checked on the net itself rather than on the search's running sums.
-fn holds(flow: &Flow, may_fire: &[bool], search: &Search<'_>) -> bool {
-    let gain = |a: usize| flow.actions[a].effect.iter().filter(|(p, _)| search.member[*p]).map(|e| e.1).sum::<i128>();
-    let mut givers =
-        search.set.iter().flat_map(|&p| &search.effects[p]).filter(|&&(a, change)| may_fire[a] && change > 0);
-    search.set.iter().map(|&p| flow.initial[p]).sum::<u64>() <= 1 && givers.all(|&(a, _)| gain(a) <= 0)
-}
-
-impl Search<'_> {
-    fn remove(&mut self) {
-        let Some(place) = self.set.pop() else { return };
-        self.member[place] = false;
-        self.tokens -= self.flow.initial[place];
-        self.effects[place].iter().for_each(|&(a, change)| self.gain[a] -= change);
+    /// The actions that add to the set now that `place` has joined. `before` are those that did until then.
+    fn adders_after(&self, place: PlaceIx, before: &[ActionIx]) -> Vec<ActionIx> {
+        let givers = self.effects[place].iter().filter(|&(_, change)| change > 0).map(|(action, _)| action);
+        before.iter().copied().chain(givers).filter(|&action| self.gain[action] > 0).collect()
     }
 
     /// The places that could make up for what `action` adds.
-    fn choices(&self, action: usize) -> impl Iterator<Item = usize> {
-        let useful =
-            |&&(p, change): &&(usize, i128)| change < 0 && !self.member[p] && self.flow.initial[p] <= 1 - self.tokens;
-        self.flow.actions[action].effect.iter().filter(useful).map(|&(p, _)| p)
+    fn remedies(&self, action: ActionIx) -> impl Iterator<Item = PlaceIx> {
+        let emptied = self.flow.actions[action].effect.iter().filter(|&(_, change)| change < 0);
+        emptied.map(|(place, _)| place).filter(|&place| self.may_join(place))
     }
 
-    /// Adds `place` and completes the set. On failure the place is left for the caller to remove.
-    fn with(&mut self, place: usize) -> bool {
-        self.member[place] = true;
+    /// Those that bring the fewest new adders come last.
+    fn ranked_remedies(&self, action: ActionIx) -> Vec<PlaceIx> {
+        let mut remedies: Vec<PlaceIx> = self.remedies(action).collect();
+        remedies.sort_by_cached_key(|&place| self.new_adders(place).count());
+        remedies.reverse();
+        remedies
+    }
+
+    /// The givers of `place` that would add to the set if it joined.
+    fn new_adders(&self, place: PlaceIx) -> impl Iterator<Item = ActionIx> {
+        let would_add = |&(action, change): &(ActionIx, i128)| change > 0 && self.gain[action] + change > 0;
+        self.effects[place].iter().filter(would_add).map(|(action, _)| action)
+    }
+
+    fn may_join(&self, place: PlaceIx) -> bool {
+        !self.is_member[place] && self.flow.initial[place] <= 1 - self.tokens
+    }
+
+    /// Adds the places to which the set's token moves on, so that one set serves a whole chain.
+    fn follow_tokens(&mut self) -> Limited<()> {
+        let mut next = 0;
+        while let Some(&member) = self.set.get(next) {
+            self.budget.tick_at(next)?;
+            next += 1;
+            let losing: Vec<ActionIx> =
+                self.effects[member].support().filter(|&action| self.gain[action] < 0).collect();
+            for action in losing {
+                for place in self.flow.actions[action].post.support() {
+                    if !self.covered[place] && self.may_join(place) && self.new_adders(place).next().is_none() {
+                        self.add(place);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The premises, checked on the net itself rather than on the search's running sums.
+    fn is_safe_set(&self) -> bool {
+        let gain = |action: ActionIx| -> i128 {
+            let on_members = self.flow.actions[action].effect.iter().filter(|&(place, _)| self.is_member[place]);
+            on_members.map(|(_, change)| change).sum()
+        };
+        let tokens: u128 = self.set.iter().map(|&place| u128::from(self.flow.initial[place])).sum();
+        let changes = self.set.iter().flat_map(|&place| &self.effects[place]);
+        tokens <= 1 && changes.filter(|&(_, change)| change > 0).all(|(action, _)| gain(action) <= 0)
+    }
+
+    fn cover(&mut self) {
+        for &place in &self.set {
+            self.covered[place] = true;
+        }
+    }
+
+    fn add(&mut self, place: PlaceIx) {
         self.set.push(place);
+        self.is_member[place] = true;
         self.tokens += self.flow.initial[place];
-        for &(a, change) in &self.effects[place] {
-            self.gain[a] += change;
+        for (action, change) in &self.effects[place] {
+            self.gain[action] += change;
         }
-        let before = self.open.clone();
-        self.open.extend(self.effects[place].iter().filter(|&&(_, change)| change > 0).map(|&(a, _)| a));
-        self.open.retain(|&a| self.gain[a] > 0);
-        self.effort = self.effort.saturating_sub(1 + self.open.len() / 16);
-        let Some(action) = self.open.iter().copied().min_by_key(|&a| self.choices(a).count()) else { return true };
-        let mut choices: Vec<usize> = self.choices(action).collect();
-        let new_gains =
-            |p: usize| self.effects[p].iter().filter(|&&(a, change)| change > 0 && self.gain[a] + change > 0).count();
-        choices.sort_by_key(|&p| new_gains(p));
-        for choice in choices {
-            if self.effort == 0 {
-                break;
-            }
-            if self.with(choice) {
-                return true;
-            }
-            self.remove();
+    }
+
+    fn remove_last(&mut self) {
+        let Some(place) = self.set.pop() else { return };
+        self.is_member[place] = false;
+        self.tokens -= self.flow.initial[place];
+        for (action, change) in &self.effects[place] {
+            self.gain[action] -= change;
         }
-        self.open = before;
-        false
+    }
+
+    fn clear(&mut self) {
+        while !self.set.is_empty() {
+            self.remove_last();
+        }
     }
 }

@@ -1,37 +1,34 @@
 //! State spaces, explicit and symbolic, and what can be said about a net without one.
 
-mod commute;
+mod concurrency;
 pub mod cover;
 pub mod echelon;
 mod engine;
 mod explicit;
-mod explore;
-mod index;
 pub mod invariants;
-mod pump;
-mod rules;
 pub mod steps;
 pub mod symbolic;
 mod table;
 
-pub use engine::{Counts, Explored, explore, explore_cheaply, explore_explicitly};
-pub use explicit::Space;
-pub use explore::{Explorer, Progress};
-pub use pump::Pump;
-pub use rules::Rules;
-pub use table::Table;
+pub use concurrency::Concurrency;
+pub use engine::{Explored, explore, explore_cheaply, explore_explicitly};
+pub use explicit::{ExplicitSpace, Exploration, Explorer, Origin, Predecessors};
+pub use symbolic::SymbolicSpace;
+pub use table::{MarkingBuffer, PlaceMask, Rules, Table, TokenRange};
 
-/// Which actions can fire in one step, and how often.
-#[derive(Debug, Clone)]
-pub struct Concurrency {
-    /// The largest `k` such that `a^k` is enabled somewhere; 0 for a dead action.
-    pub degree: Vec<u64>,
-    /// In rising order. An action is its own partner if its degree is at least 2.
-    pub partners: Vec<Vec<usize>>,
-}
+use crate::limits::{Budget, Lease, Limited};
+use crate::model::Net;
 
-impl Concurrency {
-    pub fn holds(&self, a: usize, b: usize) -> bool {
-        self.partners[a].binary_search(&b).is_ok()
-    }
+/// An analysis holds a few flows at once (the net's, its mirrors, the state space's own) and the rules compiled
+/// from them. These are the bytes of them all, as measured on long rings.
+const WORKING_BYTES_PER_PLACE: usize = 200;
+const WORKING_BYTES_PER_TRANSITION: usize = 900;
+const WORKING_BYTES_PER_ARC: usize = 200;
+
+/// Counts a net and the working copies that any analysis makes of it. Every analysis starts with this.
+pub fn lease_net(net: &Net, budget: &Budget) -> Limited<Lease> {
+    let working = WORKING_BYTES_PER_PLACE * net.places.len()
+        + WORKING_BYTES_PER_TRANSITION * net.transitions.len()
+        + WORKING_BYTES_PER_ARC * net.arcs.len();
+    budget.lease(net.bytes() + working)
 }

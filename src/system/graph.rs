@@ -1,9 +1,9 @@
 //! Reachability graphs, their restrictions and their reverses.
 
-use crate::limits::{Budget, Limit, Limited};
+use crate::limits::{Budget, Limited, Obstacle};
 use crate::model::untyped::{Edge, Step, System};
-use crate::model::{Mode, Names, Net, Semantics};
-use crate::space::Space;
+use crate::model::{Mode, Names, Net, Semantics, StateIx};
+use crate::space::ExplicitSpace;
 use crate::space::steps::each_step;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -22,39 +22,32 @@ fn size(step: &Step) -> usize {
 }
 
 /// State `i` of the result is state `i` of the space.
-pub fn reachability(net: &Net, space: &Space, semantics: Semantics, budget: &Budget) -> Limited<System> {
+pub fn reachability(net: &Net, space: &ExplicitSpace, semantics: Semantics, budget: &Budget) -> Limited<System> {
     let actions = &space.flow.actions;
     if semantics == Semantics::Step
-        && actions.iter().zip(&space.fired).any(|(action, &edges)| action.pre.is_empty() && edges > 0)
+        && actions.iter().zip(&space.edges).any(|(action, &edges)| action.pre.is_empty() && edges > 0)
     {
-        return Err(Limit::Method("a transition without an input place has infinitely many steps".into()));
+        return Err(Obstacle::InfinitelyManySteps.into());
     }
     let (mut edges, mut enabled, mut scratch, mut lease) = (Vec::new(), Vec::new(), Vec::new(), budget.lease(0)?);
-    for source in 0..space.len() {
-        space.forward.enabled(space.table.state(source), &mut enabled);
-        let mut add = |step: &Step, target: Option<usize>| {
-            let sequence = || {
-                Limit::Method(
-                    "a step of this net, which has special arcs, leads to a marking that no run reaches".into(),
-                )
-            };
-            edges.push(Edge { source, step: step.clone(), target: target.ok_or_else(sequence)? });
-            budget.tick_at(edges.len()).and_then(|()| lease.grow(size(step)))
+    for source in space.states() {
+        space.forward.enabled(space.table.words(source), &mut enabled);
+        let mut add = |step: Step, target: Option<StateIx>| {
+            lease.grow(size(&step))?;
+            edges.push(Edge { source: source.index(), step, target: target.ok_or(Obstacle::StepLeavesGraph)?.index() });
+            budget.tick_at(edges.len())
         };
         if semantics == Semantics::Sequential {
-            enabled
-                .iter()
-                .try_for_each(|&a| add(&vec![(a, 1)], space.follow(&space.forward, source, a, &mut scratch)))?;
+            for &action in &enabled {
+                add(vec![(action.index(), 1)], space.successor(source, action, &mut scratch))?;
+            }
             continue;
         }
         let marking = space.table.marking(source);
-        each_step(actions, &enabled, &marking, u64::MAX, &mut |step| {
-            let mut next: Vec<i128> = marking.iter().map(|&tokens| tokens.into()).collect();
-            step.iter().for_each(|&(a, times)| {
-                actions[a].effect.iter().for_each(|&(p, change)| next[p] += change * i128::from(times))
-            });
-            let next: Option<Vec<u64>> = next.into_iter().map(|tokens| tokens.try_into().ok()).collect();
-            add(step, next.and_then(|next| space.table.find_marking(&next)))
+        let _ = each_step::<()>(actions, enabled.iter().copied(), &marking, u64::MAX, |step| {
+            let target = space.flow.fire_step(&marking, step).and_then(|next| space.table.find_marking(&next));
+            add(step.iter().map(|(action, times)| (action.index(), times)).collect(), target)?;
+            Ok(std::ops::ControlFlow::Continue(()))
         })?;
     }
     let mut system = System {

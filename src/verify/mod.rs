@@ -1,22 +1,41 @@
-//! Checking that one net reverses another. This module uses the model and the state spaces only,
-//! so it shares no reasoning with what it checks.
+//! The verifier: checking that one net reverses another, that a witness holds, and that a net solves a system.
+//! It uses the model and the state spaces but no prover, so it shares no reasoning with what it checks.
+//!
+//! A reversed net is checked in these steps:
+//!
+//! 1. [`pairing`] tells which of its transitions stands for which action.
+//! 2. [`form`] checks that its arcs and reverses are of the kind that the mode allows.
+//! 3. Its behaviour is compared with the original's, by the [`explicit`] or the [`symbolic`] check, whichever fits the
+//!    engine that explored the original. On request the [`literal`] check does so instead.
 
-mod copies;
+mod explicit;
+mod form;
 mod literal;
+mod loads;
 mod pairing;
-mod scalable;
 mod solves;
 mod symbolic;
-mod weigher;
-mod weights;
+pub(crate) mod witness;
 
-pub(crate) use pairing::{Demand, Failure, Pairing};
+use std::cell::OnceCell;
+
+pub use pairing::Pair;
+pub(crate) use pairing::{Pairing, Requirement};
 pub(crate) use solves::solves;
 
 use crate::error::{Error, Result};
-use crate::limits::{Budget, Engine, Limit, Limited, Limits, with_stack};
+use crate::evidence::Failure;
+use crate::limits::{Budget, Defect, Engine, Lease, Limited, Limits, Obstacle, Stop, with_stack};
 use crate::model::{Mode, Net};
-use crate::space::{Explored, Space, explore, explore_explicitly};
+use crate::space::{ExplicitSpace, Explored, SymbolicSpace, explore, explore_explicitly, lease_net};
+use crate::wording;
+
+/// With `--engine auto`, what the symbolic check cannot handle is checked on listed states, if there are at most so many.
+const MOST_STATES_FOR_ANSWER: u64 = 1 << 25;
+/// And up to so many are listed just to give a failure a shortest run.
+const MOST_STATES_FOR_SHORTEST_RUN: u64 = 1 << 22;
+/// The steps among which the literal check looks for a failure after a shorter run.
+const STEPS_FOR_SHORTEST_RUN: usize = 1 << 20;
 
 /// Checks that `reversed` reverses `original` in the given mode.
 ///
@@ -27,84 +46,173 @@ use crate::space::{Explored, Space, explore, explore_explicitly};
 /// [`Error::Refused`] if it does not, with a run to the step that is extra or missing.
 /// [`Error::Undecided`] if a limit is reached first.
 pub fn verify(original: &Net, reversed: &Net, mode: Mode, limits: &Limits) -> Result<()> {
-    with_stack(|| {
-        let (pairing, budget) = (Pairing::new(original, reversed, &[])?, Budget::new(limits));
-        let failure = check(&pairing, &explore(original, &pairing.original, &budget), Demand::Mode(mode), &budget)?;
-        pairing.verdict(failure)
-    })
+    verify_with(original, reversed, mode, &VerifyOptions::default(), limits)
 }
 
 /// Like [`verify`], but lists every step of both nets at every state and compares them with the
 /// definition. It is exponential in the size of a step, and serves as the reference.
 pub fn verify_literally(original: &Net, reversed: &Net, mode: Mode, limits: &Limits) -> Result<()> {
-    let pairing = Pairing::new(original, reversed, &[])?;
-    pairing.verdict(check_literally(&pairing, mode, &Budget::new(limits))?)
+    verify_with(original, reversed, mode, &VerifyOptions { check: Check::Literal, pairs: Vec::new() }, limits)
 }
 
-fn unbounded() -> Limit {
-    Limit::Method(
-        "the original net is unbounded, so its states cannot all be checked; --depth N checks the first".into(),
-    )
-}
-
-fn explicit(pairing: &Pairing<'_>, budget: &Budget) -> Limited<Space> {
-    explore_explicitly(&pairing.original, budget)?.map_err(|_| unbounded())
-}
-
-pub(crate) fn check_literally(pairing: &Pairing<'_>, mode: Mode, budget: &Budget) -> Limited<Option<Failure>> {
-    let demand = Demand::Mode(mode);
-    pairing.checked(demand, || {
-        let space = explicit(pairing, budget)?;
-        literal::check(pairing, &space, demand, space.len(), usize::MAX, budget)
+/// Like [`verify`], with the options of `unfire verify`.
+pub fn verify_with(original: &Net, reversed: &Net, mode: Mode, options: &VerifyOptions, limits: &Limits) -> Result<()> {
+    with_stack(|| {
+        let budget = Budget::new(limits);
+        match Verifier::new(original, reversed, options, &budget)?.failure(mode)? {
+            Some(failure) => Err(Error::Refused(wording::failure(original, reversed, &failure))),
+            None => Ok(()),
+        }
     })
 }
 
-/// Checks the states within `depth` firings of the initial one. Passing is no proof.
-pub(crate) fn check_to_depth(
-    pairing: &Pairing<'_>,
-    mode: Mode,
-    depth: usize,
-    budget: &Budget,
-) -> Limited<Option<Failure>> {
-    pairing.checked(Demand::Mode(mode), || literal::check_to_depth(pairing, Demand::Mode(mode), depth, budget))
+/// How to verify. Start from [`VerifyOptions::default`] and set fields.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct VerifyOptions {
+    /// Names the reverses that carry no mark, and overrides the marks of others.
+    pub pairs: Vec<Pair>,
+    /// How the behaviours are compared.
+    pub check: Check,
 }
 
-/// `explored` holds the states of the original.
+/// A way to compare the behaviours of two nets.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Check {
+    /// Without listing steps, on the states as [`Limits::engine`] holds them.
+    #[default]
+    Scalable,
+    /// By listing every step of both nets at every state.
+    Literal,
+    /// The same, but only at the states within so many firings of the initial one. It also takes an unbounded net.
+    /// Passing it is no proof.
+    ToDepth(usize),
+}
+
+/// Checks one pair of nets against any number of modes, and explores the original at most once.
+pub(crate) struct Verifier<'a> {
+    pairing: Pairing<'a>,
+    check: Check,
+    explored: OnceCell<Explored>,
+    budget: &'a Budget,
+    _original: Lease,
+}
+
+impl<'a> Verifier<'a> {
+    pub fn new(original: &'a Net, reversed: &'a Net, options: &VerifyOptions, budget: &'a Budget) -> Result<Self> {
+        let lease = lease_net(original, budget)?;
+        let pairing = Pairing::new(original, reversed, &options.pairs, budget)?;
+        Ok(Self { pairing, check: options.check, explored: OnceCell::new(), budget, _original: lease })
+    }
+
+    /// `None` if the mode holds.
+    pub fn failure(&self, mode: Mode) -> Limited<Option<Failure>> {
+        let (pairing, budget) = (&self.pairing, self.budget);
+        let requirement = Requirement::Mode(mode);
+        form::check_around(pairing, requirement, || match self.check {
+            Check::Scalable => {
+                let explored = self.explored.get_or_init(|| explore(pairing.original_net, &pairing.original, budget));
+                check_behaviour(pairing, explored, requirement, budget)
+            }
+            Check::Literal => literal::check_all(pairing, &list_states(pairing, budget)?, requirement, budget),
+            Check::ToDepth(depth) => literal::check_to_depth(pairing, requirement, depth, budget),
+        })
+    }
+}
+
+/// The scalable check, for a caller that has `explored` the original already. `None` if the requirement is met.
 pub(crate) fn check(
     pairing: &Pairing<'_>,
     explored: &Explored,
-    demand: Demand,
+    requirement: Requirement,
     budget: &Budget,
 ) -> Limited<Option<Failure>> {
-    pairing.checked(demand, || match explored {
-        Explored::Explicit(space) => check_listed(pairing, space, demand, budget),
-        Explored::Symbolic(reach) => {
-            let listed = || check_listed(pairing, &explicit(pairing, budget)?, demand, budget);
-            let fits = |states: u32| budget.limits.engine == Engine::Auto && reach.counts.states <= states.into();
-            match symbolic::check(pairing, reach, demand, budget) {
-                Err(Limit::Method(_)) if fits(1 << 25) => listed(),
-                // Listing the states gives a shortest run.
-                Ok(Some(failure)) if fits(1 << 22) => Ok(listed().ok().flatten().or(Some(failure))),
-                answer => answer,
-            }
-        }
-        Explored::Unbounded(_) if demand == Demand::Mode(Mode::Mixed) && pairing.adds_only_known_mirrors() => Ok(None),
-        Explored::Unbounded(_) | Explored::Stopped(..) => {
-            let limit = if let Explored::Stopped(limit, _) = explored { limit.clone() } else { unbounded() };
-            // A difference near the start is an answer all the same.
-            literal::glance(pairing, demand, budget).map(Some).ok_or(limit)
-        }
-    })
+    form::check_around(pairing, requirement, || check_behaviour(pairing, explored, requirement, budget))
 }
 
-fn check_listed(pairing: &Pairing<'_>, space: &Space, demand: Demand, budget: &Budget) -> Limited<Option<Failure>> {
-    let Some((state, failure)) = scalable::check(pairing, space, demand, budget)? else { return Ok(None) };
-    // The scalable check finds a smallest step that differs. A larger one may show after a shorter run.
-    Ok(literal::check(pairing, space, demand, state + 1, 1 << 20, budget).ok().flatten().or(Some(failure)))
+fn check_behaviour(
+    pairing: &Pairing<'_>,
+    explored: &Explored,
+    requirement: Requirement,
+    budget: &Budget,
+) -> Limited<Option<Failure>> {
+    let stop = match explored {
+        Explored::Explicit { space, .. } => return check_listed(pairing, space, requirement, budget),
+        Explored::Symbolic(space) => return check_diagrams(pairing, space, requirement, budget),
+        Explored::Unbounded(_) if requirement.is(Mode::Mixed) && pairing.adds_only_known_mirrors() => return Ok(None),
+        Explored::Unbounded(_) => Obstacle::UnboundedOriginal.into(),
+        Explored::Stopped { stop, .. } => stop.clone(),
+    };
+    // There can be no yes, but a failure near the start is an answer all the same.
+    match Stop::optional(literal::check_near_start(pairing, requirement, budget))?.flatten() {
+        Some(failure) => Ok(Some(failure)),
+        None => Err(stop),
+    }
 }
 
-impl Pairing<'_> {
-    pub fn verdict(&self, failure: Option<Failure>) -> Result<()> {
-        failure.map_or(Ok(()), |failure| Err(Error::Refused(self.explain(&failure))))
+fn check_listed(
+    pairing: &Pairing<'_>,
+    space: &ExplicitSpace,
+    requirement: Requirement,
+    budget: &Budget,
+) -> Limited<Option<Failure>> {
+    let Some(found) = explicit::check(pairing, space, requirement, budget)? else { return Ok(None) };
+    // That check finds a smallest step that differs. A larger one may show after a shorter run.
+    let states = found.state.index() + 1;
+    let shortest = literal::check_first(pairing, space, requirement, states, STEPS_FOR_SHORTEST_RUN, budget);
+    second_opinion(found.failure, shortest, Defect::ChecksDisagree { rejecting: "scalable", accepting: "literal" })
+}
+
+fn check_diagrams(
+    pairing: &Pairing<'_>,
+    space: &SymbolicSpace,
+    requirement: Requirement,
+    budget: &Budget,
+) -> Limited<Option<Failure>> {
+    let may_list = |states: u64| budget.limits.engine == Engine::Auto && space.counts.states <= states.into();
+    let by_listing = || check_listed(pairing, &list_states(pairing, budget)?, requirement, budget);
+    match symbolic::check(pairing, space, requirement, budget) {
+        Err(Stop::Obstacle(_)) if may_list(MOST_STATES_FOR_ANSWER) => by_listing(),
+        Ok(Some(failure)) if may_list(MOST_STATES_FOR_SHORTEST_RUN) => second_opinion(
+            failure,
+            by_listing(),
+            Defect::ChecksDisagree { rejecting: "symbolic", accepting: "explicit" },
+        ),
+        answer => answer,
+    }
+}
+
+/// One check found `failure`, and a `second` was asked for a better one. If that ran to its end, it must fail too.
+fn second_opinion(
+    failure: Failure,
+    second: Limited<Option<Failure>>,
+    disagreement: Defect,
+) -> Limited<Option<Failure>> {
+    match Stop::optional(second)? {
+        Some(Some(better)) => Ok(Some(better)),
+        Some(None) => Err(disagreement.into()),
+        None => Ok(Some(failure)),
+    }
+}
+
+fn list_states(pairing: &Pairing<'_>, budget: &Budget) -> Limited<ExplicitSpace> {
+    explore_explicitly(&pairing.original, budget)?.map_err(|_pump| Obstacle::UnboundedOriginal.into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::evidence::Malformation;
+    use crate::model::ActionIx;
+
+    #[test]
+    fn checks_that_contradict_each_other_are_an_internal_error() {
+        let failure = Failure::Form(Malformation::NoReverse(ActionIx::new(0)));
+        let disagreement = Defect::ChecksDisagree { rejecting: "one", accepting: "other" };
+        let stop = second_opinion(failure.clone(), Ok(None), disagreement.clone()).unwrap_err();
+        assert!(matches!(Error::from(stop), Error::Internal(_)));
+        // A second check that did not finish contradicts nothing.
+        assert!(second_opinion(failure, Err(Obstacle::TooManySteps.into()), disagreement).unwrap().is_some());
     }
 }

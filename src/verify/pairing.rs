@@ -1,214 +1,179 @@
-//! Which transition of one net stands for which action of the other, and how a difference is told.
+//! Which transition of a reversed net stands for which action of the original.
 
 use crate::error::{Error, Result};
-use crate::limits::Limited;
-use crate::model::untyped::Step;
-use crate::model::{ArcKind, Flow, Map, Mode, Net};
+use crate::limits::{Budget, Lease};
+use crate::model::{Action, ActionIx, ByAction, Flow, Map, Mode, Net, Set, filled, require_supported};
+use crate::space::lease_net;
+
+/// Says that one transition undoes another, both given by id.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Pair {
+    /// The transition that undoes.
+    pub reverse: String,
+    /// The transition that is undone.
+    pub action: String,
+}
 
 /// The steps that the reversed net must have.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Demand {
+pub(crate) enum Requirement {
     Mode(Mode),
     /// The premise of `th-2ba`: at least the reverses of the spikes, and at most the mixed steps.
     Spikes,
 }
 
-impl Demand {
+/// What a transition of the reversed net does.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Meaning {
+    /// An action of the original.
+    pub action: ActionIx,
+    /// Whether the transition undoes the action, rather than being it.
+    pub undoes: bool,
+}
+
+/// Here and in the checks, an *action* belongs to the original, and a *transition* to the reversed net.
+pub(crate) struct Pairing<'a> {
+    pub original_net: &'a Net,
+    pub reversed_net: &'a Net,
+    pub original: Flow,
+    pub reversed: Flow,
+    /// By transition.
+    pub meanings: ByAction<Meaning>,
+    /// For each action, its transition. Not meaningful if there is an `absent` one.
+    pub forward: ByAction<ActionIx>,
+    /// For each action, the transitions that undo it.
+    pub reverses: ByAction<Vec<ActionIx>>,
+    /// An action that the reversed net lacks.
+    pub(super) absent: Option<ActionIx>,
+    _reversed: Lease,
+}
+
+impl Pair {
+    /// Says that `reverse` undoes `action`.
+    pub fn new(reverse: impl Into<String>, action: impl Into<String>) -> Self {
+        Self { reverse: reverse.into(), action: action.into() }
+    }
+
+    pub(crate) fn error(&self, why: &str) -> Error {
+        Error::Invalid(format!("--pair {}={}: {why}", self.reverse, self.action))
+    }
+}
+
+impl Requirement {
+    pub(super) fn is(self, mode: Mode) -> bool {
+        self == Self::Mode(mode)
+    }
+
+    /// Whether forward actions and reverses may fire in one step.
     pub(super) fn allows_mixtures(self) -> bool {
         matches!(self, Self::Mode(Mode::Mixed) | Self::Spikes)
     }
 
-    pub(super) fn is_set(self) -> bool {
-        self == Self::Mode(Mode::Set)
+    pub(super) fn allows_copies(self) -> bool {
+        matches!(self, Self::Mode(mode) if mode.has_copies())
     }
-}
-
-pub(crate) struct Pairing<'a> {
-    pub nets: [&'a Net; 2],
-    pub original: Flow,
-    pub reversed: Flow,
-    /// For each transition of the reversed net, its action, and whether it undoes that.
-    pub roles: Vec<(usize, bool)>,
-    /// For each action, its transition. Not meaningful if `absent` is set.
-    pub forward: Vec<usize>,
-    pub copies: Vec<Vec<usize>>,
-    absent: Option<usize>,
-}
-
-#[derive(Debug, Clone)]
-pub(crate) enum Failure {
-    /// The net does not have the form that the mode asks for.
-    Shape(String),
-    /// What differs after a run of the original.
-    After(Vec<usize>, Difference),
-}
-
-#[derive(Debug, Clone)]
-pub(crate) enum Difference {
-    /// A step of the reversed net's transitions.
-    Extra(Step),
-    /// Actions to fire, and actions to undo.
-    Missing(Step, Step),
-    /// A transition of the reversed net leads to the wrong marking.
-    Target(usize),
-    /// Another state of the original, reached by this run, has the same marking in the reversed net.
-    Merged(Vec<usize>),
 }
 
 impl<'a> Pairing<'a> {
-    /// `pairs` gives ids of a reverse and its action, and overrides the marks.
-    pub fn new(original: &'a Net, reversed: &'a Net, pairs: &[(String, String)]) -> Result<Self> {
-        crate::model::supported(original)?;
-        let actions: Map<&str, usize> =
-            original.transitions.iter().enumerate().map(|(a, t)| (t.id.as_str(), a)).collect();
-        let mut given = Map::default();
-        for (reverse, action) in pairs {
-            let fault = |why: String| Err(Error::Invalid(format!("--pair {reverse}={action}: {why}")));
-            if !actions.contains_key(action.as_str()) {
-                return fault(format!("the original net has no action `{action}`"));
-            }
-            if actions.contains_key(reverse.as_str()) || reversed.transitions.iter().all(|t| t.id != *reverse) {
-                return fault(format!("`{reverse}` is not one of the transitions that the reversed net adds"));
-            }
-            if given.insert(reverse.as_str(), action.as_str()).is_some_and(|other| other != action) {
-                return fault(format!("`{reverse}` is paired with two actions"));
-            }
-        }
-        let (mut forward, mut copies) = (vec![None; actions.len()], vec![Vec::new(); actions.len()]);
-        let mut roles = Vec::new();
-        for (t, transition) in reversed.transitions.iter().enumerate() {
-            let id = transition.id.as_str();
-            let undone =
-                given.get(id).copied().or(transition.reverses.map(|other| reversed.transitions[other].id.as_str()));
-            if let Some(&a) = actions.get(id) {
-                forward[a] = Some(t);
-                roles.push((a, false));
-            } else if let Some(&a) = undone.and_then(|id| actions.get(id)) {
-                copies[a].push(t);
-                roles.push((a, true));
+    /// `pairs` override the marks.
+    pub fn new(original: &'a Net, reversed: &'a Net, pairs: &[Pair], budget: &Budget) -> Result<Self> {
+        require_supported(original)?;
+        let lease = lease_net(reversed, budget)?;
+        let meanings = meanings(original, reversed, pairs)?;
+        let mut forward: ByAction<Option<ActionIx>> = filled(None, original.transitions.len());
+        let mut reverses: ByAction<Vec<ActionIx>> = filled(Vec::new(), original.transitions.len());
+        for (transition, meaning) in meanings.iter_enumerated() {
+            if meaning.undoes {
+                reverses[meaning.action].push(transition);
             } else {
-                return Err(Error::Invalid(format!(
-                    "transition `{id}` is neither an action of the original net nor marked as the reverse of one; \
-                     say what it undoes with --pair {id}=ACTION"
-                )));
+                forward[meaning.action] = Some(transition);
             }
         }
-        let absent = forward.iter().position(Option::is_none);
-        let forward = forward.into_iter().map(Option::unwrap_or_default).collect();
         Ok(Self {
-            nets: [original, reversed],
+            original_net: original,
+            reversed_net: reversed,
             original: Flow::of(original),
             reversed: Flow::of(reversed),
-            roles,
-            forward,
-            copies,
-            absent,
+            meanings,
+            absent: forward.position(Option::is_none),
+            forward: forward.into_iter().map(Option::unwrap_or_default).collect(),
+            reverses,
+            _reversed: lease,
         })
     }
 
-    /// Checks the net's form around `behaviour`.
-    pub(super) fn checked(
-        &self,
-        demand: Demand,
-        behaviour: impl FnOnce() -> Limited<Option<Failure>>,
-    ) -> Limited<Option<Failure>> {
-        if let Some(fault) = self.misshapen(demand) {
-            return Ok(Some(Failure::Shape(fault)));
-        }
-        // Last, so that a live action without a reverse is shown by its missing step.
-        let bare = self
-            .copies
-            .iter()
-            .position(Vec::is_empty)
-            .map(|a| Failure::Shape(format!("action `{}` has no reverse", self.id(a))));
-        match behaviour() {
-            Err(_) | Ok(None) if bare.is_some() => Ok(bare),
-            answer => answer,
-        }
-    }
-
-    fn id(&self, action: usize) -> &str {
-        &self.nets[0].transitions[action].id
-    }
-
-    fn misshapen(&self, demand: Demand) -> Option<String> {
-        if let Some(a) = self.absent {
-            return Some(format!("action `{}` of the original net is missing", self.id(a)));
-        }
-        let (net, ptr) = (self.nets[1], demand == Demand::Mode(Mode::Ptr));
-        for arc in net.arcs.iter().filter(|arc| !arc.kind.is_ordinary()) {
-            let exact = |&(p, least, most): &(usize, u64, u64)| p == arc.place && least == most;
-            if !ptr {
-                return Some(format!("the {} is not an ordinary arc, and only ptr allows others", net.show_arc(arc)));
-            }
-            if arc.kind == ArcKind::Reset || !self.reversed.actions[arc.transition].gates.iter().any(exact) {
-                let rule = "a read arc k, or none for 0, with an inhibitor arc k + 1";
-                return Some(format!("the {} is not part of an exact read arc ({rule})", net.show_arc(arc)));
-            }
-        }
-        let single = !matches!(demand, Demand::Mode(mode) if mode.has_copies());
-        let a = self.copies.iter().position(|copies| single && copies.len() > 1)?;
-        Some(format!(
-            "action `{}` has {} reverses, and only split and ptr allow more than one",
-            self.id(a),
-            self.copies[a].len()
-        ))
+    /// The reversed net with only the transitions of the actions, numbered as those are.
+    pub(super) fn forward_part(&self) -> Flow {
+        let actions = self.forward.iter().map(|&transition| self.reversed.actions[transition].clone()).collect();
+        Flow { initial: self.reversed.initial.clone(), actions }
     }
 
     /// Whether each action has at most one reverse, and that without read arcs.
     pub(super) fn is_plain(&self) -> bool {
-        self.reversed.is_ordinary() && self.copies.iter().all(|copies| copies.len() <= 1)
+        self.reversed.is_ordinary() && self.reverses.iter().all(|copies| copies.len() <= 1)
     }
 
     /// Whether the reverses are mirrors that the original has anyway. They then reach nothing new,
     /// and by `th-symsyn` give the mixed reverse.
     pub(super) fn adds_only_known_mirrors(&self) -> bool {
-        let expected = |&(a, undoes): &(usize, bool)| {
-            if undoes { self.original.actions[a].mirror() } else { self.original.actions[a].clone() }
+        let is_as_expected = |(meaning, transition): (&Meaning, &Action)| {
+            let action = &self.original.actions[meaning.action];
+            if meaning.undoes { *transition == action.mirror() } else { transition == action }
         };
         self.original.initial == self.reversed.initial
             && self.original.is_mirrored()
-            && self.roles.iter().map(expected).eq(self.reversed.actions.iter().cloned())
+            && self.meanings.iter().zip(&self.reversed.actions).all(is_as_expected)
     }
 
-    /// Whether the transition's effect is the opposite of its action's.
-    pub(super) fn cancels(&self, copy: usize) -> bool {
-        let action = &self.reversed.actions[self.forward[self.roles[copy].0]];
-        self.reversed.actions[copy].effect.iter().copied().eq(action.effect.iter().map(|&(p, change)| (p, -change)))
+    /// Whether the effect of a reverse is the opposite of its action's.
+    pub(super) fn cancels(&self, reverse: ActionIx) -> bool {
+        let forward = &self.reversed.actions[self.forward[self.meanings[reverse].action]];
+        self.reversed.actions[reverse].effect.iter().eq(forward.effect.iter().map(|(place, change)| (place, -change)))
     }
+}
 
-    pub fn explain(&self, failure: &Failure) -> String {
-        let [original, reversed] = self.nets;
-        let (run, difference) = match failure {
-            Failure::Shape(fault) => return fault.clone(),
-            Failure::After(run, difference) => (run, difference),
-        };
-        let what = match difference {
-            Difference::Extra(step) => {
-                format!("the step {} is extra: it is enabled, and must not be", reversed.show_step(step))
-            }
-            Difference::Missing(fired, undone) => {
-                let (step, reverse) = (original.show_step(fired), original.show_step(undone));
-                let step = match (fired.is_empty(), undone.is_empty()) {
-                    (_, true) => format!("the step {step}"),
-                    (true, _) => format!("the reverse of the step {reverse}"),
-                    _ => format!("the step {step} together with the reverse of {reverse}"),
-                };
-                format!("{step} is missing: it must be enabled, and is not")
-            }
-            Difference::Target(t) => format!("the step {} leads to the wrong marking", reversed.show_step(&[(*t, 1)])),
-            Difference::Merged(other) => {
-                format!(
-                    "the net has the same marking as after {}, though the original tells them apart",
-                    original.show_run(other)
-                )
-            }
-        };
-        let marking = self.original.replay(&self.original.initial, run).unwrap_or_default();
-        format!(
-            "after {}, at the original's marking {}, {what}",
-            original.show_run(run),
-            original.show_marking(&marking)
-        )
+fn meanings(original: &Net, reversed: &Net, pairs: &[Pair]) -> Result<ByAction<Meaning>> {
+    let ids = original.transitions.iter().map(|transition| transition.id.as_str());
+    let actions: Map<&str, ActionIx> = ids.zip(ActionIx::all(original.transitions.len())).collect();
+    let given = given_pairs(&actions, reversed, pairs)?;
+    let mut meanings = ByAction::new();
+    for transition in &reversed.transitions {
+        let id = transition.id.as_str();
+        let marked = transition.reverses.map(|other| reversed.transitions[other].id.as_str());
+        let undone = given.get(id).copied().or(marked);
+        if let Some(&action) = actions.get(id) {
+            meanings.push(Meaning { action, undoes: false });
+        } else if let Some(&action) = undone.and_then(|id| actions.get(id)) {
+            meanings.push(Meaning { action, undoes: true });
+        } else {
+            return Err(Error::Invalid(format!(
+                "transition `{id}` is neither an action of the original net nor marked as the reverse of one; \
+                 say what it undoes with --pair {id}=ACTION"
+            )));
+        }
     }
+    Ok(meanings)
+}
+
+/// For the id of each reverse, that of its action.
+fn given_pairs<'p>(actions: &Map<&str, ActionIx>, reversed: &Net, pairs: &'p [Pair]) -> Result<Map<&'p str, &'p str>> {
+    let mut given = Map::default();
+    if pairs.is_empty() {
+        return Ok(given);
+    }
+    let transitions: Set<&str> = reversed.transitions.iter().map(|transition| transition.id.as_str()).collect();
+    for pair in pairs {
+        let (reverse, action) = (pair.reverse.as_str(), pair.action.as_str());
+        if !actions.contains_key(action) {
+            return Err(pair.error(&format!("the original net has no action `{action}`")));
+        }
+        if actions.contains_key(reverse) || !transitions.contains(reverse) {
+            return Err(pair.error(&format!("`{reverse}` is not one of the transitions that the reversed net adds")));
+        }
+        if given.insert(reverse, action).is_some_and(|other| other != action) {
+            return Err(pair.error(&format!("`{reverse}` is paired with two actions")));
+        }
+    }
+    Ok(given)
 }

@@ -2,7 +2,7 @@
 
 use crate::limits::{Budget, Limited};
 use crate::model::untyped::System;
-use crate::model::{Flow, Map, Semantics};
+use crate::model::{ActionIx, Flow, Map, Marking, Semantics};
 use crate::space::steps::each_step;
 
 /// Walks the system from `start` and the net from `marking` together. Gives the first difference, if any.
@@ -15,9 +15,10 @@ pub(crate) fn solves(
     semantics: Semantics,
     budget: &Budget,
 ) -> Limited<Option<String>> {
-    let mut markings: Map<usize, Vec<u64>> = Map::from_iter([(start, marking.to_vec())]);
-    let mut owners = crate::model::Set::from_iter([marking.to_vec()]);
-    let (mut open, all): (_, Vec<usize>) = (vec![start], (0..flow.actions.len()).collect());
+    let marking = Marking::from(marking.to_vec());
+    let mut markings: Map<usize, Marking> = Map::from_iter([(start, marking.clone())]);
+    let mut owners = crate::model::Set::from_iter([marking]);
+    let mut open = vec![start];
     while let Some(state) = open.pop() {
         budget.tick()?;
         let (marking, edges, name) = (markings[&state].clone(), system.edges_from(state), &system.states[state]);
@@ -26,8 +27,9 @@ pub(crate) fn solves(
             steps = flow.actions.iter().filter(|action| action.degree(&marking) > 0).count();
         } else {
             let most = edges.iter().flat_map(|edge| &edge.step).map(|&(_, times)| times).max().unwrap_or(0);
-            each_step(&flow.actions, &all, &marking, most + 1, &mut |step| {
-                (steps += usize::from(!step.is_empty()), budget.tick_at(steps)).1
+            let _ = each_step::<()>(&flow.actions, flow.actions.keys(), &marking, most + 1, |step| {
+                steps += usize::from(!step.is_empty());
+                budget.tick_at(steps).map(std::ops::ControlFlow::Continue)
             })?;
         }
         if steps != edges.len() || edges.windows(2).any(|pair| pair[0].step == pair[1].step) {
@@ -37,19 +39,7 @@ pub(crate) fn solves(
             )));
         }
         for edge in edges {
-            let mut next = Some(marking.clone());
-            for taking in [true, false] {
-                for &(a, times) in &edge.step {
-                    for &(p, weight) in if taking { &flow.actions[a].pre } else { &flow.actions[a].post } {
-                        next = next.and_then(|mut next| {
-                            let amount = weight.checked_mul(times)?;
-                            next[p] =
-                                if taking { next[p].checked_sub(amount)? } else { next[p].checked_add(amount)? };
-                            Some(next)
-                        });
-                    }
-                }
-            }
+            let next = flow.fire_step(&marking, &edge.step.iter().map(|&(a, n)| (ActionIx::new(a), n)).collect());
             let agrees = next.is_some_and(|next| match markings.get(&edge.target) {
                 Some(known) => *known == next,
                 None => {

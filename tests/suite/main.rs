@@ -8,6 +8,7 @@ mod external;
 #[path = "../../tools/families.rs"]
 mod families;
 mod golden;
+mod library;
 mod limits;
 mod messages;
 mod paper;
@@ -17,6 +18,7 @@ mod reading;
 mod released;
 #[path = "../../tools/round_trip.rs"]
 mod round_trip;
+mod scale;
 mod schemas;
 mod support;
 mod systems;

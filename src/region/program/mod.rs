@@ -9,7 +9,7 @@ use dashu_ratio::RBig;
 
 pub use super::simplex::Unknown;
 use super::simplex::{Scalar, Simplex, Solved};
-use crate::limits::{Budget, Lease, Limit, Limited};
+use crate::limits::{Budget, Defect, Lease, Limited, Stop};
 use crate::model::Map;
 use crate::space::echelon::common_denominator;
 
@@ -151,7 +151,7 @@ impl<'a, T> Program<'a, T> {
                 }
                 (Attempt::Lost, Solver::Float(_)) => self.solver = Solver::Exact(Simplex::new()),
                 (Attempt::Lost, Solver::Exact(simplex)) => {
-                    let solution = scale_exactly(simplex, &self.rows).ok_or(Limit::Overflow("a weight of a place"))?;
+                    let solution = scale_exactly(simplex, &self.rows).ok_or(Stop::overflow("a weight of a place"))?;
                     return Ok(Some(solution));
                 }
             }
@@ -174,7 +174,7 @@ impl<'a, T> Program<'a, T> {
             return Ok(None);
         };
         if !self.is_contradiction(&multipliers) {
-            return Err(Limit::Method("a certificate failed its exact check".into()));
+            return Err(Defect::CertificateRejected.into());
         }
         multipliers.sort_by_key(|(id, _)| *id);
         let sum = multipliers.iter().fold(RBig::ZERO, |sum, (_, weight)| sum + weight);

@@ -1,106 +1,143 @@
-//! Shared, quasi-reduced diagram nodes: level 0 is the top, and no edge skips a level.
+//! Shared, quasi-reduced diagram nodes: level 0 is the top, and no branch skips a level.
 //! Nodes are never freed; a finished diagram is copied into a fresh forest instead.
 
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use hashbrown::HashTable;
 
-use crate::limits::{Budget, Lease, Limit, Limited};
+use super::cache::{Cache, Call, Operation, mix};
+use crate::limits::{Budget, Lease, Limited, Obstacle, STACK, Stop};
 
-pub type Id = u32;
-/// A token count and the node below.
-pub type Edge = (u32, Id);
+/// A node stands for the set of the paths below it.
+pub type NodeId = u32;
 
-pub const EMPTY: Id = 0;
+pub const EMPTY: NodeId = 0;
 /// The node below the last level.
-pub const FULL: Id = 1;
+pub(super) const FULL: NodeId = 1;
+pub(super) const FIRST_INNER: NodeId = 2;
+pub const UNLIMITED_WORK: u64 = u64::MAX;
 
-/// An operation was cut short; [`Forest::halted`] says why. It is empty so that results stay in a register.
+/// Operations recurse once for each level. This is more than their frames take, even without optimisation.
+const STACK_PER_LEVEL: usize = 1 << 10;
+pub(super) const MAX_LEVELS: usize = STACK / STACK_PER_LEVEL;
+/// The clock and the allowance are looked at after so much work, well under a millisecond.
+const WORK_PER_CHECK: u64 = 1 << 13;
+/// And the memory also after so many new branches, as a wide node is little work but much memory.
+const BRANCHES_PER_CHECK: usize = 1 << 15;
+/// Branches are numbered in 32 bits.
+const MAX_BRANCHES: usize = 1 << 31;
+/// The cache has two slots for each node. It follows the work too, as a small diagram can take many operations.
+const FEWEST_SLOTS: usize = 1 << 10;
+const WORK_PER_SLOT: u64 = 16;
+const MOST_SLOTS_FOR_WORK: u64 = 1 << 22;
+const MOST_SLOTS: usize = 1 << 25;
+/// For each node that the unique table has room for: its slot, and that of the old table while it grows.
+const UNIQUE_BYTES: usize = 9;
+
+/// A number of tokens, and the markings of the lower levels that go with it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Branch {
+    pub tokens: u32,
+    pub child: NodeId,
+}
+
+/// An operation was cut short; [`Forest::settle`] says why. It is empty so that results stay in a register.
 #[derive(Debug)]
-pub struct Halt;
-pub type Built = Result<Id, Halt>;
+pub(super) struct Halt;
+pub(super) type Built = Result<NodeId, Halt>;
 
 #[derive(Debug, Clone, Copy)]
-struct Node {
-    start: u32,
-    len: u32,
+struct DiagramNode {
+    first_branch: u32,
+    width: u32,
     level: u32,
-    /// Kept so that growing the table need not read the edges again.
+    /// Kept so that growing the unique table need not read the branches again.
     hash: u32,
 }
 
-#[derive(Debug, Clone, Copy)]
-pub enum Op {
-    Union = 1,
-    Minus,
-    Image,
-    Fire,
-}
-
 #[derive(Debug)]
-pub struct Forest {
-    nodes: Vec<Node>,
-    edges: Vec<Edge>,
-    unique: HashTable<Id>,
-    /// Direct-mapped and lossy: the operation, its two arguments and the result.
-    cache: Vec<[u32; 4]>,
-    /// The edges of the nodes under construction, innermost last.
-    pub stack: Vec<Edge>,
-    work: u64,
-    checkpoint: u64,
+pub(super) struct Forest {
+    nodes: Vec<DiagramNode>,
+    branches: Vec<Branch>,
+    unique: HashTable<NodeId>,
+    pub cache: Cache,
+    /// The branches of the nodes under construction, innermost last.
+    pub stack: Vec<Branch>,
+    /// Operations halt with [`Obstacle::DiagramTooLarge`] beyond so much work, or once `abandoned` is set.
     pub allowance: u64,
-    pub cancelled: Arc<AtomicBool>,
-    /// The limit that was hit, or `None` if the allowance ran out.
-    pub halted: Option<Limit>,
-    budget: Budget,
+    pub abandoned: Arc<AtomicBool>,
+    work: u64,
+    next_check_of_work: u64,
+    next_check_of_branches: usize,
+    halted_by: Option<Stop>,
+    pub budget: Budget,
     lease: Lease,
 }
 
-#[inline]
-fn hash(level: u32, edges: &[Edge]) -> u64 {
-    edges
-        .iter()
-        .fold(u64::from(level), |hash, &(value, child)| mix(hash ^ mix(u64::from(value) << 32 | u64::from(child))))
+impl DiagramNode {
+    #[inline]
+    fn span(self) -> Range<usize> {
+        self.first_branch as usize..self.first_branch as usize + self.width as usize
+    }
 }
 
 #[inline]
-fn mix(word: u64) -> u64 {
-    let product = u128::from(word ^ 0x243f_6a88_85a3_08d3).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    product as u64 ^ (product >> 64) as u64
+fn hash(level: u32, branches: &[Branch]) -> u32 {
+    let word = |branch: &Branch| u64::from(branch.tokens) << 32 | u64::from(branch.child);
+    branches.iter().fold(u64::from(level), |hash, branch| mix(hash ^ mix(word(branch)))) as u32
+}
+
+/// The unique table wants 64 bits.
+#[inline]
+fn widen(hash: u32) -> u64 {
+    u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }
 
 impl Forest {
     pub fn new(levels: usize, budget: &Budget) -> Limited<Self> {
+        if levels > MAX_LEVELS {
+            return Err(Obstacle::TooManyLevels(MAX_LEVELS).into());
+        }
+        let terminal = DiagramNode { first_branch: 0, width: 0, level: levels as u32, hash: 0 };
         Ok(Self {
-            nodes: vec![Node { start: 0, len: 0, level: levels as u32, hash: 0 }; 2],
-            edges: Vec::new(),
+            nodes: vec![terminal; FIRST_INNER as usize],
+            branches: Vec::new(),
             unique: HashTable::new(),
-            cache: vec![[0; 4]; 1 << 10],
+            cache: Cache::new(FEWEST_SLOTS),
             stack: Vec::new(),
+            allowance: UNLIMITED_WORK,
+            abandoned: Arc::default(),
             work: 0,
-            checkpoint: 0,
-            allowance: u64::MAX,
-            cancelled: Arc::default(),
-            halted: None,
+            next_check_of_work: 0,
+            next_check_of_branches: BRANCHES_PER_CHECK,
+            halted_by: None,
             budget: budget.clone(),
             lease: budget.lease(0)?,
         })
     }
 
     /// A forest with only the nodes of `root`, children before parents, and `root` in it.
-    pub fn extract(&self, root: Id, budget: &Budget) -> Limited<(Self, Id)> {
-        let mut needed = vec![false; root as usize + 1];
-        needed[root as usize] = true;
-        for node in (2..=root).rev() {
-            if needed[node as usize] {
-                self.edges(node).iter().for_each(|&(_, child)| needed[child as usize] = true);
+    pub fn extract(&self, root: NodeId, budget: &Budget) -> Limited<(Self, NodeId)> {
+        let count = root as usize + 1;
+        let _tables = budget.lease(count * (size_of::<bool>() + size_of::<NodeId>()))?;
+        let mut is_needed = vec![false; count];
+        is_needed[root as usize] = true;
+        for node in (FIRST_INNER..=root).rev() {
+            budget.tick_at(node as usize)?;
+            if is_needed[node as usize] {
+                for branch in self.branches(node) {
+                    is_needed[branch.child as usize] = true;
+                }
             }
         }
         let mut copy = Self::new(self.level(FULL), budget)?;
-        let mut renamed: Vec<Id> = vec![FULL; needed.len()];
-        for node in (2..=root).filter(|&node| needed[node as usize]) {
-            copy.stack.extend(self.edges(node).iter().map(|&(value, child)| (value, renamed[child as usize])));
+        let mut renamed = vec![FULL; count];
+        for node in (FIRST_INNER..=root).filter(|&node| is_needed[node as usize]) {
+            for branch in self.branches(node) {
+                copy.push(branch.tokens, renamed[branch.child as usize]);
+            }
             let built = copy.spend(1).and_then(|()| copy.make(self.level(node), 0));
             renamed[node as usize] = copy.settle(built)?;
         }
@@ -112,166 +149,171 @@ impl Forest {
     }
 
     #[inline]
-    pub fn level(&self, node: Id) -> usize {
+    pub fn level(&self, node: NodeId) -> usize {
         self.nodes[node as usize].level as usize
     }
 
-    /// In rising order of value.
+    /// In rising order of tokens.
     #[inline]
-    pub fn edges(&self, node: Id) -> &[Edge] {
-        &self.edges[self.span(node)]
+    pub fn branches(&self, node: NodeId) -> &[Branch] {
+        &self.branches[self.span(node)]
     }
 
-    /// Indices for [`Forest::edge`], for loops that build nodes meanwhile.
+    /// Positions for [`Forest::branch`], for loops that build nodes meanwhile.
     #[inline]
-    pub fn span(&self, node: Id) -> std::ops::Range<usize> {
-        let node = self.nodes[node as usize];
-        node.start as usize..node.start as usize + node.len as usize
+    pub fn span(&self, node: NodeId) -> Range<usize> {
+        self.nodes[node as usize].span()
     }
 
     #[inline]
-    pub fn edge(&self, index: usize) -> Edge {
-        self.edges[index]
+    pub fn branch(&self, position: usize) -> Branch {
+        self.branches[position]
     }
 
-    pub fn halt(&mut self, limit: Limit) -> Halt {
-        self.halted = Some(limit);
+    pub fn child(&self, node: NodeId, tokens: u32) -> NodeId {
+        let branches = self.branches(node);
+        branches.binary_search_by_key(&tokens, |branch| branch.tokens).map_or(EMPTY, |found| branches[found].child)
+    }
+
+    pub fn halt(&mut self, stop: Stop) -> Halt {
+        self.halted_by = Some(stop);
         Halt
     }
 
+    /// Ends an operation. After a halt the forest can be used again.
     pub fn settle<T>(&mut self, result: Result<T, Halt>) -> Limited<T> {
         result.map_err(|Halt| {
             self.stack.clear();
-            self.halted.take().unwrap_or_else(|| Limit::Method("a decision diagram grew too large".into()))
+            self.halted_by.take().unwrap_or(Obstacle::DiagramTooLarge.into())
         })
     }
 
     #[inline]
     pub fn spend(&mut self, work: usize) -> Result<(), Halt> {
         self.work += work as u64;
-        if self.work < self.checkpoint { Ok(()) } else { self.check() }
+        if self.work < self.next_check_of_work { Ok(()) } else { self.check_work() }
     }
 
     #[cold]
-    fn check(&mut self) -> Result<(), Halt> {
-        self.checkpoint = self.work + (1 << 13);
-        if self.work > self.allowance || self.cancelled.load(Relaxed) {
+    fn check_work(&mut self) -> Result<(), Halt> {
+        self.next_check_of_work = self.work + WORK_PER_CHECK;
+        if self.work > self.allowance || self.abandoned.load(Relaxed) {
             return Err(Halt);
         }
-        // The cache follows the work too: a small diagram can take many operations.
-        let wanted =
-            (2 * self.nodes.len()).max((self.work as usize / 16).min(1 << 22)).next_power_of_two().min(1 << 25);
-        let slots = wanted.max(self.cache.len());
-        let bytes = 16 * self.nodes.len() + 8 * self.edges.len() + 9 * self.unique.capacity() + 16 * slots;
-        let room = if self.edges.len() < 1 << 31 { Ok(()) } else { Err(Limit::Overflow("the size of a diagram")) };
-        room.and(self.budget.tick()).and_then(|()| self.lease.resize(bytes)).map_err(|limit| self.halt(limit))?;
-        if slots > self.cache.len() {
-            for entry in std::mem::replace(&mut self.cache, vec![[0; 4]; slots]).into_iter().filter(|e| e[0] != 0) {
-                let slot = self.slot(entry[0], entry[1], entry[2]);
-                self.cache[slot] = entry;
-            }
+        let for_work = (self.work / WORK_PER_SLOT).min(MOST_SLOTS_FOR_WORK) as usize;
+        let slots = for_work.max(2 * self.nodes.len()).next_power_of_two().clamp(self.cache.slots(), MOST_SLOTS);
+        self.check_limits(slots)?;
+        if slots > self.cache.slots() {
+            self.cache.grow(slots);
         }
         Ok(())
     }
 
-    #[inline]
-    fn slot(&self, op: u32, a: u32, b: u32) -> usize {
-        mix((u64::from(a) << 32 | u64::from(b)) ^ u64::from(op) << 61) as usize & (self.cache.len() - 1)
+    /// Counts the forest's memory, as it will be with a cache of `slots`.
+    #[cold]
+    fn check_limits(&mut self, slots: usize) -> Result<(), Halt> {
+        self.next_check_of_branches = self.branches.len() + BRANCHES_PER_CHECK;
+        if self.branches.len() >= MAX_BRANCHES {
+            return Err(self.halt(Stop::overflow("the size of a diagram")));
+        }
+        let bytes = size_of_val(&self.nodes[..])
+            + size_of::<Branch>() * (self.branches.len() + self.stack.capacity())
+            + UNIQUE_BYTES * self.unique.capacity()
+            + Cache::BYTES_PER_SLOT * slots
+            + STACK_PER_LEVEL * self.level(FULL);
+        self.budget.tick().and_then(|()| self.lease.resize(bytes)).map_err(|stop| self.halt(stop))
     }
 
+    /// Gives the node under construction a branch, unless it would be empty.
     #[inline]
-    pub fn recall(&self, op: Op, a: u32, b: u32) -> Option<Id> {
-        let entry = self.cache[self.slot(op as u32, a, b)];
-        (entry[0] == op as u32 && entry[1] == a && entry[2] == b).then_some(entry[3])
-    }
-
-    #[inline]
-    pub fn remember(&mut self, op: Op, a: u32, b: u32, result: Id) -> Id {
-        let slot = self.slot(op as u32, a, b);
-        self.cache[slot] = [op as u32, a, b, result];
-        result
-    }
-
-    #[inline]
-    pub fn push(&mut self, value: u32, child: Id) {
+    pub fn push(&mut self, tokens: u32, child: NodeId) {
         if child != EMPTY {
-            self.stack.push((value, child));
+            self.stack.push(Branch { tokens, child });
         }
     }
 
-    /// The node whose edges are on the stack from `base` on. They are popped.
+    /// The node whose branches are on the stack from `base` on. They are popped.
     pub fn make(&mut self, level: usize, base: usize) -> Built {
-        let Self { nodes, edges, unique, stack, .. } = self;
-        let (wanted, level) = (&stack[base..], level as u32);
+        let Self { nodes, branches, unique, stack, .. } = self;
+        let wanted = &stack[base..];
         if wanted.is_empty() {
             return Ok(EMPTY);
         }
-        let hash = hash(level, wanted) as u32;
-        let spread = |hash: u32| u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        let is_wanted = |&id: &Id| {
+        let level = level as u32;
+        let hash = hash(level, wanted);
+        let is_wanted = |&id: &NodeId| {
             let node = nodes[id as usize];
-            node.hash == hash && node.level == level && edges[node.start as usize..][..node.len as usize] == *wanted
+            node.hash == hash && node.level == level && branches[node.span()] == *wanted
         };
-        let id = *unique
-            .entry(spread(hash), is_wanted, |&id| spread(nodes[id as usize].hash))
-            .or_insert(nodes.len() as Id)
-            .get();
-        if id as usize == nodes.len() {
-            nodes.push(Node { start: edges.len() as u32, len: wanted.len() as u32, level, hash });
-            edges.extend_from_slice(wanted);
+        let fresh = nodes.len() as NodeId;
+        let id = *unique.entry(widen(hash), is_wanted, |&id| widen(nodes[id as usize].hash)).or_insert(fresh).get();
+        if id == fresh {
+            nodes.push(DiagramNode { first_branch: branches.len() as u32, width: wanted.len() as u32, level, hash });
+            branches.extend_from_slice(wanted);
         }
         stack.truncate(base);
+        if self.branches.len() >= self.next_check_of_branches {
+            self.check_limits(self.cache.slots())?;
+        }
         Ok(id)
     }
 
-    pub fn union(&mut self, a: Id, b: Id) -> Built {
+    pub fn union(&mut self, a: NodeId, b: NodeId) -> Built {
         if a == b || b == EMPTY {
             return Ok(a);
         }
         if a == EMPTY {
             return Ok(b);
         }
-        let (a, b) = (a.min(b), a.max(b));
-        if let Some(result) = self.recall(Op::Union, a, b) {
+        let call = Call { operation: Operation::Union, node: a.min(b), argument: a.max(b) };
+        if let Some(result) = self.cache.recall(call) {
             return Ok(result);
         }
-        let (mut left, mut right, base) = (self.span(a), self.span(b), self.stack.len());
+        let mut left = self.span(call.node);
+        let mut right = self.span(call.argument);
+        // Merging a branch takes about a quarter of the time of a call.
         self.spend(1 + (left.len() + right.len()) / 4)?;
+        let base = self.stack.len();
         while !left.is_empty() && !right.is_empty() {
-            let (x, y) = (self.edges[left.start], self.edges[right.start]);
-            let edge = if x.0 == y.0 { (x.0, self.union(x.1, y.1)?) } else { x.min(y) };
-            self.stack.push(edge);
-            left.start += usize::from(x.0 <= y.0);
-            right.start += usize::from(y.0 <= x.0);
+            let (x, y) = (self.branches[left.start], self.branches[right.start]);
+            let merged =
+                if x.tokens == y.tokens { Branch { child: self.union(x.child, y.child)?, ..x } } else { x.min(y) };
+            self.stack.push(merged);
+            if x.tokens <= y.tokens {
+                left.start += 1;
+            }
+            if y.tokens <= x.tokens {
+                right.start += 1;
+            }
         }
-        self.stack.extend_from_slice(&self.edges[if left.is_empty() { right } else { left }]);
+        let rest = if left.is_empty() { right } else { left };
+        self.stack.extend_from_slice(&self.branches[rest]);
         let result = self.make(self.level(a), base)?;
-        Ok(self.remember(Op::Union, a, b, result))
+        self.cache.remember(call, result);
+        Ok(result)
     }
 
-    pub fn minus(&mut self, a: Id, b: Id) -> Built {
+    pub fn minus(&mut self, a: NodeId, b: NodeId) -> Built {
         if a == b || a == EMPTY {
             return Ok(EMPTY);
         }
         if b == EMPTY {
             return Ok(a);
         }
-        if let Some(result) = self.recall(Op::Minus, a, b) {
+        let call = Call { operation: Operation::Minus, node: a, argument: b };
+        if let Some(result) = self.cache.recall(call) {
             return Ok(result);
         }
-        self.spend(1)?;
+        let span = self.span(a);
+        self.spend(1 + span.len() / 4)?;
         let base = self.stack.len();
-        for index in self.span(a) {
-            let (value, child) = self.edges[index];
-            let child = self.minus(child, self.child(b, value))?;
-            self.push(value, child);
+        for position in span {
+            let Branch { tokens, child } = self.branches[position];
+            let rest = self.minus(child, self.child(b, tokens))?;
+            self.push(tokens, rest);
         }
         let result = self.make(self.level(a), base)?;
-        Ok(self.remember(Op::Minus, a, b, result))
-    }
-
-    pub fn child(&self, node: Id, value: u32) -> Id {
-        let edges = self.edges(node);
-        edges.binary_search_by_key(&value, |edge| edge.0).map_or(EMPTY, |i| edges[i].1)
+        self.cache.remember(call, result);
+        Ok(result)
     }
 }

@@ -1,9 +1,25 @@
 //! Linear functions on sets of markings: their extremes are shortest and longest paths.
 
 use super::Sets;
-use super::forest::{Built, EMPTY, Forest, Id};
-use crate::limits::Limited;
-use crate::model::Map;
+use super::forest::{Branch, Built, EMPTY, Forest, Halt, NodeId};
+use crate::limits::{Lease, Limited};
+use crate::model::{Map, Marking, PlaceIx};
+
+/// Counts have 32 bits, weights 64, and there are at most 2^18 levels, so every sum lies well within this.
+/// A threshold beyond it therefore acts like this one.
+const BEYOND_ALL_SUMS: i128 = 1 << 120;
+/// A cut that has so many different partial sums is given up.
+const MOST_PARTIAL_CUTS: usize = 1 << 22;
+/// For each that the map has room for: its slot, and that of the old map while it grows.
+const BYTES_PER_PARTIAL_CUT: usize = 2 * size_of::<(PartialCut, NodeId)>();
+/// So many branches take about as long as one call.
+const BRANCHES_PER_CALL: usize = 4;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Extreme {
+    Least,
+    Greatest,
+}
 
 /// A weighted sum of the tokens gained since the initial marking, for use with one [`Sets`].
 #[derive(Debug)]
@@ -12,90 +28,158 @@ pub struct Linear {
     weights: Vec<i128>,
     /// The sum over the levels at the initial marking.
     start: i128,
-    /// The least and greatest sum below each node; the wrong way round if not yet known.
-    ranges: Vec<(i128, i128)>,
+    /// By node, over the paths below it.
+    ranges: Vec<SumRange>,
+    /// How many of those are known.
+    computed: usize,
+    lease: Lease,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+struct SumRange {
+    least: i128,
+    greatest: i128,
+}
+
+/// The range of no sums at all. It also marks a node whose range is not known yet.
+const NO_RANGE: SumRange = SumRange { least: i128::MAX, greatest: i128::MIN };
+
+/// The paths below a node whose sum is at least `least`.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct PartialCut {
+    node: NodeId,
+    least: i128,
+}
+
+struct PartialCuts {
+    results: Map<PartialCut, NodeId>,
+    lease: Lease,
 }
 
 impl Linear {
-    /// Counts have 32 bits and weights 64, so no sum over fewer than 2^31 places overflows.
-    pub fn new(sets: &Sets, weights: impl IntoIterator<Item = (usize, i64)>) -> Self {
-        let mut linear = Self { weights: Vec::new(), start: 0, ranges: Vec::new() };
+    /// Each place comes at most once.
+    pub fn new(sets: &Sets, weights: impl IntoIterator<Item = (PlaceIx, i64)>) -> Limited<Self> {
+        let lease = sets.forest.budget.lease(0)?;
+        let mut linear = Self { weights: Vec::new(), start: 0, ranges: Vec::new(), computed: 0, lease };
         for (place, weight) in weights {
             let Some(level) = sets.levels.of_place[place] else { continue };
             linear.weights.resize(linear.weights.len().max(level + 1), 0);
-            linear.weights[level] += i128::from(weight);
+            linear.weights[level] = weight.into();
             linear.start += i128::from(weight) * i128::from(sets.levels.initial[place]);
         }
-        linear
+        Ok(linear)
     }
 
-    fn range(&mut self, forest: &Forest, node: Id) -> (i128, i128) {
-        let Some(&weight) = self.weights.get(forest.level(node)) else { return (0, 0) };
-        if self.ranges.len() <= node as usize {
-            self.ranges.resize(forest.len(), (1, 0));
-        }
-        let mut range = self.ranges[node as usize];
-        if range.0 > range.1 {
-            range = (i128::MAX, i128::MIN);
-            for &(value, child) in forest.edges(node) {
-                let (here, below) = (weight * i128::from(value), self.range(forest, child));
-                range = (range.0.min(here + below.0), range.1.max(here + below.1));
-            }
-            self.ranges[node as usize] = range;
-        }
-        range
+    /// The least or greatest value on a set that is not empty.
+    pub fn value(&mut self, sets: &Sets, set: NodeId, extreme: Extreme) -> Limited<i128> {
+        self.compute_ranges(&sets.forest, set)?;
+        let range = self.range(&sets.forest, set);
+        Ok(if extreme == Extreme::Least { range.least } else { range.greatest } - self.start)
     }
 
-    /// The least value on a set that is not empty.
-    pub fn least(&mut self, sets: &Sets, set: Id) -> i128 {
-        self.range(&sets.forest, set).0 - self.start
-    }
-
-    pub fn greatest(&mut self, sets: &Sets, set: Id) -> i128 {
-        self.range(&sets.forest, set).1 - self.start
-    }
-
-    /// A marking of the set with the least value, or with the greatest.
-    pub fn extreme(&mut self, sets: &Sets, set: Id, greatest: bool) -> Vec<u64> {
-        sets.descend(set, |level, edges| {
+    /// A marking of the set that has that value.
+    pub fn marking(&mut self, sets: &Sets, set: NodeId, extreme: Extreme) -> Limited<Marking> {
+        self.compute_ranges(&sets.forest, set)?;
+        Ok(sets.descend(set, |level, branches| {
             let weight = self.weights.get(level).copied().unwrap_or(0);
-            let cost = |&&(value, child): &&(u32, Id)| {
-                let (here, below) = (weight * i128::from(value), self.range(&sets.forest, child));
-                if greatest { -(here + below.1) } else { here + below.0 }
+            let cost = |branch: &&Branch| {
+                let here = weight * i128::from(branch.tokens);
+                let below = self.range(&sets.forest, branch.child);
+                if extreme == Extreme::Least { here + below.least } else { -(here + below.greatest) }
             };
-            *edges.iter().min_by_key(cost).unwrap_or(&edges[0])
-        })
+            *branches.iter().min_by_key(cost).unwrap_or(&branches[0])
+        }))
     }
 
     /// The markings of the set whose value is at least `least`.
-    pub fn at_least(&mut self, sets: &mut Sets, set: Id, least: i128) -> Limited<Id> {
-        let kept = self.keep(&mut sets.forest, set, least + self.start, &mut Map::default());
-        sets.forest.settle(kept)
-    }
-
-    fn keep(&mut self, forest: &mut Forest, node: Id, least: i128, known: &mut Map<(Id, i128), Id>) -> Built {
-        let (low, high) = self.range(forest, node);
-        if node == EMPTY || least > high {
+    pub fn at_least(&mut self, sets: &mut Sets, set: NodeId, least: i128) -> Limited<NodeId> {
+        if set == EMPTY {
             return Ok(EMPTY);
         }
-        if least <= low {
-            return Ok(node);
+        self.compute_ranges(&sets.forest, set)?;
+        let cut = PartialCut { node: set, least: least.clamp(-BEYOND_ALL_SUMS, BEYOND_ALL_SUMS) + self.start };
+        let mut cuts = PartialCuts { results: Map::default(), lease: sets.forest.budget.lease(0)? };
+        let built = self.cut(&mut sets.forest, cut, &mut cuts);
+        sets.forest.settle(built)
+    }
+
+    /// For a node whose range was computed, or that lies below all weights.
+    #[inline]
+    fn range(&self, forest: &Forest, node: NodeId) -> SumRange {
+        if forest.level(node) < self.weights.len() {
+            self.ranges[node as usize]
+        } else {
+            SumRange { least: 0, greatest: 0 }
         }
-        if let Some(&kept) = known.get(&(node, least)) {
-            return Ok(kept);
+    }
+
+    fn compute_ranges(&mut self, forest: &Forest, set: NodeId) -> Limited<()> {
+        // Children come before their parents.
+        let nodes = set as usize + 1;
+        if !self.weights.is_empty() && self.ranges.len() < nodes {
+            self.lease.resize(size_of::<SumRange>() * nodes)?;
+            self.ranges.resize(nodes, NO_RANGE);
         }
-        forest.spend(1)?;
-        if known.len() > 1 << 22 {
-            return Err(super::forest::Halt);
+        if self.range(forest, set) == NO_RANGE {
+            self.compute_range(forest, set)?;
         }
-        let (level, base) = (forest.level(node), forest.stack.len());
-        for index in forest.span(node) {
-            let (value, child) = forest.edge(index);
-            let child = self.keep(forest, child, least - self.weights[level] * i128::from(value), known)?;
-            forest.push(value, child);
+        Ok(())
+    }
+
+    fn compute_range(&mut self, forest: &Forest, node: NodeId) -> Limited<()> {
+        self.computed += 1;
+        forest.budget.tick_at(self.computed)?;
+        let weight = self.weights[forest.level(node)];
+        let mut range = NO_RANGE;
+        for &Branch { tokens, child } in forest.branches(node) {
+            if self.range(forest, child).least == NO_RANGE.least {
+                self.compute_range(forest, child)?;
+            }
+            let here = weight * i128::from(tokens);
+            let below = self.range(forest, child);
+            range.least = range.least.min(here + below.least);
+            range.greatest = range.greatest.max(here + below.greatest);
         }
-        let kept = forest.make(level, base)?;
-        known.insert((node, least), kept);
-        Ok(kept)
+        self.ranges[node as usize] = range;
+        Ok(())
+    }
+
+    fn cut(&self, forest: &mut Forest, cut: PartialCut, cuts: &mut PartialCuts) -> Built {
+        let range = self.range(forest, cut.node);
+        if cut.least > range.greatest {
+            return Ok(EMPTY);
+        }
+        if cut.least <= range.least {
+            return Ok(cut.node);
+        }
+        if let Some(&result) = cuts.results.get(&cut) {
+            return Ok(result);
+        }
+        let span = forest.span(cut.node);
+        forest.spend(1 + span.len() / BRANCHES_PER_CALL)?;
+        let level = forest.level(cut.node);
+        let base = forest.stack.len();
+        for position in span {
+            let Branch { tokens, child } = forest.branch(position);
+            let least = cut.least - self.weights[level] * i128::from(tokens);
+            let kept = self.cut(forest, PartialCut { node: child, least }, cuts)?;
+            forest.push(tokens, kept);
+        }
+        let result = forest.make(level, base)?;
+        cuts.insert(cut, result, forest)?;
+        Ok(result)
+    }
+}
+
+impl PartialCuts {
+    fn insert(&mut self, cut: PartialCut, result: NodeId, forest: &mut Forest) -> Result<(), Halt> {
+        if self.results.len() > MOST_PARTIAL_CUTS {
+            return Err(Halt);
+        }
+        if self.results.len() == self.results.capacity() {
+            self.lease.resize(BYTES_PER_PARTIAL_CUT * 2 * self.results.len()).map_err(|stop| forest.halt(stop))?;
+        }
+        self.results.insert(cut, result);
+        Ok(())
     }
 }

@@ -1,16 +1,19 @@
 //! Sets of markings as multi-valued decision diagrams, built by saturation.
 
+mod cache;
+mod covering;
 mod forest;
+mod levels;
 mod linear;
 mod order;
 mod portfolio;
-mod reach;
+mod reachable;
 mod runs;
 mod saturate;
 mod sets;
 
-pub use forest::{EMPTY, Id};
-pub use linear::Linear;
+pub use forest::{EMPTY, NodeId, UNLIMITED_WORK};
+pub use linear::{Extreme, Linear};
 pub use portfolio::Portfolio;
-pub use reach::Reach;
+pub use reachable::SymbolicSpace;
 pub use sets::Sets;

@@ -1,88 +1,102 @@
 //! Subsets of the reachable markings, in a forest of their own that is dropped with them.
 
-use super::Reach;
-use super::forest::{EMPTY, FULL, Forest, Id};
-use super::saturate::{Firing, Levels};
+use super::forest::{Branch, EMPTY, FULL, Forest, NodeId};
+use super::levels::{Levels, TOO_MANY_TOKENS};
+use super::reachable::Diagram;
+use super::{SymbolicSpace, saturate};
 use crate::limits::{Budget, Limited};
-use crate::model::{Action, Weights};
+use crate::model::{Action, ByPlace, Marking, Tokens};
+use crate::space::TokenRange;
 
 #[derive(Debug)]
 pub struct Sets {
     pub(super) forest: Forest,
     pub(super) levels: Levels,
     /// The reachable markings.
-    pub all: Id,
+    pub all: NodeId,
 }
 
 impl Sets {
-    pub fn new(reach: &Reach, budget: &Budget) -> Limited<Self> {
-        let (forest, all) = reach.forest.extract(reach.root, budget)?;
-        Ok(Self { forest, levels: reach.levels.clone(), all })
+    pub fn new(space: &SymbolicSpace, budget: &Budget) -> Limited<Self> {
+        let Diagram { forest, levels, root } = space.diagram.compacted(budget)?;
+        Ok(Self { forest, levels, all: root })
     }
 
     /// The markings that `action` leads to from `set`. It must be an action of the net, or change nothing.
-    pub fn image(&mut self, set: Id, action: &Action) -> Limited<Id> {
-        let Some(chain) = self.levels.chain(action)? else { return Ok(EMPTY) };
-        let image = Firing { forest: &mut self.forest, terms: &self.levels.terms, events: &[] }.fire(set, chain);
-        self.forest.settle(image)
+    pub fn image(&mut self, set: NodeId, action: &Action) -> Limited<NodeId> {
+        match self.levels.chain(action)? {
+            Some(chain) => saturate::image(&mut self.forest, &self.levels, set, chain),
+            None => Ok(EMPTY),
+        }
     }
 
-    pub fn covering(&mut self, set: Id, tokens: &Weights) -> Limited<Id> {
-        if tokens.iter().any(|&(p, count)| self.levels.of_place[p].is_some() && count > u32::MAX.into()) {
-            return Ok(EMPTY);
-        }
-        self.image(set, &Action::new(tokens.clone(), tokens.clone()))
+    /// The markings of `set` that have at least these tokens.
+    pub fn covering(&mut self, set: NodeId, tokens: &Tokens) -> Limited<NodeId> {
+        self.image(set, &Action::testing(tokens.clone()))
     }
 
     /// The set of one reachable marking.
-    pub(super) fn single(&mut self, marking: &[u64]) -> Limited<Id> {
-        let node = self.levels.places.iter().enumerate().try_rfold(FULL, |node, (level, &p)| {
-            self.forest.push(marking[p] as u32, node);
-            self.forest.make(level, 0)
-        });
-        self.forest.settle(node)
+    pub(super) fn single(&mut self, marking: &Marking) -> Limited<NodeId> {
+        let mut node = FULL;
+        for (level, &place) in self.levels.places.iter().enumerate().rev() {
+            self.forest.push(u32::try_from(marking[place]).map_err(|_| TOO_MANY_TOKENS)?, node);
+            let built = self.forest.make(level, 0);
+            node = self.forest.settle(built)?;
+        }
+        Ok(node)
     }
 
-    pub(super) fn holds(&self, set: Id, marking: &[u64]) -> bool {
-        self.levels.holds(&self.forest, set, marking)
+    pub(super) fn contains(&self, set: NodeId, marking: &Marking) -> bool {
+        self.levels.contains(&self.forest, set, marking)
     }
 
-    pub(super) fn union(&mut self, set: Id, other: Id) -> Limited<Id> {
-        let both = self.forest.union(set, other);
-        self.forest.settle(both)
+    pub(super) fn union(&mut self, set: NodeId, other: NodeId) -> Limited<NodeId> {
+        let built = self.forest.union(set, other);
+        self.forest.settle(built)
     }
 
-    pub fn minus(&mut self, set: Id, other: Id) -> Limited<Id> {
-        let rest = self.forest.minus(set, other);
-        self.forest.settle(rest)
+    pub fn minus(&mut self, set: NodeId, other: NodeId) -> Limited<NodeId> {
+        let built = self.forest.minus(set, other);
+        self.forest.settle(built)
     }
 
     /// Some marking of a set that is not empty.
-    pub fn pick(&self, set: Id) -> Vec<u64> {
-        self.descend(set, |_, edges| edges[0])
+    pub fn pick(&self, set: NodeId) -> Marking {
+        self.descend(set, |_, branches| branches[0])
     }
 
-    pub(super) fn descend(&self, mut node: Id, mut choose: impl FnMut(usize, &[(u32, Id)]) -> (u32, Id)) -> Vec<u64> {
+    /// The marking on the path that `choose` takes, given each level and its branches.
+    pub(super) fn descend(&self, mut node: NodeId, mut choose: impl FnMut(usize, &[Branch]) -> Branch) -> Marking {
         let mut marking = self.levels.initial.clone();
         for (level, &place) in self.levels.places.iter().enumerate() {
-            let (value, child) = choose(level, self.forest.edges(node));
-            (marking[place], node) = (value.into(), child);
+            let branch = choose(level, self.forest.branches(node));
+            marking[place] = branch.tokens.into();
+            node = branch.child;
         }
         marking
     }
 
     /// For each place, the fewest and the most tokens that it holds in a set that is not empty.
-    pub fn ranges(&self, set: Id) -> Vec<(u64, u64)> {
-        let mut ranges: Vec<_> = self.levels.initial.iter().map(|&tokens| (tokens, tokens)).collect();
+    pub fn ranges(&self, set: NodeId) -> Limited<ByPlace<TokenRange>> {
+        let constant = |&tokens: &u64| TokenRange { least: tokens, most: tokens };
+        let mut ranges: ByPlace<TokenRange> = self.levels.initial.iter().map(constant).collect();
+        let mut is_visited = vec![false; self.forest.len()];
         let mut nodes = vec![set];
         for &place in &self.levels.places {
-            let edges = nodes.iter().flat_map(|&node| self.forest.edges(node));
-            ranges[place] =
-                edges.clone().fold((u64::MAX, 0), |(low, high), e| (low.min(e.0.into()), high.max(e.0.into())));
-            nodes = edges.map(|edge| edge.1).collect();
-            nodes.sort_unstable();
-            nodes.dedup();
+            self.forest.budget.tick()?;
+            let mut range = TokenRange { least: u64::MAX, most: 0 };
+            let mut children = Vec::new();
+            for branch in nodes.iter().flat_map(|&node| self.forest.branches(node)) {
+                range.least = range.least.min(branch.tokens.into());
+                range.most = range.most.max(branch.tokens.into());
+                if !is_visited[branch.child as usize] {
+                    is_visited[branch.child as usize] = true;
+                    children.push(branch.child);
+                }
+            }
+            ranges[place] = range;
+            nodes = children;
         }
-        ranges
+        Ok(ranges)
     }
 }

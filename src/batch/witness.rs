@@ -1,0 +1,119 @@
+//! Witnesses as the report gives them: by ids, and in words.
+
+use std::collections::BTreeMap;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::classify::WordedWitness;
+use crate::evidence::{self, Hull, HullPart, Reached};
+use crate::model::{ActionIx, Marking, Mode, Net, Step};
+use crate::wording::action_id;
+
+/// Counts by id, as decimal strings. Zeros are left out.
+type Multiset = BTreeMap<String, String>;
+
+/// The proof of a no, or of unboundedness.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Witness {
+    /// `double-enabling`, `hull`, `face`, `pump`, `growing-steps` or `unsolvable`.
+    pub kind: String,
+    /// The modes that it rules out.
+    pub refutes: Vec<String>,
+    /// The action that it is about.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub action: Option<String>,
+    /// The marking that it is about: for `hull` and `face`, the threat.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub marking: Option<Multiset>,
+    /// A run to that marking, or for `pump` to the start of the cycle.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub run: Option<Vec<String>>,
+    /// For `pump`: the run that can be repeated.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cycle: Option<Vec<String>>,
+    /// For `face`: the step.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub step: Option<Multiset>,
+    /// For `hull` and `face`: the states of which the threat is a weighted mean.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub mean: Vec<Part>,
+    /// The same in words. The wording may change between releases.
+    pub explanation: String,
+}
+
+/// One state of a weighted mean.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Part {
+    /// A fraction such as `1/2`.
+    pub weight: String,
+    pub marking: Multiset,
+    pub run: Vec<String>,
+    /// How many times at once the reverse must be enabled there.
+    pub floor: u64,
+}
+
+impl Witness {
+    /// Without a net, the witness is that of a system which no net solves.
+    pub(super) fn new(net: Option<&Net>, worded: &WordedWitness) -> Self {
+        let facts = match net.zip(worded.witness.as_ref()) {
+            Some((net, witness)) => Self::facts(net, witness),
+            None => Self { kind: "unsolvable".into(), ..Self::default() },
+        };
+        let refutes = worded.refutes.iter().map(Mode::to_string).collect();
+        Self { refutes, explanation: worded.explanation.clone(), ..facts }
+    }
+
+    fn facts(net: &Net, witness: &evidence::Witness) -> Self {
+        match witness {
+            evidence::Witness::DoubleEnabling(found) => Self::at("double-enabling", net, &found.state, found.action),
+            evidence::Witness::GrowingSteps(found) => Self::at("growing-steps", net, &found.state, found.action),
+            evidence::Witness::Hull(hull) => Self::hull(net, hull),
+            evidence::Witness::Pump(pump) => Self {
+                kind: "pump".into(),
+                run: Some(run(net, &pump.prefix)),
+                cycle: Some(run(net, &pump.cycle)),
+                ..Self::default()
+            },
+        }
+    }
+
+    fn at(kind: &str, net: &Net, state: &Reached, action: ActionIx) -> Self {
+        Self {
+            kind: kind.into(),
+            action: Some(action_id(net, action).to_owned()),
+            marking: Some(marking(net, &state.marking)),
+            run: Some(run(net, &state.run)),
+            ..Self::default()
+        }
+    }
+
+    fn hull(net: &Net, hull: &Hull) -> Self {
+        let part = |part: &HullPart| Part {
+            weight: part.weight.to_string(),
+            marking: marking(net, &part.state.marking),
+            run: run(net, &part.state.run),
+            floor: part.floor,
+        };
+        let kind = if hull.face.is_some() { "face" } else { "hull" };
+        Self {
+            step: hull.face.as_ref().map(|face| step(net, &face.step)),
+            mean: hull.parts.iter().map(part).collect(),
+            ..Self::at(kind, net, &hull.threat, hull.action)
+        }
+    }
+}
+
+fn marking(net: &Net, tokens: &Marking) -> Multiset {
+    let marked = net.places.iter().zip(tokens).filter(|(_, count)| **count > 0);
+    marked.map(|(place, count)| (place.id.clone(), count.to_string())).collect()
+}
+
+fn step(net: &Net, step: &Step) -> Multiset {
+    step.iter().map(|(action, times)| (action_id(net, action).to_owned(), times.to_string())).collect()
+}
+
+fn run(net: &Net, run: &[ActionIx]) -> Vec<String> {
+    run.iter().map(|&action| action_id(net, action).to_owned()).collect()
+}

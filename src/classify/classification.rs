@@ -1,0 +1,238 @@
+//! Verdicts, classes, and what they rest on.
+
+use std::fmt;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::findings::Grounds;
+use crate::error::Error;
+use crate::evidence::{Basis, Counts, Witness};
+use crate::limits::{Engine, Limit};
+use crate::model::Mode;
+use crate::wording;
+
+/// Whether a net can be reversed in one mode.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Verdict {
+    /// Proved by exactly checked guards, or by a theorem whose premises were checked.
+    Yes,
+    /// Proved by an exactly checked witness.
+    No,
+    /// Not proved either way.
+    #[default]
+    Unknown,
+}
+
+/// The first mode that holds, or why there is none.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Class {
+    /// Every mode holds.
+    Direct,
+    /// Every mode but direct holds.
+    Mixed,
+    /// Set, split and ptr hold.
+    Set,
+    /// Split and ptr hold.
+    Split,
+    /// Only ptr holds.
+    PtrNeeded,
+    /// The net has infinitely many states. Some verdicts may be known.
+    Unbounded,
+    /// The input is a transition system that no net solves.
+    Unsolvable,
+    /// The input is outside the theory.
+    Unsupported,
+    /// A limit was reached. Some verdicts may be known.
+    Undecided,
+    /// The input could not be read.
+    Error,
+}
+
+/// What is known about a net's reversals.
+#[derive(Debug, Clone, Default)]
+pub struct Classification {
+    /// By mode, like the grounds.
+    verdicts: [Verdict; Mode::ALL.len()],
+    grounds: [Option<Grounds>; Mode::ALL.len()],
+    /// A class that does not follow from the verdicts.
+    pub(super) special: Option<Class>,
+    pub(crate) witnesses: Vec<WordedWitness>,
+    pub(super) limit: Option<Limit>,
+    pub(super) reason: Option<String>,
+    pub(super) counts: Option<Counts>,
+    pub(super) engine: Option<Engine>,
+}
+
+/// A witness with its words, which cannot be made later without the net.
+#[derive(Debug, Clone)]
+pub(crate) struct WordedWitness {
+    /// `None` for a system that no net solves.
+    pub witness: Option<Witness>,
+    pub refutes: Vec<Mode>,
+    pub explanation: String,
+}
+
+impl Classification {
+    /// The net's class.
+    pub fn class(&self) -> Class {
+        self.special.or(self.mode().map(Class::of)).unwrap_or(Class::Undecided)
+    }
+
+    /// The strongest mode that holds, if every stronger one is known to fail.
+    pub fn mode(&self) -> Option<Mode> {
+        let strongest_left = Mode::ALL.iter().copied().find(|&mode| self.verdict(mode) != Verdict::No)?;
+        (self.verdict(strongest_left) == Verdict::Yes).then_some(strongest_left)
+    }
+
+    /// The verdict for one mode.
+    pub fn verdict(&self, mode: Mode) -> Verdict {
+        self.verdicts[mode as usize]
+    }
+
+    /// What the verdict for one mode rests on, unless it is unknown.
+    pub fn basis(&self, mode: Mode) -> Option<Basis> {
+        self.grounds(mode).map(|grounds| grounds.basis)
+    }
+
+    /// The witness that rules out a mode.
+    pub fn witness(&self, mode: Mode) -> Option<&Witness> {
+        self.refutation(mode)?.witness.as_ref()
+    }
+
+    /// All witnesses. For an unbounded net the first is its pump.
+    pub fn witnesses(&self) -> impl Iterator<Item = &Witness> {
+        self.witnesses.iter().filter_map(|worded| worded.witness.as_ref())
+    }
+
+    /// Why some verdict is unknown.
+    pub fn reason(&self) -> Option<&str> {
+        self.reason.as_deref().filter(|_| self.needs_reason())
+    }
+
+    /// The limit that left some verdict unknown.
+    pub fn limit(&self) -> Option<&Limit> {
+        self.limit.as_ref().filter(|_| self.needs_reason())
+    }
+
+    /// The witnesses, told for a person. The wording may change between releases.
+    pub fn explanation(&self) -> String {
+        self.witnesses.iter().map(|witness| witness.explanation.as_str()).collect::<Vec<_>>().join("\n")
+    }
+
+    /// The size of the reachability graph, if it was counted.
+    pub fn counts(&self) -> Option<&Counts> {
+        self.counts.as_ref()
+    }
+
+    /// The engine that explored the states, if one did.
+    pub fn engine(&self) -> Option<Engine> {
+        self.engine
+    }
+
+    /// The number of reachable markings in decimal, if they were counted.
+    pub fn states(&self) -> Option<String> {
+        self.counts().map(|counts| counts.states.to_string())
+    }
+
+    /// The number of edges of the sequential reachability graph in decimal, if they were counted.
+    pub fn edges(&self) -> Option<String> {
+        self.counts().map(|counts| counts.edges.to_string())
+    }
+
+    /// The most tokens in one place, if the states were explored.
+    pub fn bound(&self) -> Option<u64> {
+        self.counts().map(|counts| counts.bound)
+    }
+
+    pub(crate) fn grounds(&self, mode: Mode) -> Option<Grounds> {
+        self.grounds[mode as usize]
+    }
+
+    pub(crate) fn refutation(&self, mode: Mode) -> Option<&WordedWitness> {
+        self.witnesses.iter().find(|witness| witness.refutes.contains(&mode))
+    }
+
+    /// For an input that could not be read, turned into a net, or analysed.
+    pub(crate) fn of_error(error: Error) -> Self {
+        let without_verdicts = |class, reason| Self { special: Some(class), reason: Some(reason), ..Self::default() };
+        match error {
+            Error::Refused(why) => Self::unsolvable(&why),
+            Error::Unsupported(why) => without_verdicts(Class::Unsupported, why),
+            Error::Undecided(limit) => {
+                Self { limit: Some(limit.clone()), ..without_verdicts(Class::Undecided, limit.to_string()) }
+            }
+            _ => without_verdicts(Class::Error, error.to_string()),
+        }
+    }
+
+    /// By `prop-new-iii`, a system that no net solves has no solvable reverse.
+    fn unsolvable(why: &str) -> Self {
+        let refutes: Vec<Mode> = Mode::Split.stronger().chain([Mode::Split]).collect();
+        let mut classification = Self {
+            special: Some(Class::Unsolvable),
+            reason: Some("no net solves the system, so there is none to reverse".into()),
+            ..Self::default()
+        };
+        for &mode in &refutes {
+            let basis = if mode == Mode::Split { Basis::Unsolvable } else { Basis::Implied };
+            classification.set(mode, Verdict::No, Grounds { basis, engine: None });
+        }
+        let explanation = wording::refutation(&refutes, why);
+        classification.witnesses.push(WordedWitness { witness: None, refutes, explanation });
+        classification
+    }
+
+    pub(super) fn set(&mut self, mode: Mode, verdict: Verdict, grounds: Grounds) {
+        self.verdicts[mode as usize] = verdict;
+        self.grounds[mode as usize] = Some(grounds);
+    }
+
+    fn needs_reason(&self) -> bool {
+        self.special.is_some() || self.verdicts.contains(&Verdict::Unknown)
+    }
+}
+
+impl Class {
+    /// The class of a bounded net whose strongest mode is given.
+    fn of(mode: Mode) -> Self {
+        match mode {
+            Mode::Direct => Self::Direct,
+            Mode::Mixed => Self::Mixed,
+            Mode::Set => Self::Set,
+            Mode::Split => Self::Split,
+            Mode::Ptr => Self::PtrNeeded,
+        }
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Yes => "yes",
+            Self::No => "no",
+            Self::Unknown => "unknown",
+        })
+    }
+}
+
+impl fmt::Display for Class {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Direct => "direct",
+            Self::Mixed => "mixed",
+            Self::Set => "set",
+            Self::Split => "split",
+            Self::PtrNeeded => "ptr-needed",
+            Self::Unbounded => "unbounded",
+            Self::Unsolvable => "unsolvable",
+            Self::Unsupported => "unsupported",
+            Self::Undecided => "undecided",
+            Self::Error => "error",
+        })
+    }
+}

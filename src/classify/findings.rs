@@ -1,0 +1,197 @@
+//! What the methods have proved so far. Proofs that contradict each other are a fault of ours, and end the analysis.
+
+use super::{Class, Classification, Verdict, WordedWitness};
+use crate::error::Result;
+use crate::evidence::{Basis, Pump, Witness};
+use crate::limits::{Budget, Defect, Engine, Lease, Limited, Stop};
+use crate::model::{Mode, Net};
+use crate::space::Explored;
+use crate::wording;
+
+/// What each action in a witness's runs takes, from here to the line of a report, where it is a string.
+const BYTES_PER_FIRING: usize = 80;
+
+/// What a verdict rests on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Grounds {
+    pub basis: Basis,
+    /// The engine that checked the premises, if one was needed.
+    pub engine: Option<Engine>,
+}
+
+pub(super) struct Findings {
+    /// The verdicts and their grounds. The rest is filled in at the end.
+    known: Classification,
+    /// Each with the modes that it was the first to rule out.
+    witnesses: Vec<(Witness, Vec<Mode>)>,
+    /// The first thing that kept a method from its end.
+    stop: Option<Stop>,
+    lease: Lease,
+}
+
+impl Grounds {
+    pub(super) fn by(basis: Basis, engine: Engine) -> Self {
+        Self { basis, engine: Some(engine) }
+    }
+
+    fn implied(self) -> Self {
+        Self { basis: Basis::Implied, ..self }
+    }
+}
+
+impl Findings {
+    pub fn new(budget: &Budget) -> Limited<Self> {
+        Ok(Self { known: Classification::default(), witnesses: Vec::new(), stop: None, lease: budget.lease(0)? })
+    }
+
+    pub fn verdict(&self, mode: Mode) -> Verdict {
+        self.known.verdict(mode)
+    }
+
+    pub fn has_class(&self) -> bool {
+        self.known.class() != Class::Undecided
+    }
+
+    pub fn holds(&mut self, mode: Mode, grounds: Grounds) -> Limited<()> {
+        self.record(mode, Verdict::Yes, grounds)
+    }
+
+    /// For a bounded net, where each mode implies the weaker ones.
+    pub fn holds_with_weaker(&mut self, mode: Mode, grounds: Grounds) -> Limited<()> {
+        self.holds(mode, grounds)?;
+        for weaker in mode.weaker() {
+            self.holds(weaker, grounds.implied())?;
+        }
+        Ok(())
+    }
+
+    /// The witness must have been checked.
+    pub fn fails(&mut self, mode: Mode, grounds: Grounds, witness: Witness) -> Limited<()> {
+        self.keep(witness, [mode].into_iter())?;
+        self.record(mode, Verdict::No, grounds)
+    }
+
+    /// For a bounded net, where the stronger modes fail too. The witness must have been checked.
+    pub fn fails_with_stronger(&mut self, mode: Mode, grounds: Grounds, witness: Witness) -> Limited<()> {
+        self.keep(witness, mode.stronger().chain([mode]))?;
+        self.record(mode, Verdict::No, grounds)?;
+        for stronger in mode.stronger() {
+            self.record(stronger, Verdict::No, grounds.implied())?;
+        }
+        Ok(())
+    }
+
+    /// The pump must have been checked.
+    pub fn is_unbounded(&mut self, pump: Pump) -> Limited<()> {
+        let witness = Witness::Pump(pump);
+        self.lease.grow(BYTES_PER_FIRING * witness.firings())?;
+        self.known.special = Some(Class::Unbounded);
+        self.witnesses.push((witness, Vec::new()));
+        Ok(())
+    }
+
+    /// The value, or else `None` after noting why there is none. Only a defect is passed on.
+    pub fn note<T>(&mut self, outcome: Limited<T>) -> Limited<Option<T>> {
+        if let Err(stop) = &outcome {
+            self.stop.get_or_insert_with(|| stop.clone());
+        }
+        Stop::optional(outcome)
+    }
+
+    /// For a method that tries again what another had to leave open.
+    pub fn take_stop(&mut self) -> Option<Stop> {
+        self.stop.take()
+    }
+
+    /// Adds the counts, and puts the witnesses into words.
+    pub fn into_classification(self, net: &Net, explored: Option<&Explored>) -> Result<Classification> {
+        let mut classification = self.known;
+        if classification.basis(Mode::Direct) == Some(Basis::SafeByInvariants) && explored.is_some_and(is_unsafe) {
+            return Err(Defect::SafetyDisagrees.into());
+        }
+        for (witness, refutes) in self.witnesses {
+            let explanation = wording::refutation(&refutes, &wording::witness(net, &witness));
+            classification.witnesses.push(WordedWitness { witness: Some(witness), refutes, explanation });
+        }
+        classification.limit = self.stop.map(Stop::into_limit).transpose()?;
+        classification.reason = classification.limit.as_ref().map(ToString::to_string);
+        classification.counts = explored.and_then(Explored::counts).cloned();
+        classification.engine = explored.and_then(Explored::engine);
+        Ok(classification)
+    }
+
+    /// The first proof of a verdict gives its grounds.
+    fn record(&mut self, mode: Mode, verdict: Verdict, grounds: Grounds) -> Limited<()> {
+        match self.verdict(mode) {
+            Verdict::Unknown => self.known.set(mode, verdict, grounds),
+            earlier if earlier == verdict => {}
+            _ => return Err(Defect::OppositeVerdicts { mode: mode.word() }.into()),
+        }
+        Ok(())
+    }
+
+    /// Keeps the witness if one of the `modes` that it rules out is still open.
+    fn keep(&mut self, witness: Witness, modes: impl Iterator<Item = Mode>) -> Limited<()> {
+        let refutes: Vec<Mode> = modes.filter(|&mode| self.verdict(mode) == Verdict::Unknown).collect();
+        if !refutes.is_empty() {
+            self.lease.grow(BYTES_PER_FIRING * witness.firings())?;
+            self.witnesses.push((witness, refutes));
+        }
+        Ok(())
+    }
+}
+
+fn is_unsafe(explored: &Explored) -> bool {
+    matches!(explored, Explored::Unbounded(_)) || explored.counts().is_some_and(|counts| counts.bound > 1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::error::Error;
+    use crate::evidence::{Enabling, Reached};
+    use crate::limits::{Limit, Limits, Obstacle};
+    use crate::model::{ActionIx, Marking};
+
+    const GROUNDS: Grounds = Grounds { basis: Basis::Guards, engine: None };
+
+    fn findings() -> Findings {
+        Findings::new(&Budget::new(&Limits::default())).unwrap()
+    }
+
+    fn witness() -> Witness {
+        let state = Reached { marking: Marking::new(), run: Vec::new() };
+        Witness::DoubleEnabling(Enabling { state, action: ActionIx::new(0) })
+    }
+
+    #[test]
+    fn opposite_verdicts_are_an_internal_error_in_either_order() {
+        let mut yes_first = findings();
+        yes_first.holds_with_weaker(Mode::Mixed, GROUNDS).unwrap();
+        let outcome = yes_first.fails_with_stronger(Mode::Set, GROUNDS, witness());
+        assert!(matches!(Error::from(yes_first.note(outcome).unwrap_err()), Error::Internal(_)));
+
+        let mut no_first = findings();
+        no_first.fails_with_stronger(Mode::Set, GROUNDS, witness()).unwrap();
+        let stop = no_first.holds_with_weaker(Mode::Mixed, GROUNDS).unwrap_err();
+        assert_eq!(stop, Defect::OppositeVerdicts { mode: "mixed" }.into());
+    }
+
+    #[test]
+    fn a_second_proof_of_a_verdict_changes_nothing() {
+        let mut findings = findings();
+        findings.fails(Mode::Direct, GROUNDS, witness()).unwrap();
+        findings.fails(Mode::Direct, GROUNDS.implied(), witness()).unwrap();
+        assert_eq!(findings.known.basis(Mode::Direct), Some(Basis::Guards));
+        assert_eq!(findings.witnesses.len(), 1);
+    }
+
+    #[test]
+    fn the_first_stop_is_the_reason() {
+        let mut findings = findings();
+        assert_eq!(findings.note::<()>(Err(Limit::States(7).into())), Ok(None));
+        assert_eq!(findings.note::<()>(Err(Obstacle::NotCounted.into())), Ok(None));
+        let classification = findings.into_classification(&Net::default(), None).unwrap();
+        assert_eq!(classification.limit(), Some(&Limit::States(7)));
+    }
+}

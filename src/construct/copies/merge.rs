@@ -1,0 +1,93 @@
+//! Merging faces into groups that one guarded copy can serve.
+
+use super::Threats;
+use crate::limits::{Limited, Obstacle};
+use crate::model::StateIx;
+use crate::region::{ExplicitBehaviour, ExplicitSeparation, Face, Guard, GuardSearch, Proof, Purpose};
+
+/// How often a cut is turned to take in one more face. Each turn costs a linear program, and the later ones gain little.
+const TURNS_OF_CUT: usize = 16;
+
+/// For each face of a group, by how much a cut clears it. The faces with a positive margin are on its good side.
+type Margins = Vec<i128>;
+
+/// Takes the first of the `faces` out, with as many others as leave the hull free of the `threats`.
+///
+/// It starts with all of them. While their hull holds a threat, it is cut there, and the far faces are put back.
+pub(super) fn take_group(
+    behaviour: &ExplicitBehaviour<'_>,
+    faces: &mut Vec<Face>,
+    threats: &[StateIx],
+) -> Limited<Vec<Face>> {
+    let mut group = std::mem::take(faces);
+    let mut open = threats.to_vec();
+    loop {
+        let problem = ExplicitSeparation::of_faces(behaviour, group.clone(), open)?;
+        let mut search = GuardSearch::new(behaviour, problem, Purpose::Deciding)?;
+        let Some(enclosed) = search.block_threats(Proof::None)? else { return Ok(group) };
+        open = search.problem.open_threats();
+        drop(search);
+
+        let margins = widest_cut(behaviour, &group, enclosed.threat)?;
+        for (face, margin) in std::mem::take(&mut group).into_iter().zip(margins) {
+            if margin > 0 {
+                group.push(face);
+            } else {
+                faces.push(face);
+            }
+        }
+    }
+}
+
+/// Starts with a cut between the threat and the first face, and turns it to take in the faces that just miss.
+fn widest_cut(behaviour: &ExplicitBehaviour<'_>, group: &[Face], threat: StateIx) -> Limited<Margins> {
+    let cleared = |margins: &Margins| margins.iter().filter(|&&margin| margin > 0).count();
+    let mut kept = vec![0];
+    let mut tried = Vec::new();
+    let mut latest = cut(behaviour, group, &kept, threat)?.ok_or(Obstacle::FaceWithoutGuard)?;
+    let mut best = latest.clone();
+    for _ in 0..TURNS_OF_CUT {
+        let missed = (0..group.len()).rev().filter(|face| latest[*face] <= 0 && !tried.contains(face));
+        let Some(nearest) = missed.max_by_key(|&face| latest[face]) else { break };
+        tried.push(nearest);
+        kept.push(nearest);
+        let Some(turned) = cut(behaviour, group, &kept, threat)? else {
+            kept.pop();
+            continue;
+        };
+        latest = turned;
+        if cleared(&latest) > cleared(&best) {
+            best.clone_from(&latest);
+        }
+    }
+    Ok(best)
+}
+
+/// The margins of a cut between the threat and the `kept` faces of the group, if there is one.
+fn cut(behaviour: &ExplicitBehaviour<'_>, group: &[Face], kept: &[usize], threat: StateIx) -> Limited<Option<Margins>> {
+    let faces = kept.iter().map(|&face| group[face].clone()).collect();
+    let problem = ExplicitSeparation::of_faces(behaviour, faces, vec![threat])?;
+    let mut search = GuardSearch::new(behaviour, problem, Purpose::Deciding)?;
+    // The first face must have a cut, so there floating point may not have the last word.
+    let proof = if kept.len() == 1 { Proof::Exact } else { Proof::None };
+    if search.block_threats(proof)?.is_some() {
+        return Ok(None);
+    }
+    search.problem.margins(&search.guards[0], threat, group).map(Some)
+}
+
+/// The guards of a group's copies: its own against the inner threats, and those of the outer guards that are still needed.
+pub(super) fn guard_group(
+    behaviour: &ExplicitBehaviour<'_>,
+    group: Vec<Face>,
+    threats: &Threats,
+) -> Limited<Vec<Guard>> {
+    let mut problem = ExplicitSeparation::of_faces(behaviour, group, threats.all.clone())?;
+    problem.restrict_to(threats.inner.iter().copied());
+    let mut search = GuardSearch::new(behaviour, problem, Purpose::Building)?;
+    if search.block_threats(Proof::Exact)?.is_some() {
+        return Err(Obstacle::FaceWithoutGuard.into());
+    }
+    search.guards.extend(threats.outer_guards.iter().cloned());
+    search.finish()
+}

@@ -1,0 +1,104 @@
+//! Planning split and ptr reverses, in which an action has several copies.
+//!
+//! 1. Each action's [threats] are sorted into the outer ones, which one set of guards blocks for all its copies, and the
+//!    inner ones, which lie in the hull of `In(a)`.
+//! 2. The maximal [steps] of the actions with inner threats are listed. A step is *bad* if one of its faces is.
+//! 3. The faces of the good steps are [merged](merge) into groups whose hulls stay free of threats. Each group gets guards,
+//!    and as many copies as its action occurs in one step.
+//! 4. Each bad step gets [pinned](pins) copies. There are none if split holds.
+
+mod merge;
+mod pins;
+mod steps;
+mod threats;
+
+use steps::{ListedStep, list_steps};
+use threats::Threats;
+
+use super::plan::{Plan, Reverse};
+use crate::limits::{Lease, Limit, Limited, Phase};
+use crate::model::{ActionIx, ByAction};
+use crate::region::{Behaviour, ExplicitBehaviour, Face, Guard};
+
+/// Without `may_pin`, split must hold, and no face is tested.
+pub(super) fn plan(behaviour: &ExplicitBehaviour<'_>, may_pin: bool) -> Limited<Plan> {
+    let budget = behaviour.budget();
+    let concurrency = behaviour.concurrency()?;
+    let threats = threats::sort_all(behaviour, &concurrency.degree)?;
+    let listed = list_steps(behaviour, &threats, may_pin)?;
+
+    budget.begin(Phase::Guarding, Some(threats.len()));
+    let mut parts = budget.try_map(threats.len(), |position| {
+        let action = ActionIx::new(position);
+        let copies = guarded_copies(behaviour, action, concurrency.degree[action], &threats, &listed.steps);
+        budget.advance(1);
+        copies
+    })?;
+    parts.push(pins::pinned_copies(behaviour, &listed.steps)?);
+
+    let mut plan =
+        Plan { reverses: Vec::new(), allows_mixtures: false, concurrency: Some(concurrency), leases: Vec::new() };
+    for Copies { reverses, lease } in parts {
+        plan.reverses.extend(reverses);
+        plan.leases.push(lease);
+    }
+    plan.reverses.sort_by_key(|reverse| reverse.action);
+    Ok(plan)
+}
+
+/// Reverses that count against the budget.
+struct Copies {
+    reverses: Vec<Reverse>,
+    lease: Lease,
+}
+
+impl Copies {
+    fn new(behaviour: &ExplicitBehaviour<'_>) -> Limited<Self> {
+        Ok(Self { reverses: Vec::new(), lease: behaviour.budget().lease(0)? })
+    }
+
+    fn push(&mut self, reverse: Reverse) -> Limited<()> {
+        // Twice, as it is moved into the plan's list and sorted there.
+        self.lease.grow(2 * reverse.bytes())?;
+        self.reverses.push(reverse);
+        Ok(())
+    }
+}
+
+/// The copies of one action, other than the pinned ones. `degree` is the most that it occurs in one step.
+fn guarded_copies(
+    behaviour: &ExplicitBehaviour<'_>,
+    action: ActionIx,
+    degree: u64,
+    threats: &ByAction<Threats>,
+    steps: &[ListedStep],
+) -> Limited<Copies> {
+    let threats = &threats[action];
+    let mut copies = Copies::new(behaviour)?;
+    if !behaviour.is_live(action) {
+        copies.push(Reverse { is_blocked: threats.exist, ..Reverse::mirror(action) })?;
+        return Ok(copies);
+    }
+    let mut fill_slots = |slots: u64, guards: &[Guard]| {
+        for slot in 0..usize::try_from(slots).map_err(|_| Limit::Overflow("the number of copies"))? {
+            behaviour.budget().tick_at(slot)?;
+            let has_deep_guards = threats.has_deep_guards;
+            copies.push(Reverse { slot, guards: guards.to_vec(), has_deep_guards, ..Reverse::mirror(action) })?;
+        }
+        Limited::Ok(())
+    };
+    if threats.inner.is_empty() {
+        fill_slots(degree, &threats.outer_guards)?;
+        return Ok(copies);
+    }
+
+    let good_steps = steps.iter().filter(|listed| !listed.is_bad && listed.step.contains(action));
+    let mut faces: Vec<Face> = good_steps.map(|listed| Face::new(listed.target, &listed.step, action)).collect();
+    let _faces = behaviour.budget().lease(faces.iter().map(Face::bytes).sum())?;
+    while !faces.is_empty() {
+        let group = merge::take_group(behaviour, &mut faces, &threats.inner)?;
+        let further_occurrences = group.iter().map(|face| face.others.get(action)).max().unwrap_or(0);
+        fill_slots(1 + further_occurrences, &merge::guard_group(behaviour, group, threats)?)?;
+    }
+    Ok(copies)
+}

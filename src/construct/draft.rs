@@ -1,0 +1,112 @@
+//! A reversed net while it is being built. It counts against the budget as it grows.
+
+use super::plan::ExactRead;
+use crate::error::Result;
+use crate::limits::{Budget, Lease, Limit, Limited, Phase};
+use crate::model::{Action, ActionIx, ArcKind, Net, NetBuilder, PlaceIx, Role};
+
+/// What an added arc or node takes in the net and in the builder's indexes, while those double.
+const BYTES_PER_ARC: usize = 160;
+const BYTES_PER_NODE: usize = 256;
+
+pub(super) struct Draft<'a> {
+    builder: NetBuilder,
+    budget: &'a Budget,
+    lease: Lease,
+    /// The calls that have added something.
+    additions: usize,
+}
+
+impl<'a> Draft<'a> {
+    /// Starts from a copy of `net`. Data that describes its structure would become false, so that is set aside.
+    pub fn of(net: &Net, budget: &'a Budget) -> Limited<Self> {
+        budget.begin(Phase::Building, None);
+        budget.tick()?;
+        let lease = budget.lease(2 * net.bytes())?;
+        let mut net = net.clone();
+        net.set_units_aside();
+        Ok(Self { builder: NetBuilder::extend(net), budget, lease, additions: 0 })
+    }
+
+    pub fn finish(self) -> Net {
+        self.builder.finish()
+    }
+
+    /// Adds a transition with the arcs of `mirror`, marked as a reverse of `action`. Copies have a `number`.
+    pub fn add_reverse(&mut self, action: ActionIx, number: Option<usize>, mirror: &Action) -> Result<ActionIx> {
+        self.charge(BYTES_PER_NODE)?;
+        let suffix = number.map_or("_rev".to_owned(), |number| format!("_rev{number}"));
+        let forward = self.builder.net.transitions[action.index()].clone();
+        let id = self.builder.fresh(&format!("{}{suffix}", forward.id));
+        let position = self.builder.transition(&id)?;
+        self.builder.reverses(position, action.index())?;
+        let added = &mut self.builder.net.transitions[position];
+        added.look.page = forward.look.page;
+        if forward.is_silent() {
+            added.mark_silent();
+        }
+        added.name = forward.name.filter(|name| *name != forward.id).map(|name| name + &suffix);
+        let reverse = ActionIx::new(position);
+        self.add_missing_arcs(reverse, mirror)?;
+        Ok(reverse)
+    }
+
+    /// Gives the transition those ordinary arcs of `wanted` that it lacks.
+    pub fn add_missing_arcs(&mut self, transition: ActionIx, wanted: &Action) -> Result<()> {
+        for (kind, tokens) in [(ArcKind::Input, &wanted.pre), (ArcKind::Output, &wanted.post)] {
+            for (place, weight) in tokens {
+                if !self.builder.has_arc(place.index(), transition.index(), kind) {
+                    self.add_arc(place, transition, kind, weight)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Its id is `stem`, numbered if that is taken.
+    pub fn add_place(&mut self, stem: &str, tokens: u64, role: Role, page: usize) -> Result<PlaceIx> {
+        self.charge(BYTES_PER_NODE)?;
+        self.builder.added_place(stem, tokens, role, page).map(PlaceIx::new)
+    }
+
+    pub fn page_of(&self, transition: ActionIx) -> usize {
+        self.builder.net.transitions[transition.index()].look.page
+    }
+
+    pub fn take_and_give(&mut self, place: PlaceIx, transition: ActionIx, takes: u64, gives: u64) -> Result<()> {
+        self.add_arc(place, transition, ArcKind::Input, takes)?;
+        self.add_arc(place, transition, ArcKind::Output, gives)
+    }
+
+    pub fn add_self_loop(&mut self, place: PlaceIx, transition: ActionIx, weight: u64) -> Result<()> {
+        self.take_and_give(place, transition, weight, weight)
+    }
+
+    pub fn add_exact_read(&mut self, transition: ActionIx, ExactRead { place, tokens }: ExactRead) -> Result<()> {
+        let too_many = tokens.checked_add(1).ok_or(Limit::Overflow("a read arc"))?;
+        self.add_arc(place, transition, ArcKind::Read, tokens)?;
+        self.add_arc(place, transition, ArcKind::Inhibitor, too_many)
+    }
+
+    /// Adds an empty place that the transitions would have to take from.
+    pub fn block(&mut self, transitions: &[ActionIx]) -> Result<()> {
+        let Some(&first) = transitions.first() else { return Ok(()) };
+        let place = self.add_place("never", 0, Role::Guard, self.page_of(first))?;
+        for &transition in transitions {
+            self.add_self_loop(place, transition, 1)?;
+        }
+        Ok(())
+    }
+
+    /// Weight 0 adds nothing.
+    fn add_arc(&mut self, place: PlaceIx, transition: ActionIx, kind: ArcKind, weight: u64) -> Result<()> {
+        self.charge(if weight == 0 { 0 } else { BYTES_PER_ARC })?;
+        self.builder.arc(place.index(), transition.index(), kind, weight)
+    }
+
+    fn charge(&mut self, bytes: usize) -> Limited<()> {
+        self.additions += 1;
+        self.budget.tick_at(self.additions)?;
+        self.lease.grow(bytes)
+    }
+}

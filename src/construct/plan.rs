@@ -1,0 +1,70 @@
+//! The plan of a reversed net: its reverses and what each needs, before any of it is a place or an arc.
+
+use crate::limits::{Budget, Lease, Limited};
+use crate::model::{ActionIx, PlaceIx, StateIx};
+use crate::region::Guard;
+use crate::space::Concurrency;
+
+pub(super) struct Plan {
+    /// In the order of their actions.
+    pub reverses: Vec<Reverse>,
+    /// Whether forward actions and reverses may fire in one step, as they must in mixed mode. If not, there are mutexes.
+    pub allows_mixtures: bool,
+    /// It tells which reverses can share a place. `None` only with mixtures, and if there is nothing to share.
+    pub concurrency: Option<Concurrency>,
+    /// For the reverses.
+    pub leases: Vec<Lease>,
+}
+
+/// One reverse of an action: its mirror, with whatever else the fields say.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Reverse {
+    pub action: ActionIx,
+    /// Which occurrence of the action in a step this copy undoes. Copies fire together only if their slots differ.
+    pub slot: usize,
+    pub guards: Vec<Guard>,
+    /// The guards meet the floor `depth`, so the copies in all slots can share their places.
+    pub has_deep_guards: bool,
+    /// The action is dead, yet its mirror could fire.
+    pub is_blocked: bool,
+    pub pin: Option<Pin>,
+}
+
+/// Ties a copy to one state, where it undoes its part of one maximal step.
+#[derive(Debug, Clone)]
+pub(super) struct Pin {
+    /// Together they hold at that state alone.
+    pub reads: Vec<ExactRead>,
+    pub state: StateIx,
+    /// The number of the step among those that are pinned to the state.
+    pub step: usize,
+    /// The number of the copy among those of the step.
+    pub position: usize,
+}
+
+/// The paper's read arc: the place must hold just so many tokens.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct ExactRead {
+    pub place: PlaceIx,
+    pub tokens: u64,
+}
+
+impl Plan {
+    /// The paper's strict reverses of so many actions, and nothing else.
+    pub fn of_mirrors(actions: usize, budget: &Budget) -> Limited<Self> {
+        let lease = budget.lease(size_of::<Reverse>() * actions)?;
+        let reverses = ActionIx::all(actions).map(Reverse::mirror).collect();
+        Ok(Self { reverses, allows_mixtures: true, concurrency: None, leases: vec![lease] })
+    }
+}
+
+impl Reverse {
+    pub fn mirror(action: ActionIx) -> Self {
+        Self { action, ..Self::default() }
+    }
+
+    pub fn bytes(&self) -> usize {
+        let reads = self.pin.as_ref().map_or(0, |pin| size_of_val(&pin.reads[..]));
+        size_of::<Self>() + self.guards.iter().map(Guard::bytes).sum::<usize>() + reads
+    }
+}

@@ -1,0 +1,92 @@
+//! What is asked of a reversal, and what it gives.
+
+use crate::error::{Error, Result};
+use crate::export::{Exported, Target, export_keeping_steps};
+use crate::limits::{Budget, Limit, Limits};
+use crate::model::{Mode, Net, Role, Set};
+
+/// How to reverse. Start from [`ReverseOptions::default`] and set fields.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct ReverseOptions {
+    /// `None` asks for the strongest mode that holds.
+    pub mode: Option<Mode>,
+    /// Whose construction to use.
+    pub construction: Construction,
+    /// Give the net even if a limit stops its verification; see [`Reversal::unverified`].
+    pub unverified: bool,
+}
+
+/// A way to build a reversed net.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Construction {
+    /// Guards, mutexes and copies only where they are needed.
+    #[default]
+    Unfire,
+    /// The paper's, which is far larger. It exists for [`Mode::Mixed`] and [`Mode::Ptr`].
+    Paper,
+}
+
+/// A reversed net, and how it came about.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Reversal {
+    /// The reversed net.
+    pub net: Net,
+    /// The mode in which it reverses the original.
+    pub mode: Mode,
+    /// What was added to the given net.
+    pub sizes: Sizes,
+    /// The limit that stopped its verification. It is `None` unless [`ReverseOptions::unverified`] is set.
+    pub unverified: Option<Limit>,
+}
+
+/// What a construction added to a net.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Sizes {
+    /// Transitions, which are all reverses.
+    pub reverses: usize,
+    /// Those of the reverses that read arcs pin to one marking.
+    pub pinned: usize,
+    /// Places that block reverses.
+    pub guards: usize,
+    /// Places that keep transitions out of one step.
+    pub mutexes: usize,
+}
+
+impl ReverseOptions {
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.construction == Construction::Paper && !matches!(self.mode, Some(Mode::Mixed | Mode::Ptr)) {
+            return Err(Error::Invalid("--construction paper needs --mode mixed or --mode ptr".into()));
+        }
+        Ok(())
+    }
+}
+
+impl Reversal {
+    /// Like [`export`](crate::export()), but what is written has the steps that were verified.
+    ///
+    /// # Errors
+    /// [`Error::Lossy`] if the target would change the steps and [`Target::lossy`] is not set.
+    pub fn export(&self, target: &Target) -> Result<Exported> {
+        export_keeping_steps(&self.net, target, &Budget::new(&Limits::default()))
+    }
+}
+
+impl Sizes {
+    /// `larger` has the nodes of `net` first.
+    pub(super) fn added_to(net: &Net, larger: &Net) -> Self {
+        let places = &larger.places[net.places.len()..];
+        let mutexes = places.iter().filter(|place| place.role == Some(Role::Mutex)).count();
+        let tests = larger.arcs.iter().filter(|arc| !arc.kind.is_ordinary());
+        let pinned: Set<usize> = tests.map(|arc| arc.transition).collect();
+        Self {
+            reverses: larger.transitions.len() - net.transitions.len(),
+            pinned: pinned.len(),
+            guards: places.len() - mutexes,
+            mutexes,
+        }
+    }
+}

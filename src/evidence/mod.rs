@@ -1,0 +1,12 @@
+//! What the analyses find, as data. The provers make it, `verify` checks it, and `wording` tells it.
+
+mod basis;
+mod counts;
+mod failure;
+mod witness;
+
+pub use basis::Basis;
+pub use counts::{Count, Counts, Size};
+pub(crate) use failure::{Deviation, Failure, Malformation};
+pub(crate) use witness::{Cycle, EnabledStep};
+pub use witness::{Enabling, Hull, HullPart, Pump, Reached, Witness};

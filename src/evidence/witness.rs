@@ -1,0 +1,194 @@
+//! The proofs of a no, and of unboundedness.
+
+use dashu_int::ops::UnsignedAbs;
+use dashu_ratio::RBig;
+
+use super::Count;
+use crate::model::{ActionIx, Marking, PlaceIx, Run, Step, Tokens};
+
+/// The proof of a no, or of unboundedness. Its numbers are indices into [`Net::places`](crate::Net::places) and
+/// [`Net::transitions`](crate::Net::transitions).
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub enum Witness {
+    /// An action is enabled twice at once, which rules out direct.
+    DoubleEnabling(Enabling),
+    /// An action can be enabled any number of times at once, which rules out set. The state enables it three times.
+    GrowingSteps(Enabling),
+    /// No place can block a reverse at some threat.
+    Hull(Hull),
+    /// The net is unbounded.
+    Pump(Pump),
+}
+
+/// A reachable marking, with a run to it.
+#[derive(Debug, Clone)]
+pub struct Reached {
+    pub(crate) marking: Marking,
+    pub(crate) run: Run,
+}
+
+/// A state that enables an action several times at once.
+#[derive(Debug, Clone)]
+pub struct Enabling {
+    pub(crate) state: Reached,
+    pub(crate) action: ActionIx,
+}
+
+/// In firing counts modulo cycles, a threat is a weighted mean of states whose mean floor is at least 1.
+/// Any place holds the same mean of its tokens, so none can block the reverse at the threat.
+#[derive(Debug, Clone)]
+pub struct Hull {
+    pub(crate) action: ActionIx,
+    pub(crate) threat: Reached,
+    pub(crate) parts: Vec<HullPart>,
+    /// For split: the step on whose face for the action all parts lie.
+    pub(crate) face: Option<EnabledStep>,
+}
+
+/// One state of a weighted mean.
+#[derive(Debug, Clone)]
+pub struct HullPart {
+    pub(crate) weight: RBig,
+    /// Its run ends with the step `action^floor`.
+    pub(crate) state: Reached,
+    pub(crate) floor: u64,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct EnabledStep {
+    pub source: Reached,
+    pub step: Step,
+}
+
+/// An undirected cycle of the graph: two runs from one reachable marking that meet again.
+#[derive(Debug, Clone)]
+pub(crate) struct Cycle {
+    pub start: Tokens,
+    pub one_way: Run,
+    pub other_way: Run,
+}
+
+/// After a prefix, a cycle can fire again and again, and adds tokens to a place each time.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Pump {
+    pub(crate) prefix: Run,
+    pub(crate) cycle: Run,
+    pub(crate) place: PlaceIx,
+}
+
+fn indices(run: &[ActionIx]) -> Vec<usize> {
+    run.iter().map(|action| action.index()).collect()
+}
+
+impl Witness {
+    /// The length of all its runs together.
+    pub(crate) fn firings(&self) -> usize {
+        match self {
+            Self::DoubleEnabling(enabling) | Self::GrowingSteps(enabling) => enabling.state.run.len(),
+            Self::Hull(hull) => {
+                hull.threat.run.len() + hull.parts.iter().map(|part| part.state.run.len()).sum::<usize>()
+            }
+            Self::Pump(pump) => pump.prefix.len() + pump.cycle.len(),
+        }
+    }
+}
+
+impl Cycle {
+    /// The number of each action on the way round, with 1 where it is walked forwards and -1 where backwards.
+    pub fn firing_counts(&self) -> impl Iterator<Item = (usize, i64)> {
+        let forwards = self.one_way.iter().map(|action| (action.index(), 1));
+        forwards.chain(self.other_way.iter().map(|action| (action.index(), -1)))
+    }
+
+    pub fn bytes(&self) -> usize {
+        let actions = self.one_way.capacity() + self.other_way.capacity();
+        size_of::<Self>() + self.start.bytes() + size_of::<ActionIx>() * actions
+    }
+}
+
+impl Reached {
+    /// The tokens of each place.
+    pub fn marking(&self) -> &[u64] {
+        &self.marking.raw
+    }
+
+    /// Transitions that lead there from the initial marking.
+    pub fn run(&self) -> Vec<usize> {
+        indices(&self.run)
+    }
+}
+
+impl Enabling {
+    /// The state.
+    pub fn state(&self) -> &Reached {
+        &self.state
+    }
+
+    /// The transition that it enables.
+    pub fn action(&self) -> usize {
+        self.action.index()
+    }
+}
+
+impl Hull {
+    /// The transition whose reverse cannot be blocked.
+    pub fn action(&self) -> usize {
+        self.action.index()
+    }
+
+    /// The state at which that reverse must not fire.
+    pub fn threat(&self) -> &Reached {
+        &self.threat
+    }
+
+    /// The states of which the threat is a weighted mean.
+    pub fn parts(&self) -> &[HullPart] {
+        &self.parts
+    }
+
+    /// If the witness rules out split: the step on whose face all parts lie, as transitions with their counts.
+    pub fn step(&self) -> Option<Vec<(usize, u64)>> {
+        let face = self.face.as_ref()?;
+        Some(face.step.iter().map(|(action, times)| (action.index(), times)).collect())
+    }
+
+    /// If the witness rules out split: the state that enables [`Hull::step`].
+    pub fn source(&self) -> Option<&Reached> {
+        self.face.as_ref().map(|face| &face.source)
+    }
+}
+
+impl HullPart {
+    /// The numerator and denominator of the weight. The weights of a hull are positive and add up to 1.
+    pub fn weight(&self) -> (Count, Count) {
+        (Count(self.weight.numerator().unsigned_abs()), Count(self.weight.denominator().clone()))
+    }
+
+    /// The state.
+    pub fn state(&self) -> &Reached {
+        &self.state
+    }
+
+    /// How many times at once the reverse must be enabled there.
+    pub fn floor(&self) -> u64 {
+        self.floor
+    }
+}
+
+impl Pump {
+    /// Transitions that lead from the initial marking to the start of the cycle.
+    pub fn prefix(&self) -> Vec<usize> {
+        indices(&self.prefix)
+    }
+
+    /// The transitions that can be repeated for ever.
+    pub fn cycle(&self) -> Vec<usize> {
+        indices(&self.cycle)
+    }
+
+    /// A place that gains tokens each time.
+    pub fn place(&self) -> usize {
+        self.place.index()
+    }
+}

@@ -1,0 +1,102 @@
+//! Limits on the work for one net, and the running budget that enforces them.
+
+mod budget;
+mod monitor;
+mod stop;
+mod threads;
+
+use std::fmt;
+use std::time::Duration;
+
+pub(crate) use budget::{Budget, Lease};
+pub use monitor::{Monitor, Phase, Progress};
+pub(crate) use stop::{Defect, Limited, Obstacle, Stop, SymbolicGap};
+pub(crate) use threads::{Cores, STACK, with_stack};
+
+/// How sets of states are held.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Explicit for small nets, then whichever gets there first
+    #[default]
+    Auto,
+    /// Every marking in a table; decides every bounded net that fits
+    Explicit,
+    /// Decision diagrams; for nets with far more states than memory
+    Symbolic,
+}
+
+impl fmt::Display for Engine {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Auto => "auto",
+            Self::Explicit => "explicit",
+            Self::Symbolic => "symbolic",
+        })
+    }
+}
+
+/// What one net may cost. Start from [`Limits::default`] and set fields.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Limits {
+    /// Give up on a net with more states. [`Engine::Symbolic`] lists no states and ignores it.
+    pub max_states: Option<u64>,
+    /// Wall-clock time; two minutes by default.
+    pub timeout: Option<Duration>,
+    /// Bytes for the net and all work on it; 2 GiB by default.
+    pub max_memory: u64,
+    /// Threads; all cores by default. No result depends on it.
+    pub jobs: usize,
+    /// How states are held.
+    pub engine: Engine,
+    /// Shows the progress of calls under these limits, and can cancel them. Clones of the limits share it.
+    pub monitor: Monitor,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            max_states: None,
+            timeout: Some(Duration::from_secs(120)),
+            max_memory: 2 << 30,
+            jobs: std::thread::available_parallelism().map_or(1, usize::from),
+            engine: Engine::Auto,
+            monitor: Monitor::default(),
+        }
+    }
+}
+
+/// Why a question stayed open.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Limit {
+    /// The net has more states than allowed.
+    #[error("the limit of {0} states was reached (--max-states)")]
+    States(u64),
+    /// Time ran out.
+    #[error("the time limit of {} s was reached (--timeout)", .0.as_secs_f64())]
+    Time(Duration),
+    /// The work needs more bytes than allowed.
+    #[error("the memory limit of {} was reached (--max-memory)", show_size(*.0))]
+    Memory(u64),
+    /// The named number outgrew its type.
+    #[error("{0} would overflow")]
+    Overflow(&'static str),
+    /// No method applies, for the reason given.
+    #[error("{0}")]
+    Method(String),
+    /// [`Monitor::cancel`] was called.
+    #[error("the work was cancelled")]
+    Cancelled,
+}
+
+/// In the largest unit that divides it.
+fn show_size(bytes: u64) -> String {
+    for (shift, unit) in [(30, "GiB"), (20, "MiB"), (10, "KiB")] {
+        if bytes > 0 && bytes.trailing_zeros() >= shift {
+            return format!("{} {unit}", bytes >> shift);
+        }
+    }
+    format!("{bytes} bytes")
+}

@@ -1,0 +1,144 @@
+//! Why a computation ended without its answer.
+
+use super::Limit;
+
+pub(crate) type Limited<T> = Result<T, Stop>;
+
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum Stop {
+    /// More time, memory or bits would have been needed.
+    #[error("{0}")]
+    Limit(#[from] Limit),
+    /// The method cannot go on, though another might.
+    #[error("{0}")]
+    Obstacle(#[from] Obstacle),
+    /// We found a fault of our own. No verdict and no net may be given out.
+    #[error("{0}")]
+    Defect(#[from] Defect),
+}
+
+/// What a method cannot do. Users see these as [`Limit::Method`].
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum Obstacle {
+    #[error("the states were not counted within the work allowed")]
+    NotCounted,
+    #[error("a decision diagram grew too large")]
+    DiagramTooLarge,
+    #[error("the symbolic engine takes at most {0} places that change")]
+    TooManyLevels(usize),
+    #[error("no run to the marking of a witness was found")]
+    NoRunToWitness,
+    #[error("a threat has no guard over the net's places, but no real cycles were found that rule out other places")]
+    NoRealCycles,
+    #[error("the symbolic engine does not decide split for a net with concurrency")]
+    SplitNeedsListing,
+    #[error("{symbolic}, and on listing the states {explicit}")]
+    BothEngines { symbolic: Box<Stop>, explicit: Box<Stop> },
+    #[error("the net is unbounded, and no known criterion decides the other modes")]
+    NoCriterionWhenUnbounded,
+    #[error("this construction needs the explicit engine")]
+    ConstructionNeedsListing,
+    #[error("the largest step is not known")]
+    LargestStepUnknown,
+    #[error("a step has over 16 million actions, too many to list")]
+    StepTooLarge,
+    #[error("there are too many steps to list")]
+    TooManySteps,
+    #[error("a transition without an input place has infinitely many steps")]
+    InfinitelyManySteps,
+    #[error("a step of this net, which has special arcs, leads to a marking that no run reaches")]
+    StepLeavesGraph,
+    #[error("a face that seemed free of threats has no guard")]
+    FaceWithoutGuard,
+    #[error("the original net is unbounded, so its states cannot all be checked; --depth N checks the first")]
+    UnboundedOriginal,
+    #[error("whether a reverse may fire depends on whether {marking} is reachable, which is not known")]
+    ReachabilityUnknown { marking: String },
+    #[error("the symbolic check cannot handle {0}; --engine explicit can, if the states fit")]
+    SymbolicCheck(SymbolicGap),
+    #[error("the net was built but not verified, as {0}; --unverified writes it all the same")]
+    NotVerified(Limit),
+}
+
+/// What the symbolic check leaves to the explicit one.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum SymbolicGap {
+    #[error("copies or read arcs")]
+    Copies,
+    #[error("a net whose places do not determine the original's by linear equations")]
+    NonlinearPlaces,
+    #[error("places that change the forward behaviour")]
+    ChangedBehaviour,
+    #[error("such large weights")]
+    LargeWeights,
+    #[error("the search for a run to a difference")]
+    NoRun,
+}
+
+/// Users see these as [`Error::Internal`](crate::Error::Internal).
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum Defect {
+    #[error("two methods gave opposite verdicts for {mode}")]
+    OppositeVerdicts { mode: &'static str },
+    #[error("the {rejecting} check rejects a net that the {accepting} check accepts")]
+    ChecksDisagree { rejecting: &'static str, accepting: &'static str },
+    #[error("the two engines found different numbers of states or edges")]
+    CountsDisagree,
+    #[error("the states show two tokens in a place of a net that invariants prove safe")]
+    SafetyDisagrees,
+    #[error("a witness could not be built")]
+    WitnessNotBuilt,
+    #[error("a witness failed its exact check")]
+    WitnessRejected,
+    #[error("a certificate failed its exact check")]
+    CertificateRejected,
+    #[error("a threat has no guard, although the mode holds")]
+    GuardMissing,
+    #[error("an edge that must exist is not in the state space")]
+    EdgeMissing,
+}
+
+impl Stop {
+    /// `what` names the number that outgrew its type.
+    pub const fn overflow(what: &'static str) -> Self {
+        Self::Limit(Limit::Overflow(what))
+    }
+
+    /// Listing the states stopped after the diagrams had, if they had.
+    pub fn of_both_engines(symbolic: Option<Self>, explicit: Self) -> Self {
+        match symbolic {
+            Some(symbolic) if !explicit.stands_alone() => {
+                Obstacle::BothEngines { symbolic: Box::new(symbolic), explicit: Box::new(explicit) }.into()
+            }
+            _ => explicit,
+        }
+    }
+
+    /// Whether callers must see this stop as it is, and not as a part of a longer reason.
+    pub fn stands_alone(&self) -> bool {
+        matches!(self, Self::Limit(Limit::Cancelled) | Self::Defect(_))
+    }
+
+    /// Whether all work must end, so that no other method is worth a try.
+    pub fn is_final(&self) -> bool {
+        matches!(self, Self::Limit(Limit::Time(_) | Limit::Cancelled) | Self::Defect(_))
+    }
+
+    /// The limit as users see it. A defect is no limit.
+    pub fn into_limit(self) -> Result<Limit, Defect> {
+        match self {
+            Self::Limit(limit) => Ok(limit),
+            Self::Obstacle(obstacle) => Ok(Limit::Method(obstacle.to_string())),
+            Self::Defect(defect) => Err(defect),
+        }
+    }
+
+    /// For work that can be done without: `None` if it stopped. Only a defect is passed on.
+    pub fn optional<T>(outcome: Limited<T>) -> Limited<Option<T>> {
+        match outcome {
+            Ok(value) => Ok(Some(value)),
+            Err(defect @ Self::Defect(_)) => Err(defect),
+            Err(_) => Ok(None),
+        }
+    }
+}

@@ -1,0 +1,139 @@
+//! The behaviour of a net whose states are listed.
+
+mod faces;
+mod separation;
+
+use std::sync::OnceLock;
+
+pub use faces::{Suspect, bad_face, suspects};
+pub use separation::{ExplicitSeparation, Face};
+
+use super::behaviour::{Corner, EnclosedThreat};
+use super::coordinates::{Coordinates, Point};
+use super::counters::Counters;
+use super::cycles::Cycles;
+use super::{Behaviour, Floor};
+use crate::evidence::{Enabling, Hull, HullPart, Reached};
+use crate::limits::{Budget, Defect, Engine, Limited, Stop};
+use crate::model::{ActionIx, Flow, StateIx};
+use crate::space::{Concurrency, ExplicitSpace, Predecessors};
+use crate::verify::witness;
+
+/// A place that changes by more at a time would cost floating point its precision, so a counter stands in for it.
+const LARGEST_CHANGE_OF_AXIS: i64 = 1 << 16;
+
+pub struct ExplicitBehaviour<'a> {
+    pub space: &'a ExplicitSpace,
+    pub predecessors: Predecessors<'a>,
+    budget: &'a Budget,
+    places: Coordinates,
+    /// Found only when the places are not enough.
+    complete: OnceLock<Limited<CompleteCoordinates>>,
+}
+
+/// Coordinates that span all regions, and the cycles that show that there are no more.
+struct CompleteCoordinates {
+    coordinates: Coordinates,
+    cycles: Cycles,
+}
+
+impl<'a> ExplicitBehaviour<'a> {
+    pub fn new(space: &'a ExplicitSpace, budget: &'a Budget) -> Self {
+        let places = Coordinates::of_places(&space.flow, |action| space.edges[action] > 0, LARGEST_CHANGE_OF_AXIS);
+        Self { space, predecessors: Predecessors::new(space), budget, places, complete: OnceLock::new() }
+    }
+
+    fn complete(&self) -> Limited<&CompleteCoordinates> {
+        self.complete.get_or_init(|| self.find_counters()).as_ref().map_err(Stop::clone)
+    }
+
+    fn find_counters(&self) -> Limited<CompleteCoordinates> {
+        let counters = Counters::beyond(&self.places, |action| self.is_live(action), self.budget)?;
+        let mut cycles = Cycles::new(counters, self.budget)?;
+        cycles.absorb(self.space, self.budget)?;
+        let mut coordinates = self.places.clone();
+        for counter in cycles.counters.effects()? {
+            coordinates.add_axis(counter);
+        }
+        Ok(CompleteCoordinates { coordinates, cycles })
+    }
+
+    fn point(&self, coordinates: &Coordinates, state: StateIx) -> Limited<Point> {
+        coordinates.point(&self.space.table.marking(state), &self.space.flow.initial, || self.space.run(state))
+    }
+
+    /// All cycles are known here, so a witness that does not hold is our fault.
+    fn checked(&self, hull: Hull) -> Limited<Hull> {
+        let is_reachable = |marking: &_| self.space.table.find_marking(marking).is_some();
+        let cycles = &self.complete()?.cycles.found;
+        if witness::hull_holds(self.flow(), &hull, cycles, &is_reachable, self.budget)? {
+            Ok(hull)
+        } else {
+            Err(Defect::WitnessRejected.into())
+        }
+    }
+
+    /// With a run that ends in the step `action^floor`.
+    fn hull_part(&self, action: ActionIx, corner: Corner<StateIx>) -> Limited<HullPart> {
+        let spike = || (0..corner.floor).map(|_| action);
+        let source = self.predecessors.source_of_all(corner.state, spike()).ok_or(Defect::WitnessNotBuilt)?;
+        let mut run = self.space.run(source);
+        run.extend(spike());
+        let state = Reached { marking: self.space.table.marking(corner.state), run };
+        Ok(HullPart { weight: corner.weight, state, floor: corner.floor })
+    }
+}
+
+impl Behaviour for ExplicitBehaviour<'_> {
+    type State = StateIx;
+    type Separation<'s>
+        = ExplicitSeparation<'s>
+    where
+        Self: 's;
+
+    const ENGINE: Engine = Engine::Explicit;
+
+    fn flow(&self) -> &Flow {
+        &self.space.flow
+    }
+
+    fn budget(&self) -> &Budget {
+        self.budget
+    }
+
+    fn is_live(&self, action: ActionIx) -> bool {
+        self.space.edges[action] > 0
+    }
+
+    fn threatened(&self) -> Limited<Vec<ActionIx>> {
+        let covering = self.predecessors.count_covering(self.budget)?;
+        Ok(covering.keys().filter(|&action| covering[action] != self.space.edges[action]).collect())
+    }
+
+    fn double_enabling(&self) -> Limited<Option<Enabling>> {
+        let found = self.space.double_enabling(self.budget)?;
+        found.map(|enabling| witness::checked_enabling(self.flow(), enabling, 2)).transpose()
+    }
+
+    fn concurrency(&self) -> Limited<Concurrency> {
+        self.space.concurrency(self.budget)
+    }
+
+    fn separation(&self, action: ActionIx, floor: Floor) -> Limited<ExplicitSeparation<'_>> {
+        ExplicitSeparation::of_action(self, action, floor)
+    }
+
+    fn place_coordinates(&self) -> &Coordinates {
+        &self.places
+    }
+
+    fn all_coordinates(&self) -> Limited<&Coordinates> {
+        Ok(&self.complete()?.coordinates)
+    }
+
+    fn witness(&self, action: ActionIx, enclosed: EnclosedThreat<StateIx>) -> Limited<Hull> {
+        let parts =
+            enclosed.corners.into_iter().map(|corner| self.hull_part(action, corner)).collect::<Limited<_>>()?;
+        self.checked(Hull { action, threat: self.space.reached(enclosed.threat), parts, face: None })
+    }
+}

@@ -1,0 +1,60 @@
+//! Searching guards for many actions, which learn directions from each other.
+
+use super::cheap::MOST_BORROWED;
+use super::{GuardSearch, Proof, Purpose};
+use crate::limits::{Lease, Limited, Phase};
+use crate::model::ActionIx;
+use crate::region::behaviour::EnclosedThreat;
+use crate::region::coordinates::Direction;
+use crate::region::{Behaviour, Floor, Guard};
+
+/// The actions of one wave are searched side by side, and learn only from earlier waves. The size is fixed so that
+/// results do not depend on the number of threads.
+const WAVE: usize = 8;
+
+pub struct Guarded<S> {
+    /// The guards of each action in turn, up to the first that has a threat without one.
+    pub guards: Vec<Vec<Guard>>,
+    /// That threat, with its proof.
+    pub enclosed: Option<EnclosedThreat<S>>,
+    /// Counts the guards for as long as it is kept.
+    pub lease: Lease,
+}
+
+/// Searches guards against all threats to these live actions.
+pub fn guard_actions<B: Behaviour>(
+    behaviour: &B,
+    actions: &[ActionIx],
+    floor: Floor,
+    purpose: Purpose,
+) -> Limited<Guarded<B::State>> {
+    let budget = behaviour.budget();
+    budget.begin(Phase::Guarding, Some(actions.len()));
+    let mut guarded = Guarded { guards: Vec::new(), enclosed: None, lease: budget.lease(0)? };
+    let mut directions: Vec<Direction> = Vec::new();
+    for wave in actions.chunks(WAVE) {
+        let search_one = |position: usize| {
+            let mut search = GuardSearch::new(behaviour, behaviour.separation(wave[position], floor)?, purpose)?;
+            search.borrowed = &directions;
+            match search.block_threats(Proof::Exact)? {
+                Some(enclosed) => Ok(Err(enclosed)),
+                None => search.finish().map(Ok),
+            }
+        };
+        for outcome in budget.map_until(wave.len(), search_one, Result::is_err)? {
+            let guards = match outcome {
+                Ok(guards) => guards,
+                Err(enclosed) => return Ok(Guarded { enclosed: Some(enclosed), ..guarded }),
+            };
+            for guard in &guards {
+                guarded.lease.grow(guard.bytes() + guard.direction.bytes())?;
+                if !directions.iter().rev().take(MOST_BORROWED).any(|direction| *direction == guard.direction) {
+                    directions.push(guard.direction.clone());
+                }
+            }
+            guarded.guards.push(guards);
+            budget.advance(1);
+        }
+    }
+    Ok(guarded)
+}

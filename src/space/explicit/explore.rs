@@ -1,0 +1,144 @@
+//! Breadth-first exploration. Workers find the new successors of a batch of states against the
+//! unchanging table; one thread then numbers them in order, so numbers do not depend on threads.
+
+use super::commute::Commuting;
+use super::expand::{SMALL_CHUNK, Successors};
+use super::{ExplicitSpace, Origin, pump};
+use crate::evidence::Pump;
+use crate::limits::{Budget, Limited, Phase, Stop};
+use crate::model::{Flow, Marking, filled};
+use crate::space::Table;
+
+/// Enough chunks to keep all cores busy, and few enough that the table soon learns their states.
+const CHUNKS_PER_BATCH: usize = 32;
+/// A chunk's successors should stay in the cache, so it has at most so many states.
+const LARGE_CHUNK: usize = 2048;
+/// It has fewer where their successors could take more words than this.
+const WORDS_PER_CHUNK: usize = 1 << 23;
+
+#[derive(Debug)]
+pub enum Exploration {
+    Complete,
+    Paused,
+    Unbounded(Pump),
+}
+
+/// An exploration that can be paused. Its space holds the states found so far.
+#[derive(Debug)]
+pub struct Explorer {
+    pub space: ExplicitSpace,
+    /// The size at which to look for a pump next, if pumps are looked for.
+    next_pump_search: Option<usize>,
+    commuting: Commuting,
+}
+
+impl Explorer {
+    pub fn new(flow: &Flow, budget: &Budget) -> Limited<Self> {
+        let table = Table::new(flow, budget)?;
+        let space = ExplicitSpace {
+            flow: flow.clone(),
+            forward: table.compile(&flow.actions, &flow.initial),
+            table,
+            origins: filled(Origin::default(), 1),
+            edges: filled(0, flow.actions.len()),
+            expanded: 0,
+            lease: budget.lease(0)?,
+        };
+        Ok(Self { space, next_pump_search: Some(2), commuting: Commuting::new(flow, budget)? })
+    }
+
+    /// Makes it explore an unbounded net too, for as long as it is asked to.
+    pub fn ignoring_pumps(self) -> Self {
+        Self { next_pump_search: None, ..self }
+    }
+
+    /// Goes on until it is done or holds more than `pause` states.
+    pub fn advance(&mut self, pause: usize, budget: &Budget) -> Limited<Exploration> {
+        budget.begin(Phase::Listing, None);
+        budget.advance(self.space.len());
+        loop {
+            let known = self.space.len();
+            if let Some(pump) = self.search_pump_if_due(budget)? {
+                return Ok(Exploration::Unbounded(pump));
+            }
+            budget.admit_states(known)?;
+            if self.space.is_complete() {
+                return Ok(Exploration::Complete);
+            }
+            if known > pause {
+                return Ok(Exploration::Paused);
+            }
+            if self.space.table.should_be_packed() {
+                self.repack(&self.space.flow.initial.clone(), budget)?;
+            }
+            let overflows = self.expand_batch(budget)?;
+            budget.advance(self.space.len() - known);
+            if overflows.is_empty() {
+                continue;
+            }
+            match self.marking_above(&overflows) {
+                Some(marking) => self.repack(&marking, budget)?,
+                None => return self.pump_behind(&overflows, budget).map(Exploration::Unbounded),
+            }
+        }
+    }
+
+    /// Searching at doubling sizes keeps the cost at a constant share of the whole. There is a last search before
+    /// the limit on states ends the exploration.
+    fn search_pump_if_due(&mut self, budget: &Budget) -> Limited<Option<Pump>> {
+        let known = self.space.len();
+        if self.next_pump_search.is_none_or(|due| known < due && budget.admit_states(known).is_ok()) {
+            return Ok(None);
+        }
+        self.next_pump_search = Some(2 * known);
+        pump::search(&self.space, budget)
+    }
+
+    /// Expands the next states. If some successors do not fit the table, it changes nothing and gives those firings.
+    fn expand_batch(&mut self, budget: &Budget) -> Limited<Vec<Origin>> {
+        let space = &mut self.space;
+        let words_per_expansion = (space.table.words_per_state() * space.flow.actions.len()).max(1);
+        let chunk = (WORDS_PER_CHUNK / words_per_expansion).clamp(SMALL_CHUNK, LARGE_CHUNK);
+        let first = space.expanded;
+        let count = (space.len() - first).min(chunk * CHUNKS_PER_BATCH);
+        let chunks = budget.map_ranges(count, chunk, |range| {
+            Successors::of(space, &self.commuting, first + range.start..first + range.end, budget)
+        })?;
+        let overflows: Vec<Origin> = chunks.iter().flat_map(|chunk| &chunk.overflows).copied().collect();
+        if overflows.is_empty() {
+            for successors in &chunks {
+                successors.add_to(space, budget)?;
+            }
+            space.expanded += count;
+        }
+        Ok(overflows)
+    }
+
+    /// A marking that is at least each result of the firings; `None` if one does not fit into 64 bits.
+    fn marking_above(&self, firings: &[Origin]) -> Option<Marking> {
+        let mut largest: Marking = filled(0, self.space.flow.initial.len());
+        for firing in firings {
+            let marking = self.space.flow.actions[firing.action].fire(&self.space.table.marking(firing.parent))?;
+            for (most, tokens) in largest.iter_mut().zip(marking) {
+                *most = tokens.max(*most);
+            }
+        }
+        Some(largest)
+    }
+
+    fn repack(&mut self, marking: &Marking, budget: &Budget) -> Limited<()> {
+        self.space.table.repack(marking, budget)?;
+        self.space.forward = self.space.compile(&self.space.flow.actions);
+        Ok(())
+    }
+
+    /// A count has outgrown 64 bits. That is an answer only if a pump is the cause.
+    fn pump_behind(&self, overflows: &[Origin], budget: &Budget) -> Limited<Pump> {
+        for &firing in overflows {
+            if let Some(pump) = pump::ending_with(&self.space, firing, budget)? {
+                return Ok(pump);
+            }
+        }
+        Err(Stop::overflow("a token count"))
+    }
+}

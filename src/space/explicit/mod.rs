@@ -1,0 +1,154 @@
+//! The reachable markings, one by one. Edges are not stored: firing again is as fast as reading them.
+
+mod commute;
+mod expand;
+mod explore;
+mod partners;
+mod predecessors;
+mod pump;
+
+pub use explore::{Exploration, Explorer};
+pub use predecessors::Predecessors;
+
+use super::{Rules, Table};
+use crate::evidence::{Counts, Enabling, Reached};
+use crate::limits::{Budget, Lease, Limited};
+use crate::model::{Action, ActionIx, ByAction, ByState, Flow, Run, StateIx, Tokens, filled};
+
+/// States for each job of a parallel pass: enough to make a job's start cheap beside its work.
+const STATES_PER_JOB: usize = 1 << 16;
+
+/// States are numbered breadth first from the initial one, so a parent comes before its children.
+#[derive(Debug)]
+pub struct ExplicitSpace {
+    pub flow: Flow,
+    pub table: Table,
+    pub forward: Rules,
+    /// The search tree. The entry of the initial state means nothing.
+    pub origins: ByState<Origin>,
+    /// The number of edges of each action.
+    pub edges: ByAction<u64>,
+    /// So many of the first states have all their successors in the table.
+    pub expanded: usize,
+    /// For the origins.
+    lease: Lease,
+}
+
+/// The edge by which a state was first reached.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Origin {
+    pub parent: StateIx,
+    pub action: ActionIx,
+}
+
+impl ExplicitSpace {
+    pub const INITIAL: StateIx = StateIx::new(0);
+
+    pub fn len(&self) -> usize {
+        self.origins.len()
+    }
+
+    pub fn states(&self) -> impl DoubleEndedIterator<Item = StateIx> + use<> {
+        StateIx::all(self.len())
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.expanded == self.len()
+    }
+
+    pub fn compile(&self, actions: &ByAction<Action>) -> Rules {
+        self.table.compile(actions, &self.flow.initial)
+    }
+
+    /// The state that `action` leads to, if it is enabled and the table has that marking.
+    #[inline]
+    pub fn successor(&self, state: StateIx, action: ActionIx, scratch: &mut Vec<u64>) -> Option<StateIx> {
+        self.follow(&self.forward, state, action, scratch)
+    }
+
+    #[inline]
+    fn follow(&self, rules: &Rules, state: StateIx, action: ActionIx, scratch: &mut Vec<u64>) -> Option<StateIx> {
+        let words = self.table.words(state);
+        if !rules.enables(words, action) {
+            return None;
+        }
+        scratch.clear();
+        scratch.extend_from_slice(words);
+        if rules.fire(scratch, action) { self.table.find(scratch) } else { None }
+    }
+
+    /// The states on a shortest run to `state`, both ends included.
+    pub fn path(&self, mut state: StateIx) -> Vec<StateIx> {
+        let mut path = vec![state];
+        while state != Self::INITIAL {
+            state = self.origins[state].parent;
+            path.push(state);
+        }
+        path.reverse();
+        path
+    }
+
+    /// A shortest run to `state`.
+    pub fn run(&self, state: StateIx) -> Run {
+        self.path(state)[1..].iter().map(|&state| self.origins[state].action).collect()
+    }
+
+    pub fn reached(&self, state: StateIx) -> Reached {
+        Reached { marking: self.table.marking(state), run: self.run(state) }
+    }
+
+    pub fn counts(&self, budget: &Budget) -> Limited<Counts> {
+        Ok(Counts {
+            states: (self.len() as u64).into(),
+            edges: self.edges.iter().sum::<u64>().into(),
+            bound: self.table.maxima(budget)?.into_iter().max().unwrap_or(0),
+        })
+    }
+
+    /// For each of the `count` actions of `rules`, the number of states that enable it.
+    fn count_enabling(&self, rules: &Rules, count: usize, budget: &Budget) -> Limited<ByAction<u64>> {
+        let total = std::sync::Mutex::new(filled(0, count));
+        budget.map_ranges(self.len(), STATES_PER_JOB, |states| {
+            let mut counts: ByAction<u64> = filled(0, count);
+            for state in states {
+                budget.tick_at(state)?;
+                rules.each_enabled(self.table.words(StateIx::new(state)), |action| counts[action] += 1);
+            }
+            let mut total = total.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+            for (sum, count) in total.iter_mut().zip(counts) {
+                *sum += count;
+            }
+            Ok(())
+        })?;
+        Ok(total.into_inner().unwrap_or_else(std::sync::PoisonError::into_inner))
+    }
+
+    /// The first state that enables some action twice at once.
+    pub fn double_enabling(&self, budget: &Budget) -> Limited<Option<Enabling>> {
+        // With all states at hand, the bounds of the places rule out most actions, and often spare the search.
+        let maxima = if self.is_complete() { Some(self.table.maxima(budget)?) } else { None };
+        let mut candidates = Vec::new();
+        let mut doubled = ByAction::new();
+        for (candidate, action) in self.flow.actions.iter_enumerated() {
+            if let Some(twice) = action.pre.times(2)
+                && maxima.as_ref().is_none_or(|maxima| twice.fits_in(maxima))
+            {
+                candidates.push(candidate);
+                doubled.push(Action::new(twice, Tokens::default()));
+            }
+        }
+        if candidates.is_empty() {
+            return Ok(None);
+        }
+        let rules = self.compile(&doubled);
+        let mut enabled = Vec::new();
+        for state in self.states() {
+            budget.tick_at(state.index())?;
+            rules.enabled(self.table.words(state), &mut enabled);
+            if let Some(first) = enabled.first() {
+                return Ok(Some(Enabling { state: self.reached(state), action: candidates[first.index()] }));
+            }
+        }
+        Ok(None)
+    }
+}

@@ -1,0 +1,130 @@
+//! Variable orders. Places that an action or an invariant ties together should be close.
+//!
+//! The places that can change are the vertices of a [hypergraph]. Several [recipes](Recipe) each order it, and the
+//! results are ranked by the span of the edges.
+
+mod blocks;
+mod force;
+mod hypergraph;
+mod sift;
+mod sloan;
+#[cfg(test)]
+mod tests;
+mod ties;
+
+use hypergraph::{Hypergraph, Order, VertexIx, positions};
+use ties::Ties;
+
+use crate::limits::{Budget, Limited};
+use crate::model::{Flow, Net, PlaceIx};
+
+/// Spans underrate blocks, which keep exclusive places together. So their order is ranked just behind the best.
+const BLOCKS_HANDICAP: f64 = 1.01;
+/// An order in its less promising direction is ranked as if its span were this much longer.
+const FLIPPED_HANDICAP: f64 = 1.15;
+/// Shuffled starts help small nets only. Together they may have so many pins, and there are at most so many.
+const PINS_FOR_SHUFFLES: usize = 20_000;
+const MOST_SHUFFLES: usize = 8;
+/// Each recipe's order, in both directions, as vertices and as places.
+const ORDERS_KEPT: usize = 4 * Recipe::ALL.len();
+
+/// A way to make an order. Of two with the same span, the earlier is tried first.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Recipe {
+    /// FORCE and sifting from several starts, with the safe sets as edges beside the actions.
+    RefinedWithSafeSets,
+    /// The same with the actions alone.
+    Refined,
+    /// Each unit, or else each safe set, is kept together.
+    Blocks,
+    Sloan,
+    /// FORCE alone, from the order of the file.
+    Forced,
+    /// The order of the file.
+    Listed,
+}
+
+impl Recipe {
+    const ALL: [Self; 6] =
+        [Self::RefinedWithSafeSets, Self::Refined, Self::Blocks, Self::Sloan, Self::Forced, Self::Listed];
+}
+
+/// Orders of the places that can change, top level first, the most promising first.
+pub fn candidates(net: &Net, flow: &Flow, budget: &Budget) -> Limited<Vec<Vec<PlaceIx>>> {
+    let ties = Ties::of(net, flow, budget)?;
+    let vertices = ties.places.len();
+    let _orders = budget.lease(ORDERS_KEPT * vertices * size_of::<VertexIx>())?;
+    let of_actions = Hypergraph::new(vertices, &ties.actions, &[], budget)?;
+    let with_safe_sets = Hypergraph::new(vertices, &ties.actions, &ties.safe_sets, budget)?;
+
+    let listed = ties.listed_order();
+    let sloan = sloan::order(&of_actions, budget)?;
+    let orders = budget.map(Recipe::ALL.len(), |number| match Recipe::ALL[number] {
+        Recipe::RefinedWithSafeSets => refine_best(&with_safe_sets, &listed, &sloan, budget),
+        Recipe::Refined => refine_best(&of_actions, &listed, &sloan, budget),
+        Recipe::Blocks => blocks::order(&of_actions, &ties, budget),
+        Recipe::Sloan => Ok(sloan.clone()),
+        Recipe::Forced => force::improve(&with_safe_sets, listed.clone(), budget),
+        Recipe::Listed => Ok(listed.clone()),
+    });
+    let orders: Vec<Order> = orders.into_iter().collect::<Limited<_>>()?;
+
+    let ranked = rank(orders, &with_safe_sets, &ties, budget)?;
+    Ok(ranked.iter().map(|order| order.iter().map(|&vertex| ties.places[vertex]).collect()).collect())
+}
+
+/// FORCE and then sifting, from the two given orders and from a few shuffles. The first with the least span wins.
+fn refine_best(graph: &Hypergraph, listed: &Order, sloan: &Order, budget: &Budget) -> Limited<Order> {
+    let refine = |start: Order| sift::improve(graph, force::improve(graph, start, budget)?, budget);
+    let mut starts = vec![sloan.clone()];
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..(PINS_FOR_SHUFFLES / (graph.pins() + 1)).min(MOST_SHUFFLES) {
+        let mut shuffled = listed.clone();
+        random.shuffle(&mut shuffled);
+        starts.push(shuffled);
+    }
+    let mut best = refine(listed.clone())?;
+    for start in starts {
+        let order = refine(start)?;
+        if graph.span(&order) < graph.span(&best) {
+            best = order;
+        }
+    }
+    Ok(best)
+}
+
+struct Candidate {
+    cost: f64,
+    order: Order,
+}
+
+/// The order of each recipe in both directions, the cheapest first, and without repeats.
+fn rank(orders: Vec<Order>, graph: &Hypergraph, ties: &Ties, budget: &Budget) -> Limited<Vec<Order>> {
+    let least_span = orders.iter().map(|order| graph.span(order)).fold(f64::INFINITY, f64::min);
+    let mut candidates = Vec::new();
+    for (recipe, mut order) in Recipe::ALL.into_iter().zip(orders) {
+        budget.tick()?;
+        let cost = if recipe == Recipe::Blocks { least_span * BLOCKS_HANDICAP } else { graph.span(&order) };
+        let mut flipped: Order = order.iter().rev().copied().collect();
+        // Saturation likes actions low, so the direction with the lower tops goes first.
+        if distance_from_top(&order, ties) < distance_from_top(&flipped, ties) {
+            std::mem::swap(&mut order, &mut flipped);
+        }
+        candidates.push(Candidate { cost, order });
+        candidates.push(Candidate { cost: cost * FLIPPED_HANDICAP, order: flipped });
+    }
+    candidates.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+    let mut ranked = Vec::new();
+    for candidate in candidates {
+        if !ranked.contains(&candidate.order) {
+            ranked.push(candidate.order);
+        }
+    }
+    Ok(ranked)
+}
+
+/// The number of levels above each action, summed.
+fn distance_from_top(order: &Order, ties: &Ties) -> usize {
+    let position = positions(order);
+    ties.actions.iter().filter_map(|action| action.iter().map(|&vertex| position[vertex]).min()).sum()
+}

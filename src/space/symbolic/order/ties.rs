@@ -1,0 +1,69 @@
+//! What ties the places of a net together.
+
+use super::hypergraph::{ByVertex, Order, VertexIx, VertexSet, vertex_set};
+use crate::limits::{Budget, Lease, Limited};
+use crate::model::{Action, ByPlace, Flow, Net, PlaceIx, filled};
+use crate::space::invariants::safe_sets;
+
+/// A set's own size and the allocator's least block.
+const BYTES_PER_SET: usize = size_of::<VertexSet>() + 32;
+
+pub struct Ties {
+    /// The places that can change, in rising order.
+    pub places: ByVertex<PlaceIx>,
+    /// The places of each action that may fire and changes something.
+    pub actions: Vec<VertexSet>,
+    pub units: Vec<VertexSet>,
+    pub safe_sets: Vec<VertexSet>,
+    _lease: Lease,
+}
+
+impl Ties {
+    pub fn of(net: &Net, flow: &Flow, budget: &Budget) -> Limited<Self> {
+        let mut moving = Vec::new();
+        for (action, may_fire) in flow.actions.iter().zip(flow.may_fire()) {
+            if may_fire && !action.effect.is_empty() {
+                moving.push(action);
+            }
+        }
+        let places = changed_places(&moving);
+        let mut lease = budget.lease(flow.initial.len() * (size_of::<PlaceIx>() + size_of::<Option<VertexIx>>()))?;
+        let mut vertex_of: ByPlace<Option<VertexIx>> = filled(None, flow.initial.len());
+        for (vertex, &place) in places.iter_enumerated() {
+            vertex_of[place] = Some(vertex);
+        }
+        let mut as_vertices = |places: Vec<PlaceIx>| -> Limited<VertexSet> {
+            budget.tick()?;
+            lease.grow(BYTES_PER_SET + places.len() * size_of::<VertexIx>())?;
+            Ok(vertex_set(places.into_iter().filter_map(|place| vertex_of[place])))
+        };
+        let actions = moving.iter().map(|action| as_vertices(places_of(action))).collect::<Limited<_>>()?;
+        let units = net.units.iter().map(|unit| as_vertices(unit.places.clone())).collect::<Limited<_>>()?;
+        let safe_sets = safe_sets(flow, budget)?.into_iter().map(as_vertices).collect::<Limited<_>>()?;
+        Ok(Self { places, actions, units, safe_sets, _lease: lease })
+    }
+
+    /// Unit by unit, and otherwise as the file lists the places.
+    pub fn listed_order(&self) -> Order {
+        let mut is_listed: ByVertex<bool> = filled(false, self.places.len());
+        let mut order = Order::with_capacity(self.places.len());
+        for vertex in self.units.iter().flatten().copied().chain(self.places.keys()) {
+            if !is_listed[vertex] {
+                is_listed[vertex] = true;
+                order.push(vertex);
+            }
+        }
+        order
+    }
+}
+
+fn changed_places(actions: &[&Action]) -> ByVertex<PlaceIx> {
+    let mut places: Vec<PlaceIx> = actions.iter().flat_map(|action| action.effect.support()).collect();
+    places.sort_unstable();
+    places.dedup();
+    places.into()
+}
+
+fn places_of(action: &Action) -> Vec<PlaceIx> {
+    action.pre.support().chain(action.post.support()).collect()
+}

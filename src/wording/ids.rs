@@ -1,0 +1,35 @@
+//! Markings, steps and runs by the ids of a net.
+
+use crate::model::{ActionIx, Marking, Net, Step, show_multiset};
+
+/// A longer run is shown without its middle.
+const LONGEST_WHOLE_RUN: usize = 200;
+/// The actions that are shown at each end of such a run.
+const SHOWN_AT_EACH_END: usize = 80;
+
+pub(crate) fn action_id(net: &Net, action: ActionIx) -> &str {
+    &net.transitions[action.index()].id
+}
+
+/// As in APT: `{p, 2*q}`.
+pub(crate) fn show_marking(net: &Net, marking: &Marking) -> String {
+    let marked = net.places.iter().zip(marking).filter(|(_, tokens)| **tokens > 0);
+    show_multiset(marked.map(|(place, &tokens)| (place.id.as_str(), tokens)))
+}
+
+pub(super) fn show_step(net: &Net, step: &Step) -> String {
+    show_multiset(step.iter().map(|(action, times)| (action_id(net, action), times)))
+}
+
+pub(super) fn show_run(net: &Net, run: &[ActionIx]) -> String {
+    let ids = |part: &[ActionIx]| part.iter().map(|&action| action_id(net, action)).collect::<Vec<_>>().join(" ");
+    if run.is_empty() {
+        return "the empty run".to_owned();
+    }
+    if run.len() <= LONGEST_WHOLE_RUN {
+        return format!("the run {}", ids(run));
+    }
+    let head = ids(&run[..SHOWN_AT_EACH_END]);
+    let tail = ids(&run[run.len() - SHOWN_AT_EACH_END..]);
+    format!("the run {head} ... ({} more) ... {tail}", run.len() - 2 * SHOWN_AT_EACH_END)
+}

@@ -1,0 +1,88 @@
+//! Witnesses in words.
+
+use super::ids::{action_id, show_marking, show_run, show_step};
+use crate::evidence::{EnabledStep, Enabling, Hull, HullPart, Pump, Reached, Witness};
+use crate::model::{Mode, Net};
+
+pub(crate) fn witness(net: &Net, witness: &Witness) -> String {
+    match witness {
+        Witness::DoubleEnabling(enabling) => double_enabling(net, enabling),
+        Witness::GrowingSteps(enabling) => growing_steps(net, enabling),
+        Witness::Hull(witness) => hull(net, witness),
+        Witness::Pump(witness) => pump(net, witness),
+    }
+}
+
+/// `argument`, headed by the modes that it rules out.
+pub(crate) fn refutation(modes: &[Mode], argument: &str) -> String {
+    if modes.is_empty() {
+        return argument.to_owned();
+    }
+    let modes: Vec<&str> = modes.iter().map(|mode| mode.word()).collect();
+    format!("Not {}: {argument}", modes.join(", not "))
+}
+
+pub(crate) fn pump(net: &Net, pump: &Pump) -> String {
+    format!(
+        "The net is unbounded: after {}, {} can be repeated for ever, and adds tokens to `{}` each time.",
+        show_run(net, &pump.prefix),
+        show_run(net, &pump.cycle),
+        net.places[pump.place.index()].id
+    )
+}
+
+fn state(net: &Net, state: &Reached) -> String {
+    format!("{}, reached by {}", show_marking(net, &state.marking), show_run(net, &state.run))
+}
+
+fn double_enabling(net: &Net, enabling: &Enabling) -> String {
+    let a = action_id(net, enabling.action);
+    let state = state(net, &enabling.state);
+    format!(
+        "`{a}` is enabled twice at once at {state}. A place that allows both that step and its reverse \
+         also allows `{a}` together with its own reverse halfway, so no place can block that mixture."
+    )
+}
+
+fn growing_steps(net: &Net, enabling: &Enabling) -> String {
+    let a = action_id(net, enabling.action);
+    let state = state(net, &enabling.state);
+    format!(
+        "`{a}` can be enabled any number of times at once, for example three times at {state}. \
+         A place that keeps `{a}` and its reverse out of one step would also limit that number."
+    )
+}
+
+fn hull(net: &Net, hull: &Hull) -> String {
+    let a = action_id(net, hull.action);
+    let mut text = String::new();
+    if let Some(EnabledStep { source, step }) = &hull.face {
+        text += &format!(
+            "The step {} is enabled at {}. The copy that undoes `{a}` within it must be enabled \
+             whichever of the step's other actions have fired.\n",
+            show_step(net, step),
+            state(net, source)
+        );
+    }
+    text += &format!(
+        "The reverse of `{a}` must not fire at {}: `{a}` leads there from no reachable marking.\n\
+         But in firing counts, up to cycles, that state is this weighted mean of states:\n",
+        state(net, &hull.threat)
+    );
+    for part in &hull.parts {
+        text += &hull_part(net, part);
+    }
+    text + "Any place, old or new, holds the same mean of its tokens at those states. That is at least what \
+            the reverse takes from it, so no place can block the reverse there."
+}
+
+fn hull_part(net: &Net, part: &HullPart) -> String {
+    let need = match part.floor {
+        0 => "where no place is negative".to_owned(),
+        1 => "where the reverse must fire".to_owned(),
+        times => format!("where the reverse must fire {times} times at once"),
+    };
+    let marking = show_marking(net, &part.state.marking);
+    let run = show_run(net, &part.state.run);
+    format!("  {} of {marking}, {need} (reached by {run})\n", part.weight)
+}

@@ -1,0 +1,93 @@
+//! Nets that are large in one way only: a weight, a step, a level, or the number of their nodes.
+//! The results are asserted here. That they keep to the time and memory limits is for the benchmark to show.
+
+use unfire::{Basis, Class, ClassifyOptions, Counting, Engine, Error, Limit, Mode, Net, Witness};
+
+use crate::support::{Desk, limits, parse, read};
+
+/// One token moves along `length` transitions, in TINA's format.
+fn line(length: usize) -> String {
+    (0..length).fold("pl p0 (1)\n".to_owned(), |text, i| text + &format!("tr t{i} p{i} -> p{}\n", i + 1))
+}
+
+fn ring(length: usize) -> String {
+    line(length - 1) + &format!("tr back p{} -> p0\n", length - 1)
+}
+
+fn with_memory(engine: Engine, megabytes: u64) -> unfire::Limits {
+    let mut limits = limits(engine);
+    limits.max_memory = megabytes << 20;
+    limits
+}
+
+fn case(name: &str) -> (Net, Net) {
+    (read(format!("tests/limits/{name}.apt")), read(format!("tests/limits/{name}-reversed.pnml")))
+}
+
+#[test]
+fn weights_beyond_64_bits_give_no_wrong_yes() {
+    let (net, reversed) = case("heavy-step");
+    for engine in [Engine::Symbolic, Engine::Explicit] {
+        let Err(Error::Refused(why)) = unfire::verify(&net, &reversed, Mode::Mixed, &limits(engine)) else { panic!() };
+        assert!(why.contains("the step {2*a} is missing"), "{why}");
+    }
+}
+
+#[test]
+fn a_step_of_millions_needs_no_deep_stack() {
+    Desk::new()
+        .run("verify tests/limits/huge-step.apt tests/limits/huge-step-reversed.pnml --mode split --engine explicit")
+        .exits(1)
+        .says("split: no");
+}
+
+#[test]
+fn wide_nodes_of_a_diagram_count_by_their_width() {
+    let (net, reversed) = case("wide-levels");
+    let outcome = unfire::verify(&net, &reversed, Mode::Mixed, &with_memory(Engine::Symbolic, 16));
+    assert!(matches!(outcome, Err(Error::Undecided(Limit::Memory(_)))), "{outcome:?}");
+}
+
+#[test]
+fn the_table_of_partners_counts() {
+    let loops = |count: usize| {
+        parse((0..count).map(|i| format!("pl p{i} (1)\ntr t{i} p{i} -> p{i}\n")).collect::<String>()).net
+    };
+    let limits = with_memory(Engine::Auto, 32);
+    assert!(matches!(unfire::reverse(&loops(5000), None, &limits), Err(Error::Undecided(Limit::Memory(_)))));
+    assert!(unfire::reverse(&loops(100), None, &limits).is_ok());
+}
+
+#[test]
+fn a_line_or_a_ring_needs_no_table_of_all_pairs() {
+    for text in [line(12_000), ring(12_000)] {
+        let reversed = unfire::reverse(&parse(text).net, None, &with_memory(Engine::Auto, 128)).unwrap();
+        assert_eq!(reversed.transitions().len(), 24_000);
+    }
+}
+
+#[test]
+fn a_long_witness_does_not_pass_over_idle_places() {
+    let idle: String = (0..30_000).map(|i| format!("pl idle{i}\n")).collect();
+    let net = parse(format!("pl s (1)\ntr g s -> s c\ntr a c*300000 ->\n{idle}")).net;
+    let classification = unfire::classify(&net, &limits(Engine::Auto));
+    assert_eq!(classification.class(), Class::Unbounded);
+    let Some(Witness::DoubleEnabling(enabling)) = classification.witness(Mode::Direct) else { panic!() };
+    assert_eq!(enabling.state().run().len(), 600_000);
+}
+
+#[test]
+fn a_safe_chain_is_proved_from_its_structure_in_any_order() {
+    let mut options = ClassifyOptions::default();
+    options.counting = Counting::Never;
+    let forwards: Vec<usize> = (1..=3000).collect();
+    let backwards = forwards.iter().rev().copied().collect();
+    let mut shuffled = forwards.clone();
+    fastrand::Rng::with_seed(1).shuffle(&mut shuffled);
+    for order in [forwards, backwards, shuffled] {
+        let places: String = order.iter().map(|i| format!("pl p{i}\n")).collect();
+        let classification = unfire::classify_with(&parse(places + &line(3000)).net, &options, &limits(Engine::Auto));
+        assert_eq!(classification.basis(Mode::Direct), Some(Basis::SafeByInvariants));
+        assert_eq!(classification.engine(), None);
+    }
+}
