@@ -53,14 +53,6 @@ impl Error {
         Diagnostic { file: file.into(), line: 0, column: 0, message: message.into(), excerpt: None }.into()
     }
 
-    pub(crate) fn exit_code(&self) -> u8 {
-        match self {
-            Self::Refused(_) => 1,
-            Self::Undecided(_) => 3,
-            _ => 2,
-        }
-    }
-
     /// Names the file that the error is about, unless it does so already.
     pub(crate) fn about(&self, file: &str) -> String {
         match self {
@@ -82,8 +74,14 @@ pub struct Diagnostic {
     pub column: usize,
     /// The cause.
     pub message: String,
-    /// The text around the place, and how many of its characters come before the place.
-    pub(crate) excerpt: Option<(String, usize)>,
+    pub(crate) excerpt: Option<Excerpt>,
+}
+
+/// The text around a place in a file.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Excerpt {
+    pub before: String,
+    pub after: String,
 }
 
 impl fmt::Display for Diagnostic {
@@ -92,9 +90,13 @@ impl fmt::Display for Diagnostic {
             return write!(f, "{}: {}", self.file, self.message);
         }
         write!(f, "{}:{}:{}: {}", self.file, self.line, self.column, self.message)?;
-        if let Some((text, before)) = self.excerpt.as_ref().filter(|_| f.alternate()) {
+        if f.alternate()
+            && let Some(Excerpt { before, after }) = &self.excerpt
+        {
             let number = self.line.to_string();
-            write!(f, "\n {number} | {text}\n {} | {}^", " ".repeat(number.len()), " ".repeat(*before))?;
+            let margin = " ".repeat(number.len());
+            let indent = " ".repeat(before.chars().count());
+            write!(f, "\n {number} | {before}{after}\n {margin} | {indent}^")?;
         }
         Ok(())
     }

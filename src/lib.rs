@@ -52,13 +52,26 @@ pub use classify::{Class, Classification, ClassifyOptions, Counting, Verdict, cl
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run;
+pub use construct::synthesize::{Solution, synthesize};
 pub use construct::{
     Construction, Mirrored, Reversal, ReverseOptions, Sizes, add_mirrors, lift, reverse, reverse_with,
 };
+pub use diff::{MatchBy, diff_nets};
 pub use error::{Diagnostic, Error, Result};
+pub use evidence::diff::{Change, Comparison, Difference, Exclusion};
+pub use evidence::system::{BrokenAxiom, DivergingPaths, IndivisibleStep, InseparableStep, Unsolvable, WeightedStep};
 pub use evidence::{Basis, Count, Counts, Enabling, Hull, HullPart, Pump, Reached, Size, Witness};
-pub use export::{Exported, Target, export, write_net};
-pub use format::{Dialect, Format, Imported, Warning, WarningKind, parse_net, read_net};
+pub use export::{Exported, Target, export, export_system, write_net};
+pub use format::{
+    Dialect, Format, Imported, ImportedSystem, Warning, WarningKind, parse_net, parse_system, read_net, read_net_within,
+};
 pub use limits::{Engine, Limit, Limits, Monitor, Phase, Progress};
-pub use model::{Arc, ArcKind, Mode, Net, NetBuilder, Place, Role, Transition};
+pub use model::{
+    Arc, ArcKind, Edge, Mode, Net, NetBuilder, Place, Role, Semantics, SystemBuilder, Transition, TransitionSystem,
+};
+pub use system::axioms::broken_axioms;
+pub use system::compare::diff_systems;
+pub use system::graph::{ReachabilityGraph, reachability_graph};
+pub use system::restrict::Restriction;
+pub use system::reverse::reverse_system;
 pub use verify::{Check, Pair, VerifyOptions, verify, verify_literally, verify_with};

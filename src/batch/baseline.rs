@@ -2,43 +2,69 @@
 
 use std::collections::BTreeMap;
 
-use super::record::Record;
+use super::record::{NetKey, Record};
 
-/// One line for each net that is new, is gone, or changed in class or counts. A count that
-/// only one of the runs computed is no change. With `partial`, the run covered only a shard.
-pub fn changes(baseline: &[Record], records: &[Record], partial: bool) -> Vec<String> {
-    let key = |record: &Record| (record.file.trim_start_matches("./").to_owned(), record.net.clone());
-    let (mut before, mut lines): (BTreeMap<_, _>, _) =
-        (baseline.iter().map(|record| (key(record), record)).collect(), Vec::new());
+/// How much of the baseline's corpus a run went through.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Coverage {
+    Whole,
+    /// The nets that it lacks are not gone.
+    Shard,
+}
+
+/// A field that is compared. `None` if the run did not compute it.
+struct Fact {
+    name: &'static str,
+    value: Option<String>,
+}
+
+/// One line for each net that is new, is gone, or changed in class or counts.
+pub fn changes(baseline: &[Record], records: &[Record], coverage: Coverage) -> Vec<String> {
+    let mut unmatched: BTreeMap<NetKey, &Record> = baseline.iter().map(|record| (key(record), record)).collect();
+    let mut lines = Vec::new();
     for new in records {
-        let Some(old) = before.remove(&key(new)) else {
+        let Some(old) = unmatched.remove(&key(new)) else {
             lines.push(format!("new: {}: {}", new.title(), new.class));
             continue;
         };
-        let facts = |record: &Record| {
-            let size = |size: Option<usize>| size.map(|size| size.to_string());
-            let Record { states, edges, bound, .. } = record.clone();
-            [
-                Some(record.class.to_string()),
-                size(record.places),
-                size(record.transitions),
-                size(record.arcs),
-                states,
-                edges,
-                bound,
-            ]
-        };
-        let names = ["class", "places", "transitions", "arcs", "states", "edges", "bound"];
-        let both = names
-            .iter()
-            .zip(facts(old).into_iter().zip(facts(new)))
-            .filter_map(|(name, (old, new))| Some((name, old?, new?)));
-        let changed: Vec<String> =
-            both.filter(|(_, old, new)| old != new).map(|(name, old, new)| format!("{name} {old} -> {new}")).collect();
-        lines.extend((!changed.is_empty()).then(|| format!("changed: {}: {}", new.title(), changed.join(", "))));
+        let changed = changed_facts(old, new);
+        if !changed.is_empty() {
+            lines.push(format!("changed: {}: {}", new.title(), changed.join(", ")));
+        }
     }
-    lines.extend(
-        before.into_values().filter(|_| !partial).map(|old| format!("gone: {}: was {}", old.title(), old.class)),
-    );
+    if coverage == Coverage::Whole {
+        lines.extend(unmatched.into_values().map(|old| format!("gone: {}: was {}", old.title(), old.class)));
+    }
     lines
+}
+
+fn key(record: &Record) -> NetKey {
+    NetKey { file: record.file.trim_start_matches("./").to_owned(), net: record.net.clone() }
+}
+
+/// A count that only one of the runs computed is no change.
+fn changed_facts(old: &Record, new: &Record) -> Vec<String> {
+    let mut changed = Vec::new();
+    for (before, after) in facts(old).into_iter().zip(facts(new)) {
+        if let Some(old_value) = before.value
+            && let Some(new_value) = after.value
+            && old_value != new_value
+        {
+            changed.push(format!("{} {old_value} -> {new_value}", before.name));
+        }
+    }
+    changed
+}
+
+fn facts(record: &Record) -> [Fact; 7] {
+    let size = |size: Option<usize>| size.map(|size| size.to_string());
+    [
+        Fact { name: "class", value: Some(record.class.to_string()) },
+        Fact { name: "places", value: size(record.places) },
+        Fact { name: "transitions", value: size(record.transitions) },
+        Fact { name: "arcs", value: size(record.arcs) },
+        Fact { name: "states", value: record.states.clone() },
+        Fact { name: "edges", value: record.edges.clone() },
+        Fact { name: "bound", value: record.bound.clone() },
+    ]
 }

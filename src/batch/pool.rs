@@ -1,89 +1,141 @@
 //! Working through inputs in parallel, with results in input order.
 
 use std::collections::BTreeMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Mutex, PoisonError, mpsc};
+use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::inputs::Input;
+pub use super::archive::unpack;
+use super::input::Input;
 use crate::error::{Error, Result};
-use crate::limits::{Cores, Limits, STACK};
+use crate::limits::{Budget, Cores, Limits, STACK};
 
-/// Half of the machine's memory, or of its control group's, where the system says.
-fn memory_to_share() -> Option<u64> {
-    let info = std::fs::read_to_string("/proc/meminfo").ok()?;
-    let total = info.strip_prefix("MemTotal:")?.split_whitespace().next()?.parse::<u64>().ok()?.checked_mul(1024)?;
-    let group = std::fs::read_to_string("/sys/fs/cgroup/memory.max").ok().and_then(|text| text.trim().parse().ok());
-    Some(total.min(group.unwrap_or(total)) / 2)
+/// Each worker reserves a deep stack, and the address space is not endless.
+const MOST_WORKERS: usize = 256;
+/// Half of a modest machine, for a system that does not say how much it has.
+const ASSUMED_SHARE: u64 = 8 << 30;
+const REDRAW_INTERVAL: Duration = Duration::from_millis(500);
+
+pub struct Pool {
+    pub limits: Limits,
+    /// No more nets run at once than fit into half of the memory at their limit.
+    pub is_cautious: bool,
+}
+
+/// What takes the results, on the calling thread.
+pub trait Sink<T> {
+    /// Sees each result as soon as it is ready.
+    fn ready(&mut self, _result: &T) -> Result<()> {
+        Ok(())
+    }
+
+    /// Gets the results in the order of the inputs.
+    fn next(&mut self, result: T) -> Result<()>;
+}
+
+struct Finished<T> {
+    position: usize,
+    result: T,
 }
 
 /// Turns a panic into an error, so that one net cannot stop the others.
 pub fn isolated<T>(job: impl FnOnce() -> Result<T>) -> Result<T> {
-    std::panic::catch_unwind(std::panic::AssertUnwindSafe(job)).unwrap_or_else(|panic| {
+    catch_unwind(AssertUnwindSafe(job)).unwrap_or_else(|panic| {
         let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
         Err(Error::Internal(message.unwrap_or("a panic").to_owned()))
     })
 }
 
-/// Runs `job` on every input and member of an archive. `early` sees each result when it is ready, and `emit` in order.
-/// With `cautious`, no more nets run at once than fit into half of the memory at their limit.
-pub fn run<T: Send>(
-    inputs: Vec<Input>,
-    limits: &Limits,
-    cautious: bool,
-    job: impl Fn(Input, &Cores) -> T + Sync,
-    mut early: impl FnMut(&T) -> Result<()>,
-    mut emit: impl FnMut(T) -> Result<()>,
-) -> Result<()> {
-    let fitting = cautious.then(|| memory_to_share().unwrap_or(8 << 30) / limits.max_memory.max(1));
-    let workers = limits.jobs.min(fitting.map_or(usize::MAX, |count| count as usize)).clamp(1, 256);
-    // The bar draws only on a terminal.
-    let bar = if inputs.len() > 1 { ProgressBar::new(inputs.len() as u64) } else { ProgressBar::hidden() };
-    bar.set_style(
-        ProgressStyle::with_template("{bar:30} {pos}/{len} {elapsed} {wide_msg}")
-            .unwrap_or_else(|_| ProgressStyle::default_bar()),
-    );
-    if !bar.is_hidden() {
-        bar.enable_steady_tick(std::time::Duration::from_millis(500));
-    }
-    let unpack = |input: Input| {
-        let members = input.unpack();
-        bar.inc_length(members.len() as u64 - 1);
-        members
-    };
-    let (queue, cores) = (Mutex::new(inputs.into_iter().flat_map(unpack).enumerate()), Cores::default());
-    cores.release(limits.jobs.saturating_sub(workers));
-    let outcome = std::thread::scope(|scope| {
-        let (sender, receiver) = mpsc::channel();
-        for sender in std::iter::repeat_n(sender, workers) {
-            let (queue, cores, job, bar) = (&queue, &cores, &job, &bar);
-            let work = move || {
-                let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
-                while let Some((position, input)) = next() {
-                    bar.set_message(input.name.replace(char::is_control, " "));
-                    if sender.send((position, job(input, cores))).is_err() {
-                        break;
-                    }
+impl Pool {
+    /// Runs `job` on every input and every member of an archive, each with a budget of its own.
+    pub fn run<T: Send>(
+        &self,
+        inputs: Vec<Input>,
+        job: impl Fn(Input, &Budget) -> T + Sync,
+        sink: &mut impl Sink<T>,
+    ) -> Result<()> {
+        let bar = progress_bar(inputs.len());
+        let members = inputs.into_iter().flat_map(|input| {
+            let members = unpack(input);
+            bar.inc_length(members.len() as u64 - 1);
+            members
+        });
+        let queue = Mutex::new(members.enumerate());
+        let take_next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let workers = self.workers();
+        let cores = Cores::default();
+        cores.release(self.limits.jobs.saturating_sub(workers));
+        let work = |sender: mpsc::Sender<Finished<T>>| {
+            while let Some((position, input)) = take_next() {
+                bar.set_message(input.name.replace(char::is_control, " "));
+                let result = job(input, &Budget::sharing(&self.limits, cores.clone()));
+                if sender.send(Finished { position, result }).is_err() {
+                    break;
                 }
-                cores.release(1);
-            };
-            std::thread::Builder::new()
-                .stack_size(STACK)
-                .spawn_scoped(scope, work)
-                .map_err(|error| Error::io("a worker thread", error))?;
-        }
-        let (mut waiting, mut next) = (BTreeMap::new(), 0);
-        for (position, result) in receiver {
-            bar.inc(1);
-            early(&result)?;
-            waiting.insert(position, result);
-            while let Some(result) = waiting.remove(&next) {
-                bar.suspend(|| emit(result))?;
-                next += 1;
             }
+            cores.release(1);
+        };
+
+        let outcome = std::thread::scope(|scope| {
+            let (sender, receiver) = mpsc::channel();
+            for sender in std::iter::repeat_n(sender, workers) {
+                let worker = std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, || work(sender));
+                worker.map_err(|error| Error::io("a worker thread", error))?;
+            }
+            deliver_in_order(receiver, &bar, sink)
+        });
+        bar.finish_and_clear();
+        outcome
+    }
+
+    fn workers(&self) -> usize {
+        let mut workers = self.limits.jobs;
+        if self.is_cautious {
+            let fitting = memory_to_share().unwrap_or(ASSUMED_SHARE) / self.limits.max_memory.max(1);
+            workers = workers.min(fitting as usize);
         }
-        Ok(())
-    });
-    bar.finish_and_clear();
-    outcome
+        workers.clamp(1, MOST_WORKERS)
+    }
+}
+
+fn deliver_in_order<T>(
+    receiver: mpsc::Receiver<Finished<T>>,
+    bar: &ProgressBar,
+    sink: &mut impl Sink<T>,
+) -> Result<()> {
+    let mut waiting = BTreeMap::new();
+    let mut next = 0;
+    for Finished { position, result } in receiver {
+        bar.inc(1);
+        sink.ready(&result)?;
+        waiting.insert(position, result);
+        while let Some(result) = waiting.remove(&next) {
+            bar.suspend(|| sink.next(result))?;
+            next += 1;
+        }
+    }
+    Ok(())
+}
+
+/// It draws only on a terminal.
+fn progress_bar(inputs: usize) -> ProgressBar {
+    let bar = if inputs > 1 { ProgressBar::new(inputs as u64) } else { ProgressBar::hidden() };
+    if let Ok(style) = ProgressStyle::with_template("{bar:30} {pos}/{len} {elapsed} {wide_msg}") {
+        bar.set_style(style);
+    }
+    if !bar.is_hidden() {
+        bar.enable_steady_tick(REDRAW_INTERVAL);
+    }
+    bar
+}
+
+/// Half of the machine's memory, or of its control group's, where the system says.
+fn memory_to_share() -> Option<u64> {
+    let info = std::fs::read_to_string("/proc/meminfo").ok()?;
+    let kibibytes: u64 = info.strip_prefix("MemTotal:")?.split_whitespace().next()?.parse().ok()?;
+    let machine = kibibytes.checked_mul(1024)?;
+    let group = std::fs::read_to_string("/sys/fs/cgroup/memory.max").ok().and_then(|text| text.trim().parse().ok());
+    Some(machine.min(group.unwrap_or(machine)) / 2)
 }

@@ -66,6 +66,13 @@ pub struct Record {
     pub picture: Option<String>,
 }
 
+/// What tells the nets of a corpus apart.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct NetKey {
+    pub file: String,
+    pub net: Option<String>,
+}
+
 /// One value for each mode.
 #[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
 pub struct ByMode<T> {
@@ -132,8 +139,13 @@ impl Record {
         }
     }
 
-    pub fn key(&self) -> (String, Option<String>) {
-        (self.file.clone(), self.net.clone())
+    pub fn key(&self) -> NetKey {
+        NetKey { file: self.file.clone(), net: self.net.clone() }
+    }
+
+    /// The states, the edges and the bound.
+    pub fn counts(&self) -> [Option<&str>; 3] {
+        [self.states.as_deref(), self.edges.as_deref(), self.bound.as_deref()]
     }
 
     pub fn line(&self) -> String {
@@ -143,11 +155,10 @@ impl Record {
 
     /// The file, and the net too unless the file's name says it.
     pub fn title(&self) -> String {
-        let title = self
-            .net
-            .iter()
-            .filter(|net| !self.file.contains(net.as_str()))
-            .fold(self.file.clone(), |file, net| format!("{file} ({net})"));
+        let title = match &self.net {
+            Some(net) if !self.file.contains(net.as_str()) => format!("{} ({net})", self.file),
+            _ => self.file.clone(),
+        };
         title.replace(char::is_control, " ")
     }
 

@@ -1,12 +1,13 @@
 //! `unfire convert`.
 
 use super::Exit;
-use super::files::{Files, Product};
-use super::options::LimitOptions;
+use super::files::{Files, Job, Product};
+use super::options::{LimitOptions, WriteOptions};
 use crate::error::{Error, Result};
-use crate::export::{export_all, export_system};
-use crate::format::{Content, Entry, Format, Warning, WarningKind};
+use crate::export::{Target, export_all, export_system_within};
+use crate::format::{Content, Dialect, Entry, Format, Warning, WarningKind};
 use crate::limits::Budget;
+use crate::model::{Net, TransitionSystem};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -14,31 +15,50 @@ pub struct Arguments {
     files: Files,
 }
 
+struct Converter<'a> {
+    options: &'a WriteOptions,
+    /// For nets.
+    target: Target,
+}
+
 pub fn run(Arguments { files }: &Arguments, limits: &LimitOptions) -> Result<Exit> {
-    let target = files.write.target(Format::Pnml)?;
-    let convert = |entries: Vec<Entry>, budget: &Budget| -> Result<Product> {
-        let readable = entries.iter().any(|entry| entry.content.is_ok());
-        let (mut nets, mut skipped) = (Vec::new(), Vec::new());
-        for entry in entries {
-            match entry.content {
+    files.run(&Converter { options: &files.write, target: files.write.target(Format::Pnml)? }, limits)
+}
+
+impl Job for Converter<'_> {
+    fn keeps_nets_together(&self) -> bool {
+        self.target.format == Format::Pnml && self.target.dialect == Dialect::Iso
+    }
+
+    fn run(&self, entries: Vec<Entry>, budget: &Budget) -> Result<Product> {
+        let has_readable = entries.iter().any(|entry| entry.content.is_ok());
+        let mut nets = Vec::new();
+        let mut left_out = Vec::new();
+        for Entry { id, content, .. } in entries {
+            match content {
                 Ok(Content::Net(net)) => nets.push(net),
-                Ok(Content::System(system)) => {
-                    let format = files.write.target(Format::Apt)?.format;
-                    return Ok((export_system(&system, &[], format, budget)?, format, None));
+                Ok(Content::System(system)) => return self.convert_system(&system, budget),
+                Err(error) if has_readable && self.target.lossy => {
+                    left_out.push(Warning::new(WarningKind::Lossy, format!("net `{id}` is left out: {error}")));
                 }
-                Err(error) if readable && target.lossy => {
-                    skipped.push(Warning::new(WarningKind::Lossy, format!("net `{}` is left out: {error}", entry.id)))
-                }
-                Err(Error::Input(mut fault)) if readable => {
-                    fault.message += ". The file's other nets are readable: choose one with --net ID, or leave this one out with --lossy";
+                Err(Error::Input(mut fault)) if has_readable => {
+                    fault.message += ". The file's other nets are readable: \
+                                      choose one with --net ID, or leave this one out with --lossy";
                     return Err(Error::Input(fault));
                 }
                 Err(error) => return Err(error),
             }
         }
-        let mut exported = export_all(&nets.iter().map(AsRef::as_ref).collect::<Vec<_>>(), &target, budget)?;
-        exported.warnings.extend(skipped);
-        Ok((exported, target.format, None))
-    };
-    files.run(target.format == Format::Pnml && target.dialect == crate::Dialect::Iso, limits, &convert)
+        let nets: Vec<&Net> = nets.iter().map(AsRef::as_ref).collect();
+        let mut exported = export_all(&nets, &self.target, budget)?;
+        exported.warnings.extend(left_out);
+        Ok(Product { exported, format: self.target.format, note: None })
+    }
+}
+
+impl Converter<'_> {
+    fn convert_system(&self, system: &TransitionSystem, budget: &Budget) -> Result<Product> {
+        let format = self.options.target(Format::Apt)?.format;
+        Ok(Product { exported: export_system_within(system, &[], format, budget)?, format, note: None })
+    }
 }

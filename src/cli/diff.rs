@@ -2,12 +2,16 @@
 
 use std::path::PathBuf;
 
-use super::options::{LimitOptions, ReadOptions};
-use super::{Exit, io};
-use crate::diff::{Key, differences};
+use super::io::{self, Selection};
+use super::options::LimitOptions;
+use super::{Exit, terminal};
+use crate::diff::{MatchBy, diff_nets_within};
 use crate::error::{Error, Result};
-use crate::format::Content;
-use crate::system::compare::excluded;
+use crate::format::{Content, NET_FLAG};
+use crate::limits::Budget;
+use crate::model::{Net, TransitionSystem};
+use crate::system::compare::diff_systems_within;
+use crate::wording;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -19,7 +23,7 @@ pub struct Arguments {
     second: PathBuf,
     /// How the nodes of nets are matched
     #[arg(long, value_enum, default_value = "id")]
-    by: Key,
+    by: MatchBy,
     /// For transition systems: exit 0 if A is included in B, not only if they are isomorphic
     #[arg(long)]
     included: bool,
@@ -33,41 +37,45 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     let budget = limits.budget();
-    let content = io::read(&arguments.first, &ReadOptions { from: None, net: arguments.net.clone() }, &budget)?;
-    let (first, second) = (io::name(&arguments.first), io::name(&arguments.second));
-    let (lines, same) = match (
-        content,
-        io::read_second(&arguments.second, &arguments.other_net, "--other-net", &budget)?,
-    ) {
-        (Content::Net(_), Content::Net(_)) if arguments.included => {
-            return Err(Error::Invalid("--included is for transition systems".into()));
-        }
-        (Content::Net(a), Content::Net(b)) => {
-            let lines = differences(&a, &b, arguments.by)?;
-            let same = lines.is_empty();
-            (lines, same)
-        }
-        (Content::System(a), Content::System(b)) => {
-            let faults = [excluded(&a, &b, &budget)?, excluded(&b, &a, &budget)?];
-            let tell = |(fault, (small, large)): (&Option<String>, (&String, &String))| match fault {
-                None => format!("{small} is included in {large}"),
-                Some(why) => format!("{small} is not included in {large}: {why}"),
-            };
-            let isomorphic = faults == [None, None];
-            let inclusions =
-                faults.iter().zip([(&first, &second), (&second, &first)]).filter(|_| !isomorphic).map(tell);
-            let lines = [if isomorphic { "isomorphic" } else { "not isomorphic" }.to_owned()]
-                .into_iter()
-                .chain(inclusions)
-                .collect();
-            (lines, isomorphic || (arguments.included && faults[0].is_none()))
-        }
-        _ => {
-            return Err(Error::Invalid(format!(
-                "one of {first} and {second} is a net and the other a transition system; `unfire graph` gives a net's system"
-            )));
-        }
-    };
-    io::print(&lines.iter().map(|line| line.replace(char::is_control, " ") + "\n").collect::<String>())?;
-    Ok(u8::from(!same))
+    let selection = Selection { from: None, net: arguments.net.as_deref(), flag: NET_FLAG };
+    let first = io::read(&arguments.first, selection, &budget)?;
+    let held = budget.lease(first.bytes())?;
+    let selection = Selection { from: None, net: arguments.other_net.as_deref(), flag: "--other-net" };
+    let second = io::read(&arguments.second, selection, &budget)?;
+    drop(held);
+    match (first, second) {
+        (Content::Net(first), Content::Net(second)) => compare_nets(&first, &second, arguments, &budget),
+        (Content::System(first), Content::System(second)) => compare_systems(&first, &second, arguments, &budget),
+        _ => Err(Error::Invalid(format!(
+            "one of {} and {} is a net and the other a transition system; `unfire graph` gives a net's system",
+            arguments.first.display(),
+            arguments.second.display()
+        ))),
+    }
+}
+
+fn compare_nets(first: &Net, second: &Net, arguments: &Arguments, budget: &Budget) -> Result<Exit> {
+    if arguments.included {
+        return Err(Error::Invalid("--included is for transition systems".into()));
+    }
+    let lines = wording::diff::differences(diff_nets_within(first, second, arguments.by, budget)?);
+    print_lines(&lines)?;
+    Ok(Exit::of_answer(lines.is_empty()))
+}
+
+fn compare_systems(
+    first: &TransitionSystem,
+    second: &TransitionSystem,
+    arguments: &Arguments,
+    budget: &Budget,
+) -> Result<Exit> {
+    let comparison = diff_systems_within(first, second, budget)?;
+    let names = [io::name(&arguments.first), io::name(&arguments.second)];
+    print_lines(&wording::diff::comparison(&comparison, [first, second], names.each_ref().map(String::as_str)))?;
+    let is_yes = if arguments.included { comparison.first_excluded.is_none() } else { comparison.is_isomorphic() };
+    Ok(Exit::of_answer(is_yes))
+}
+
+fn print_lines(lines: &[String]) -> Result<()> {
+    terminal::print(&lines.iter().map(|line| line.replace(char::is_control, " ") + "\n").collect::<String>())
 }

@@ -2,16 +2,16 @@
 
 use std::path::PathBuf;
 
-use super::options::{LimitOptions, ReadOptions, WriteOptions};
+use super::options::{LimitOptions, ModeWithoutCopies, ReadOptions, WriteOptions};
 use super::{Exit, io};
-use crate::error::{Error, Result};
-use crate::export::export_system;
+use crate::error::Result;
+use crate::export::export_system_within;
 use crate::format::{Content, Format};
-use crate::limits::Limit;
-use crate::model::{Flow, Mode, Semantics};
-use crate::space::explore_explicitly;
-use crate::system::axioms;
-use crate::system::graph::{Restriction, reachability, restrict, reverse};
+use crate::limits::{Budget, Meter};
+use crate::model::{Net, Semantics, TransitionSystem, block_bytes};
+use crate::system::graph::{ReachabilityGraph, reachability_graph_within};
+use crate::system::restrict::Restriction;
+use crate::system::reverse::reverse_system_within;
 use crate::wording;
 
 #[derive(clap::Args)]
@@ -28,63 +28,60 @@ pub struct Arguments {
     restrict: Option<Restriction>,
     /// Add the reverse steps
     #[arg(long, value_enum)]
-    reverse: Option<Undivided>,
+    reverse: Option<ModeWithoutCopies>,
     #[command(flatten)]
     read: ReadOptions,
     #[command(flatten)]
     write: WriteOptions,
 }
 
-/// The modes with one reverse per action.
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-pub enum Undivided {
-    Direct,
-    Mixed,
-    Set,
-}
-
-impl Undivided {
-    pub fn mode(self) -> Mode {
-        Mode::ALL[self as usize]
-    }
+struct Graph {
+    system: TransitionSystem,
+    /// Of each state in words, if the system is a net's.
+    markings: Vec<String>,
 }
 
 pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     io::keep_apart(&arguments.input, arguments.write.output.as_deref())?;
-    let (format, budget) = (arguments.write.target(Format::Apt)?.format, limits.budget());
-    let (mut system, markings) = match io::read(&arguments.input, &arguments.read, &budget)? {
-        Content::Net(net) => {
-            let steps = arguments.restrict.is_some_and(|kept| kept != Restriction::Seq)
-                || arguments.reverse.is_some_and(|mode| mode != Undivided::Direct);
-            let semantics = arguments.semantics.unwrap_or(if steps { Semantics::Step } else { Semantics::Sequential });
-            if semantics == Semantics::Step && net.has_arc(crate::ArcKind::Reset) {
-                return Err(Error::Unsupported("steps are not defined for a net with reset arcs".into()));
-            }
-            let space = explore_explicitly(&Flow::of(&net), &budget)?
-                .map_err(|pump| Limit::Method(format!("the graph is infinite. {}", wording::pump(&net, &pump))))?;
-            let system = reachability(&net, &space, semantics, &budget)?;
-            (system, space.states().map(|state| wording::show_marking(&net, &space.table.marking(state))).collect())
-        }
-        Content::System(system) => {
-            let mut system = crate::model::untyped::System::from(&system);
-            system.has_steps = arguments.semantics.unwrap_or(system.semantics()) == Semantics::Step;
-            if !system.has_steps {
-                restrict(&mut system, Restriction::Seq);
-            }
-            (system, Vec::new())
+    let format = arguments.write.target(Format::Apt)?.format;
+    let budget = limits.budget();
+    let meter = Meter::new(&budget)?;
+    let Graph { mut system, markings } = match io::read(&arguments.input, (&arguments.read).into(), &budget)? {
+        Content::Net(net) => graph_of(&net, arguments.semantics_for_net(), &meter, &budget)?,
+        Content::System(mut system) => {
+            system.set_semantics(arguments.semantics.unwrap_or(system.semantics()));
+            Graph { system, markings: Vec::new() }
         }
     };
-    arguments.restrict.into_iter().for_each(|restriction| restrict(&mut system, restriction));
-    if let Some(mode) = arguments.reverse {
-        // The graph of a net with ordinary arcs passes, but checking costs little beside writing it.
-        if let Some((axiom, Some(fault))) =
-            axioms::check(&system.clone().into(), &budget)?.into_iter().find(|(_, fault)| fault.is_some())
-        {
-            return Err(Error::Unsupported(format!(
-                "reverses are defined for CEST systems, and {axiom} fails: {fault}"
-            )));
-        }
-        system = reverse(&system, mode.mode(), &budget)?;
+    if let Some(restriction) = arguments.restrict {
+        system.restrict(restriction);
     }
-    io::deliver(&arguments.input, &export_system(&system.into(), &markings, format, &budget)?, &arguments.write)
+    if let Some(mode) = arguments.reverse {
+        system = reverse_system_within(&system, mode.into(), &budget)?;
+    }
+    // The export counts the markings itself.
+    drop(meter);
+    io::deliver(&arguments.input, &export_system_within(&system, &markings, format, &budget)?, &arguments.write)?;
+    Ok(Exit::Done)
+}
+
+impl Arguments {
+    fn semantics_for_net(&self) -> Semantics {
+        let is_about_steps = self.restrict.is_some_and(|kept| kept != Restriction::Seq)
+            || self.reverse.is_some_and(|mode| mode != ModeWithoutCopies::Direct);
+        self.semantics.unwrap_or(if is_about_steps { Semantics::Step } else { Semantics::Sequential })
+    }
+}
+
+/// The meter counts the markings.
+fn graph_of(net: &Net, semantics: Semantics, meter: &Meter, budget: &Budget) -> Result<Graph> {
+    let ReachabilityGraph { system, markings: tokens, .. } = reachability_graph_within(net, semantics, budget)?;
+    let _system = budget.lease(system.bytes())?;
+    let mut markings = Vec::new();
+    for marked in tokens {
+        let words = wording::show_tokens(net, &marked);
+        meter.charge(block_bytes(words.capacity()))?;
+        meter.push(&mut markings, words)?;
+    }
+    Ok(Graph { system, markings })
 }

@@ -5,15 +5,21 @@ use std::path::PathBuf;
 use serde_json::{Value, json};
 
 use super::options::{LimitOptions, ReadOptions};
-use super::{Exit, io, worst};
+use super::{Exit, io, terminal};
+use crate::batch::record::SCHEMA;
+use crate::batch::turns::take_turns;
 use crate::classify::count_states_within;
-use crate::error::{Error, Result};
-use crate::evidence::Size;
-use crate::format::{self, Content};
-use crate::limits::{Engine, Limit};
-use crate::model::{ArcKind, Edge, Net, Role, TransitionSystem};
+use crate::construct::STATUS;
+use crate::error::Result;
+use crate::evidence::{Counts, Size};
+use crate::format::{self, Content, Entry};
+use crate::limits::{Budget, Engine};
+use crate::model::{ArcKind, Edge, Net, Role, StateIx, TransitionSystem};
 use crate::system::home::homes;
 use crate::wording;
+
+/// Of a longer list the text shows only so many items.
+const MOST_SHOWN_ITEMS: usize = 50;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -37,59 +43,75 @@ enum Style {
     Json,
 }
 
-pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
-    let budget = limits.budget();
-    let (file, mut entries) =
-        (io::name(&arguments.input), io::entries(&arguments.input, arguments.read.from, &budget)?);
-    if let id @ Some(_) = arguments.read.net.as_deref() {
-        entries = vec![format::select(&file, entries, id, format::NET_FLAG)?];
-    }
-    let mut codes = Vec::new();
-    for entry in entries {
-        io::warn(&file, &entry.warnings);
-        let (facts, code) = match entry.content {
-            Ok(Content::Net(net)) => {
-                let size = match arguments.states.then(|| count_states_within(&net, &limits.budget())) {
-                    Some(Ok(size)) => Some(Ok(size)),
-                    Some(Err(stop)) => Some(Err(stop.into_limit().map_err(Error::from)?)),
-                    None => None,
-                };
-                of_net(&net, size)
-            }
-            Ok(Content::System(system)) => (of_system(&system), 0),
-            Err(error) => {
-                codes.push(io::complain(Some(&file), &error));
-                continue;
-            }
-        };
-        let mut all = json!({ "schema": crate::batch::record::SCHEMA, "file": file, "net": entry.id });
-        facts.as_object().into_iter().flatten().for_each(|(key, value)| all[key] = value.clone());
-        all["warnings"] = json!(entry.warnings);
-        io::print(&if arguments.format == Style::Json {
-            format!("{all}\n")
-        } else {
-            "\n".repeat(codes.len().min(1)) + &text(&all)
-        })?;
-        codes.push(code);
-    }
-    Ok(worst(codes))
+/// What exploring a net's states gave.
+#[derive(Default)]
+struct Exploration {
+    is_bounded: Option<bool>,
+    counts: Option<Counts>,
+    engine: Option<Engine>,
+    /// Why there are no counts.
+    reason: Option<String>,
 }
 
-fn of_net(net: &Net, size: Option<Result<Size, Limit>>) -> (Value, Exit) {
+pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
+    let budget = limits.budget();
+    let file = io::name(&arguments.input);
+    let entries = io::entries(&arguments.input, arguments.read.from, &budget)?;
+    let entries = format::narrow(&file, entries, arguments.read.net.as_deref())?;
+    let mut separator = "";
+    let exits = take_turns(entries, &budget, |entry, budget| {
+        let exit = show(&file, entry, separator, arguments, budget);
+        separator = "\n";
+        io::about(&arguments.input, exit)
+    });
+    Ok(Exit::worst(exits))
+}
+
+fn show(file: &str, entry: Entry, separator: &str, arguments: &Arguments, budget: &Budget) -> Result<Exit> {
+    terminal::warn(file, &entry.warnings);
+    let mut exit = Exit::Done;
+    let of_content = match entry.content? {
+        Content::Net(net) => {
+            let exploration = if arguments.states { explore(&net, budget)? } else { Exploration::default() };
+            if arguments.states && exploration.is_bounded.is_none() {
+                exit = Exit::Undecided;
+            }
+            net_facts(&net, exploration)
+        }
+        Content::System(system) => system_facts(&system, budget)?,
+    };
+    let mut facts = json!({ "schema": SCHEMA, "file": file, "net": entry.id });
+    for (key, value) in fields(&of_content) {
+        facts[key] = value.clone();
+    }
+    facts["warnings"] = json!(entry.warnings);
+    terminal::print(&match arguments.format {
+        Style::Json => format!("{facts}\n"),
+        Style::Text => format!("{separator}{}", text(&facts)),
+    })?;
+    Ok(exit)
+}
+
+fn explore(net: &Net, budget: &Budget) -> Result<Exploration> {
+    Ok(match count_states_within(net, budget) {
+        Ok(Size::Bounded { counts, engine }) => {
+            Exploration { is_bounded: Some(true), counts: Some(counts), engine: Some(engine), reason: None }
+        }
+        Ok(Size::Unbounded(pump)) => Exploration {
+            is_bounded: Some(false),
+            counts: None,
+            engine: Some(Engine::Explicit),
+            reason: Some(wording::pump(net, &pump)),
+        },
+        Err(stop) => Exploration { reason: Some(stop.into_limit()?.to_string()), ..Exploration::default() },
+    })
+}
+
+fn net_facts(net: &Net, exploration: Exploration) -> Value {
     let arcs = |kind: ArcKind| net.arcs.iter().filter(|arc| arc.kind == kind).count();
     let places = |role: Role| net.places.iter().filter(|place| place.role == Some(role)).count();
-    let (counts, engine) = match &size {
-        Some(Ok(Size::Bounded { counts, engine })) => (Some(counts), Some(*engine)),
-        Some(Ok(Size::Unbounded(_))) => (None, Some(Engine::Explicit)),
-        Some(Err(_)) | None => (None, None),
-    };
-    let (bounded, reason, code) = match &size {
-        Some(Ok(Size::Bounded { .. })) => (Some(true), None, 0),
-        Some(Ok(Size::Unbounded(pump))) => (Some(false), Some(wording::pump(net, pump)), 0),
-        Some(Err(limit)) => (None, Some(limit.to_string()), 3),
-        None => (None, None, 0),
-    };
-    let facts = json!({
+    let counts = exploration.counts.as_ref();
+    json!({
         "kind": "net",
         "places": net.places.len(),
         "transitions": net.transitions.len(),
@@ -105,54 +127,62 @@ fn of_net(net: &Net, size: Option<Result<Size, Limit>>) -> (Value, Exit) {
         "complements": places(Role::Complement),
         "pages": net.pages.len(),
         "final_markings": net.final_markings.len(),
-        "status": net.look.option(crate::construct::STATUS),
-        "bounded": bounded,
-        "states": counts.as_ref().map(|counts| counts.states.to_string()),
-        "edges": counts.as_ref().map(|counts| counts.edges.to_string()),
-        "bound": counts.as_ref().map(|counts| counts.bound.to_string()),
-        "engine": engine.map(|engine| engine.to_string()),
-        "reason": reason,
-    });
-    (facts, code)
+        "status": net.look.option(STATUS),
+        "bounded": exploration.is_bounded,
+        "states": counts.map(|counts| counts.states.to_string()),
+        "edges": counts.map(|counts| counts.edges.to_string()),
+        "bound": counts.map(|counts| counts.bound.to_string()),
+        "engine": exploration.engine.map(|engine| engine.to_string()),
+        "reason": exploration.reason,
+    })
 }
 
-fn of_system(system: &TransitionSystem) -> Value {
-    let (homes, names) = (homes(&system.into()), |states: &[usize]| {
-        states.iter().map(|&state| system.states.raw[state].clone()).collect::<Vec<_>>()
-    });
-    let (set, spiking) = (system.edges.iter().all(Edge::is_set), system.edges.iter().all(Edge::is_spike));
-    json!({
+fn system_facts(system: &TransitionSystem, budget: &Budget) -> Result<Value> {
+    let homes = homes(system, budget)?;
+    let ids = |states: &[StateIx]| states.iter().map(|&state| &system.states[state]).collect::<Vec<_>>();
+    Ok(json!({
         "kind": "transition-system",
         "states": system.states.len().to_string(),
         "edges": system.edges.iter().filter_map(Edge::single).count().to_string(),
         "step_edges": system.edges.len().to_string(),
         "actions": system.actions.len(),
-        "initial_states": system.initial.iter().map(|&state| &system.states[state]).collect::<Vec<_>>(),
-        "sequential": set && spiking,
-        "set": set,
-        "spiking": spiking,
-        "home_states": names(&homes.states),
-        "home_cover": names(&homes.cover),
-    })
+        "initial_states": ids(&system.initial),
+        "sequential": system.is_sequential(),
+        "set": system.edges.iter().all(Edge::is_set),
+        "spiking": system.edges.iter().all(Edge::is_spike),
+        "home_states": ids(&homes.states),
+        "home_cover": ids(&homes.cover),
+    }))
+}
+
+fn fields(object: &Value) -> impl Iterator<Item = (&String, &Value)> {
+    object.as_object().into_iter().flatten()
 }
 
 /// One line for each fact. Those that say only that something is absent are left out.
 fn text(facts: &Value) -> String {
-    let word =
-        |value: &Value| value.as_str().map_or_else(|| value.to_string(), |text| text.replace(char::is_control, " "));
-    let line = |(key, value): (&String, &Value)| {
-        let shown = match value {
-            _ if matches!(key.as_str(), "schema" | "warnings") || value.is_null() => return None,
-            _ if *value == 0 && !matches!(key.as_str(), "places" | "transitions" | "arcs" | "actions") => return None,
-            Value::Bool(holds) => if *holds { "yes" } else { "no" }.to_owned(),
-            Value::Array(items) if items.is_empty() => "none".to_owned(),
-            Value::Array(items) if items.len() > 50 => {
-                format!("{} ... ({} in all)", items[..50].iter().map(word).collect::<Vec<_>>().join(" "), items.len())
-            }
-            Value::Array(items) => items.iter().map(word).collect::<Vec<_>>().join(" "),
-            _ => word(value),
-        };
-        Some(format!("{:<16}{shown}\n", key.replace('_', " ") + ":"))
-    };
-    facts.as_object().into_iter().flatten().filter_map(line).collect()
+    let mut text = String::new();
+    for (key, value) in fields(facts) {
+        let is_for_programs = matches!(key.as_str(), "schema" | "warnings");
+        let is_main_size = matches!(key.as_str(), "places" | "transitions" | "arcs" | "actions");
+        let is_absent = value.is_null() || (*value == 0 && !is_main_size);
+        if !is_for_programs && !is_absent {
+            text += &format!("{:<16}{}\n", key.replace('_', " ") + ":", words(value));
+        }
+    }
+    text
+}
+
+fn words(value: &Value) -> String {
+    match value {
+        Value::Bool(true) => "yes".to_owned(),
+        Value::Bool(false) => "no".to_owned(),
+        Value::String(text) => text.replace(char::is_control, " "),
+        Value::Array(items) if items.is_empty() => "none".to_owned(),
+        Value::Array(items) => {
+            let shown = items.iter().take(MOST_SHOWN_ITEMS).map(words).collect::<Vec<_>>().join(" ");
+            if items.len() > MOST_SHOWN_ITEMS { format!("{shown} ... ({} in all)", items.len()) } else { shown }
+        }
+        _ => value.to_string(),
+    }
 }

@@ -1,57 +1,39 @@
-//! The standard streams, and reading and writing one file.
+//! Reading and writing one file.
 
-use std::io::Write;
 use std::path::Path;
 
-use super::Exit;
 use super::options::{ReadOptions, WriteOptions};
-use crate::batch::inputs::{is_archive, standard_input};
-use crate::batch::survey::solution;
+use super::{Exit, terminal};
+use crate::batch::input::{is_archive, load_or_receive};
+use crate::construct::synthesize::net_for;
 use crate::error::{Error, Result};
 use crate::export::{Exported, export_within};
-use crate::format::{self, Content, Entry, Format, Source, Warning, atomic, source};
+use crate::format::{self, Content, Entry, Format, Source, atomic};
 use crate::limits::Budget;
 use crate::model::Net;
 
-pub fn print(text: &str) -> Result<()> {
-    let mut out = std::io::stdout().lock();
-    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
-        // The reader has seen enough, as `head` does. This is the code of a death by SIGPIPE.
-        Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => std::process::exit(141),
-        result => result.map_err(|error| Error::io("standard output", error)),
+/// Which net of a file is meant, and how the file is read.
+#[derive(Clone, Copy)]
+pub struct Selection<'a> {
+    pub from: Option<Format>,
+    pub net: Option<&'a str>,
+    /// The option by which the user gives `net`.
+    pub flag: &'static str,
+}
+
+impl<'a> From<&'a ReadOptions> for Selection<'a> {
+    fn from(options: &'a ReadOptions) -> Self {
+        Self { from: options.from, net: options.net.as_deref(), flag: format::NET_FLAG }
     }
-}
-
-/// A line on standard error. A file's text must not be able to steer the terminal.
-pub fn tell(message: &str) {
-    let _ = writeln!(std::io::stderr(), "{}", message.replace(|c: char| c.is_control() && c != '\n', " "));
-}
-
-pub fn warn(file: &str, warnings: &[Warning]) {
-    warnings.iter().for_each(|warning| tell(&warning.about(file)));
-}
-
-pub fn describe(file: Option<&str>, error: &Error) -> String {
-    let message = file.map_or_else(|| error.to_string(), |file| error.about(file));
-    match error {
-        Error::Input(diagnostic) => format!("error: {diagnostic:#}"),
-        Error::Refused(_) | Error::Undecided(_) => message,
-        _ => format!("error: {message}"),
-    }
-}
-
-pub fn complain(file: Option<&str>, error: &Error) -> Exit {
-    tell(&describe(file, error));
-    error.exit_code()
-}
-
-/// The outcome of a command on one file, with any error told.
-pub fn about(path: &Path, outcome: Result<Exit>) -> Exit {
-    outcome.unwrap_or_else(|error| complain(Some(&name(path)), &error))
 }
 
 pub fn name(path: &Path) -> String {
     path.display().to_string()
+}
+
+/// The outcome of a command on one file, with any error told.
+pub fn about(path: &Path, outcome: Result<Exit>) -> Exit {
+    outcome.unwrap_or_else(|error| terminal::complain(Some(&name(path)), &error))
 }
 
 pub fn entries(path: &Path, from: Option<Format>, budget: &Budget) -> Result<Vec<Entry>> {
@@ -59,15 +41,13 @@ pub fn entries(path: &Path, from: Option<Format>, budget: &Budget) -> Result<Vec
     if path.is_dir() || is_archive(&name) {
         return Err(Error::file(&name, "this command takes one file, not a folder or an archive"));
     }
-    let bytes = if name == "-" { standard_input()? } else { source::load(path, budget)? };
-    format::parse(&Source::decode(&name, bytes, budget)?, from)
+    format::parse(&Source::decode(&name, load_or_receive(path, budget)?, budget)?, from)
 }
 
 /// The one net or system of a file. Its warnings are told.
-pub fn read(path: &Path, options: &ReadOptions, budget: &Budget) -> Result<Content> {
-    let entry =
-        format::select(&name(path), entries(path, options.from, budget)?, options.net.as_deref(), format::NET_FLAG)?;
-    warn(&name(path), &entry.warnings);
+pub fn read(path: &Path, selection: Selection<'_>, budget: &Budget) -> Result<Content> {
+    let entry = format::select(&name(path), entries(path, selection.from, budget)?, selection.net, selection.flag)?;
+    terminal::warn(&name(path), &entry.warnings);
     entry.content
 }
 
@@ -75,7 +55,7 @@ pub fn read(path: &Path, options: &ReadOptions, budget: &Budget) -> Result<Conte
 pub fn as_net(content: Content, budget: &Budget) -> Result<Net> {
     match content {
         Content::Net(net) => Ok(*net),
-        Content::System(system) => solution(&system, budget).map_err(|error| match error {
+        Content::System(system) => net_for(&system, budget).map_err(|error| match error {
             Error::Refused(why) => Error::Refused(format!("unsolvable, so there is no net to reverse: {why}")),
             error => error,
         }),
@@ -84,32 +64,28 @@ pub fn as_net(content: Content, budget: &Budget) -> Result<Net> {
 
 /// For an output that is not the input in another form.
 pub fn keep_apart(input: &Path, output: Option<&Path>) -> Result<()> {
-    match output.and_then(|output| output.canonicalize().ok()) {
-        Some(output) if output.is_file() && input.canonicalize().is_ok_and(|input| input == output) => {
-            Err(Error::file(&name(input), "the output would overwrite this input"))
-        }
-        _ => Ok(()),
+    if let Some(Ok(output)) = output.map(Path::canonicalize)
+        && output.is_file()
+        && input.canonicalize().is_ok_and(|input| input == output)
+    {
+        return Err(Error::file(&name(input), "the output would overwrite this input"));
     }
-}
-
-/// Like [`read`], for a command's second file, whose net is chosen with `flag`.
-pub fn read_second(path: &Path, net: &Option<String>, flag: &str, budget: &Budget) -> Result<Content> {
-    let entry = format::select(&name(path), entries(path, None, budget)?, net.as_deref(), flag)?;
-    warn(&name(path), &entry.warnings);
-    entry.content
+    Ok(())
 }
 
 pub fn write(output: Option<&Path>, text: &str) -> Result<()> {
-    output
-        .filter(|path| *path != Path::new("-"))
-        .map_or_else(|| print(text), |path| atomic::write(path, text.as_bytes()))
+    match output {
+        Some(path) if path != Path::new("-") => atomic::write(path, text.as_bytes()),
+        _ => terminal::print(text),
+    }
 }
 
-pub fn deliver(input: &Path, exported: &Exported, options: &WriteOptions) -> Result<Exit> {
-    warn(&name(input), &exported.warnings);
-    write(options.output.as_deref(), &exported.text).map(|()| 0)
+/// Tells the warnings of an export, and writes its text.
+pub fn deliver(input: &Path, exported: &Exported, options: &WriteOptions) -> Result<()> {
+    terminal::warn(&name(input), &exported.warnings);
+    write(options.output.as_deref(), &exported.text)
 }
 
-pub fn write_net(input: &Path, net: &Net, options: &WriteOptions, budget: &Budget) -> Result<Exit> {
+pub fn write_net(input: &Path, net: &Net, options: &WriteOptions, budget: &Budget) -> Result<()> {
     deliver(input, &export_within(net, &options.target(Format::Pnml)?, budget)?, options)
 }

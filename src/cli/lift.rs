@@ -2,9 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::graph::Undivided;
-use super::options::{LimitOptions, ReadOptions, WriteOptions, pair};
-use super::{Exit, io};
+use super::options::{LimitOptions, ModeWithoutCopies, ReadOptions, WriteOptions, pair};
+use super::{Exit, io, terminal};
 use crate::construct::lift_within;
 use crate::error::{Error, Result};
 use crate::format::Content;
@@ -17,7 +16,7 @@ pub struct Arguments {
     pub input: PathBuf,
     /// The kind of reversal to reach
     #[arg(long, value_enum, default_value = "mixed")]
-    mode: Undivided,
+    mode: ModeWithoutCopies,
     /// Name a reverse that carries no mark; may be repeated
     #[arg(long, value_name = "REVERSE=ACTION", value_parser = pair)]
     pair: Vec<Pair>,
@@ -29,12 +28,13 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     let budget = limits.budget();
-    let Content::Net(net) = io::read(&arguments.input, &arguments.read, &budget)? else {
+    let Content::Net(net) = io::read(&arguments.input, (&arguments.read).into(), &budget)? else {
         return Err(Error::Invalid("this is a transition system, not a net".into()));
     };
-    let (mode, file) = (arguments.mode.mode(), arguments.input.display());
-    let lifted = lift_within(&net, &arguments.pair, mode, &budget)?.net;
-    io::write_net(&arguments.input, &lifted, &arguments.write, &budget)?;
-    io::tell(&format!("{file}: {mode} reverse, verified; added places {}", lifted.places.len() - net.places.len()));
-    Ok(0)
+    let lifted = lift_within(&net, &arguments.pair, arguments.mode.into(), &budget)?;
+    let added = lifted.net.places.len() - net.places.len();
+    drop(net);
+    io::write_net(&arguments.input, &lifted.net, &arguments.write, &budget)?;
+    terminal::tell(&format!("{}: {} reverse, verified; added places {added}", arguments.input.display(), lifted.mode));
+    Ok(Exit::Done)
 }

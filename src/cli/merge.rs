@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 
 use super::Exit;
-use super::classify::Report;
+use super::report::{Report, ReportOptions};
+use crate::batch::baseline::Coverage;
 use crate::batch::journal;
-use crate::batch::render::Layout;
+use crate::batch::render::ReportFormat;
 use crate::error::Result;
 
 #[derive(clap::Args)]
@@ -15,13 +16,16 @@ pub struct Arguments {
     #[arg(required = true, value_name = "REPORT")]
     reports: Vec<PathBuf>,
     #[command(flatten)]
-    report: Report,
+    report: ReportOptions,
 }
 
-pub fn run(Arguments { reports, report }: &Arguments) -> Result<Exit> {
-    let records = reports.iter().map(|path| journal::read(path, false)).collect::<Result<Vec<_>>>()?.concat();
-    let code =
-        report.finish(&journal::merge(records), report.baseline()?, report.layout(Layout::Jsonl)?, false, false)?;
+pub fn run(arguments: &Arguments) -> Result<Exit> {
+    let mut records = Vec::new();
+    for path in &arguments.reports {
+        records.extend(journal::read(path)?);
+    }
+    let report = Report::new(&arguments.report, ReportFormat::Jsonl)?;
+    let changes = report.finish(&journal::merge(records), Coverage::Whole)?;
     // The classes in a report are not this command's failures.
-    Ok(u8::from(code == 1))
+    Ok(Exit::of_answer(changes == 0))
 }

@@ -3,15 +3,19 @@
 mod classify;
 mod convert;
 mod diff;
+mod exit;
 mod files;
 mod graph;
 mod info;
 mod io;
 mod lift;
+mod manual;
 mod merge;
 mod options;
+mod report;
 mod reverse;
 mod synthesize;
+mod terminal;
 mod validate;
 mod values;
 mod verify;
@@ -19,11 +23,11 @@ mod verify;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
+use exit::Exit;
 
+use crate::batch::pool::isolated;
 use crate::error::{Error, Result};
-
-/// 0 for done or yes, 1 for no, 2 for bad input or usage, 3 for a limit.
-type Exit = u8;
+use crate::limits::with_stack;
 
 /// Decide how the concurrent steps of a Petri net can be undone, build the net that undoes them, and move nets between tools
 #[derive(Parser)]
@@ -75,11 +79,11 @@ enum Command {
 /// The `unfire` command. It is not part of the library's stable interface.
 pub fn run() -> ExitCode {
     let cli = Cli::parse();
-    let job = || crate::batch::pool::isolated(|| dispatch(&cli));
+    let job = || isolated(|| dispatch(&cli));
     // Only analyses need a deep stack, and reading is a tenth faster with the main thread's heap.
     let only_reads = matches!(&cli.command, Command::Info(arguments) if !arguments.states);
-    let outcome = if only_reads { job() } else { crate::limits::with_stack(job) };
-    ExitCode::from(outcome.unwrap_or_else(|error| io::complain(None, &error)))
+    let outcome = if only_reads { job() } else { with_stack(job) };
+    ExitCode::from(outcome.unwrap_or_else(|error| terminal::complain(None, &error)))
 }
 
 fn dispatch(cli: &Cli) -> Result<Exit> {
@@ -99,44 +103,12 @@ fn dispatch(cli: &Cli) -> Result<Exit> {
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Cli::command(), "unfire", &mut script);
-            io::print(&String::from_utf8_lossy(&script)).map(|()| 0)
+            terminal::print(&String::from_utf8_lossy(&script))?;
+            Ok(Exit::Done)
         }
-        Command::Man => io::print(&manual().map_err(|error| Error::io("the manual page", error))?).map(|()| 0),
+        Command::Man => {
+            terminal::print(&manual::page(&Cli::command()).map_err(|error| Error::io("the manual page", error))?)?;
+            Ok(Exit::Done)
+        }
     }
-}
-
-/// One page, with a section for each command.
-fn manual() -> std::io::Result<String> {
-    let render = |part: &dyn Fn(&mut Vec<u8>) -> std::io::Result<()>| {
-        let mut roff = Vec::new();
-        part(&mut roff).map(|()| String::from_utf8_lossy(&roff).into_owned())
-    };
-    let main = clap_mangen::Man::new(Cli::command());
-    let mut page = render(&|out| {
-        main.render_title(out)?;
-        main.render_name_section(out)?;
-        main.render_synopsis_section(out)?;
-        main.render_description_section(out)?;
-        main.render_options_section(out)
-    })?;
-    page += ".SH COMMANDS\n";
-    for command in Cli::command().get_subcommands() {
-        let name = format!("unfire {}", command.get_name());
-        let man = clap_mangen::Man::new(command.clone().bin_name(&name).disable_help_flag(true));
-        let roff = render(&|out| {
-            man.render_synopsis_section(out)
-                .and_then(|()| man.render_description_section(out))
-                .and_then(|()| man.render_options_section(out))
-        })?;
-        page += &format!(".SS \"{name}\"\n");
-        page.extend(
-            roff.lines().map(|line| if line.starts_with(".SH") { ".PP\n".to_owned() } else { format!("{line}\n") }),
-        );
-    }
-    Ok(page + &render(&|out| main.render_extra_section(out))?.replace(".SH EXTRA", ".SH \"EXIT STATUS\""))
-}
-
-/// The code for a run over many inputs: bad input first, then limits, then a no.
-fn worst(codes: impl IntoIterator<Item = Exit>) -> Exit {
-    codes.into_iter().max_by_key(|&code| [0, 1, 3, 2][usize::from(code)]).unwrap_or(0)
 }

@@ -1,14 +1,16 @@
 //! The options that several commands share.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
 
+use crate::batch::pool::Pool;
 use crate::error::{Error, Result};
 use crate::export::Target;
 use crate::format::{Dialect, Format};
 use crate::limits::{Budget, Engine, Limits};
+use crate::model::Mode;
 use crate::verify::Pair;
 
 #[derive(Args)]
@@ -25,7 +27,7 @@ pub struct LimitOptions {
     max_memory: u64,
     /// Threads [default: all cores, with no more nets at once than fit into half of the memory]
     #[arg(long, short, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
-    pub jobs: Option<u16>,
+    jobs: Option<u16>,
     /// How states are held
     #[arg(long, global = true, value_enum, default_value = "auto")]
     engine: Engine,
@@ -48,29 +50,58 @@ impl LimitOptions {
     pub fn budget(&self) -> Budget {
         Budget::new(&self.limits())
     }
-}
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let time = text.trim_end_matches('s').parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    if text == "none" {
-        Ok(Duration::MAX)
-    } else {
-        time.ok_or("give a number of seconds, such as 60 or 0.5, or \"none\"")
+    pub fn pool(&self) -> Pool {
+        Pool { limits: self.limits(), is_cautious: self.jobs.is_none() }
     }
 }
 
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    const ADVICE: &str = "give a number of seconds, such as 60 or 0.5, or \"none\"";
+    if text == "none" {
+        return Ok(Duration::MAX);
+    }
+    let seconds = text.trim_end_matches('s').parse().map_err(|_| ADVICE)?;
+    Duration::try_from_secs_f64(seconds).map_err(|_| ADVICE)
+}
+
 fn size(text: &str) -> Result<u64, &'static str> {
+    const ADVICE: &str = "give a size such as 512M or 8G";
     let text = text.trim().to_lowercase();
     let number = text.trim_end_matches(char::is_alphabetic);
-    let power = ["", "k", "m", "g", "t"]
-        .iter()
-        .position(|&unit| unit == text[number.len()..].trim_end_matches('b').trim_end_matches('i'));
-    let bytes = number.trim().parse::<f64>().ok().zip(power).map(|(number, power)| number * 1024f64.powi(power as i32));
-    bytes.filter(|&bytes| bytes >= 1.0).map(|bytes| bytes as u64).ok_or("give a size such as 512M or 8G")
+    let unit: u64 = match text[number.len()..].trim_end_matches('b').trim_end_matches('i') {
+        "" => 1,
+        "k" => 1 << 10,
+        "m" => 1 << 20,
+        "g" => 1 << 30,
+        "t" => 1 << 40,
+        _ => return Err(ADVICE),
+    };
+    let bytes = number.trim().parse::<f64>().map_err(|_| ADVICE)? * unit as f64;
+    if bytes >= 1.0 { Ok(bytes as u64) } else { Err(ADVICE) }
 }
 
 pub fn pair(text: &str) -> Result<Pair, &'static str> {
-    text.split_once('=').map(|(reverse, action)| Pair::new(reverse, action)).ok_or("give two ids, as in undo_a=a")
+    let (reverse, action) = text.split_once('=').ok_or("give two ids, as in undo_a=a")?;
+    Ok(Pair::new(reverse, action))
+}
+
+/// The modes with one reverse per action.
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum ModeWithoutCopies {
+    Direct,
+    Mixed,
+    Set,
+}
+
+impl From<ModeWithoutCopies> for Mode {
+    fn from(mode: ModeWithoutCopies) -> Self {
+        match mode {
+            ModeWithoutCopies::Direct => Self::Direct,
+            ModeWithoutCopies::Mixed => Self::Mixed,
+            ModeWithoutCopies::Set => Self::Set,
+        }
+    }
 }
 
 #[derive(Args, Default)]
@@ -101,21 +132,23 @@ pub struct WriteOptions {
 
 impl WriteOptions {
     pub fn target(&self, default: Format) -> Result<Target> {
-        // TAPAAL's native format is read, but not written.
-        let is_read_only = |path: &PathBuf| path.extension().is_some_and(|extension| extension == "tapn");
-        let format = self.to.or_else(|| Format::of_path(self.output.as_ref().filter(|path| !is_read_only(path))?));
-        if format.is_none()
-            && let Some(path) = self.output.as_ref().filter(|path| path.extension().is_some())
-        {
-            return Err(Error::file(
-                &path.display().to_string(),
-                "the extension names no format; choose one with --to",
-            ));
-        }
-        let format = format.unwrap_or(default);
+        let format = match (self.to, &self.output) {
+            (Some(format), _) => format,
+            (None, Some(path)) if path.extension().is_some() => format_to_write(path)?,
+            (None, _) => default,
+        };
         if self.dialect.is_some() && format != Format::Pnml {
             return Err(Error::Invalid(format!("--dialect is for PNML, and the output is .{}", format.extension())));
         }
-        Ok(Target { format, dialect: self.dialect.unwrap_or_default(), lossy: self.lossy })
+        Ok(Target { format, dialect: self.dialect.unwrap_or_default(), lossy: self.lossy, keep_steps: false })
+    }
+}
+
+fn format_to_write(path: &Path) -> Result<Format> {
+    // TAPAAL's native format is read, but not written.
+    let is_only_read = path.extension().is_some_and(|extension| extension == "tapn");
+    match Format::of_path(path) {
+        Some(format) if !is_only_read => Ok(format),
+        _ => Err(Error::file(&path.display().to_string(), "the extension names no format; choose one with --to")),
     }
 }

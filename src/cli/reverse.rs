@@ -1,11 +1,11 @@
 //! `unfire reverse`.
 
-use super::files::{Files, Product};
+use super::files::{Files, Job, Product};
 use super::options::LimitOptions;
 use super::{Exit, io};
-use crate::construct::{Construction, ReverseOptions, Sizes, add_mirrors_within, reverse_within};
+use crate::construct::{Construction, Reversal, ReverseOptions, Sizes, add_mirrors_within, reverse_within};
 use crate::error::Result;
-use crate::export::export_keeping_steps;
+use crate::export::{Target, export_within};
 use crate::format::{Entry, Format, Warning, WarningKind};
 use crate::limits::Budget;
 use crate::model::{Mode, Net};
@@ -49,43 +49,75 @@ enum Author {
     Paper,
 }
 
+struct Reverser {
+    options: ReverseOptions,
+    only_mirrors: bool,
+    target: Target,
+}
+
 pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
-    let mode = (arguments.mode as usize).checked_sub(1).and_then(|index| Mode::ALL.get(index).copied());
+    let mode = match arguments.mode {
+        Choice::Auto | Choice::Strict => None,
+        Choice::Direct => Some(Mode::Direct),
+        Choice::Mixed => Some(Mode::Mixed),
+        Choice::Set => Some(Mode::Set),
+        Choice::Split => Some(Mode::Split),
+        Choice::Ptr => Some(Mode::Ptr),
+    };
     let construction = match arguments.construction {
         Author::Unfire => Construction::Unfire,
         Author::Paper => Construction::Paper,
     };
     let options = ReverseOptions { mode, construction, unverified: arguments.unverified };
     options.check()?;
-    let target = arguments.files.write.target(Format::Pnml)?;
-    let reverse = |mut entries: Vec<Entry>, budget: &Budget| -> Result<Product> {
-        let net = io::as_net(entries.swap_remove(0).content?, budget)?;
-        let (reversed, note) = if arguments.mode == Choice::Strict {
-            let mirrored = add_mirrors_within(&net, budget)?;
-            let status = mirrored.status();
-            (mirrored.net, status)
-        } else {
-            let reversal = reverse_within(&net, &options, budget)?;
-            let checked =
-                reversal.unverified.map_or("verified".to_owned(), |limit| format!("NOT verified, as {limit}"));
-            let note = format!("{} reverse, {checked}; {}", reversal.mode, added(&net, reversal.sizes));
-            (reversal.net, note)
-        };
-        let mut exported = export_keeping_steps(&reversed, &target, budget)?;
-        if net.has_nupn_data() {
-            let message =
-                "the NUPN data does not describe the reversed net, so it is set aside in unfire's own element";
-            exported
-                .warnings
-                .extend((target.format == Format::Pnml).then(|| Warning::new(WarningKind::Rewritten, message)));
-        }
-        Ok((exported, target.format, Some(note)))
-    };
-    arguments.files.run(false, limits, &reverse)
+    let target = Target { keep_steps: true, ..arguments.files.write.target(Format::Pnml)? };
+    arguments.files.run(&Reverser { options, only_mirrors: arguments.mode == Choice::Strict, target }, limits)
 }
 
-fn added(net: &Net, Sizes { reverses, pinned, guards, mutexes }: Sizes) -> String {
+impl Job for Reverser {
+    fn keeps_nets_together(&self) -> bool {
+        false
+    }
+
+    fn run(&self, mut entries: Vec<Entry>, budget: &Budget) -> Result<Product> {
+        let net = io::as_net(entries.swap_remove(0).content?, budget)?;
+        // The mirrors and an unverified net are given even if time has run out, so writing them has its own clock.
+        if self.only_mirrors {
+            let mirrored = add_mirrors_within(&net, budget)?;
+            return self.write(net, &mirrored.net, mirrored.status(), &budget.restarted());
+        }
+        let reversal = reverse_within(&net, &self.options, budget)?;
+        let budget = if self.options.unverified { &budget.restarted() } else { budget };
+        let note = describe(&net, &reversal);
+        self.write(net, &reversal.net, note, budget)
+    }
+}
+
+impl Reverser {
+    fn write(&self, original: Net, reversed: &Net, note: String, budget: &Budget) -> Result<Product> {
+        let had_units = original.has_nupn_data();
+        drop(original);
+        let mut exported = export_within(reversed, &self.target, budget)?;
+        if had_units && self.target.format == Format::Pnml {
+            let message =
+                "the NUPN data does not describe the reversed net, so it is set aside in unfire's own element";
+            exported.warnings.push(Warning::new(WarningKind::Rewritten, message));
+        }
+        Ok(Product { exported, format: self.target.format, note: Some(note) })
+    }
+}
+
+fn describe(original: &Net, reversal: &Reversal) -> String {
+    let Sizes { reverses, pinned, guards, mutexes } = reversal.sizes;
+    let checked = match &reversal.unverified {
+        Some(limit) => format!("NOT verified, as {limit}"),
+        None => "verified".to_owned(),
+    };
     let pinned = if pinned > 0 { format!(" ({pinned} pinned)") } else { String::new() };
-    let each = (guards + mutexes) as f64 / net.transitions.len().max(1) as f64;
-    format!("reverses {reverses}{pinned}, guards {guards}, mutexes {mutexes}, added places per transition {each:.2}")
+    let each = (guards + mutexes) as f64 / original.transitions.len().max(1) as f64;
+    format!(
+        "{} reverse, {checked}; reverses {reverses}{pinned}, guards {guards}, mutexes {mutexes}, \
+         added places per transition {each:.2}",
+        reversal.mode
+    )
 }

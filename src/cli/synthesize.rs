@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use super::options::{LimitOptions, ReadOptions, WriteOptions};
-use super::{Exit, io};
-use crate::construct::synthesize::synthesize;
+use super::{Exit, io, terminal};
+use crate::construct::synthesize::solve;
 use crate::error::{Error, Result};
 use crate::format::{Content, Warning, WarningKind};
-use crate::model::Semantics;
+use crate::model::{Semantics, StateIx, TransitionSystem};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -27,37 +27,33 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     io::keep_apart(&arguments.input, arguments.write.output.as_deref())?;
     let budget = limits.budget();
-    let Content::System(system) = io::read(&arguments.input, &ReadOptions::default(), &budget)? else {
+    let Content::System(system) = io::read(&arguments.input, (&ReadOptions::default()).into(), &budget)? else {
         return Err(Error::Invalid(
             "this is a net, not a transition system; `unfire graph` gives a net's system".into(),
         ));
     };
-    let system = crate::model::untyped::System::from(&system);
-    let start = system
-        .initial
-        .iter()
-        .copied()
-        .find(|&state| arguments.initial.as_ref().is_none_or(|id| *id == system.states[state]));
-    let start = start.ok_or_else(|| {
-        Error::Invalid(format!("`{}` is not an initial state", arguments.initial.as_deref().unwrap_or_default()))
-    })?;
+    let start = initial_state(&system, arguments.initial.as_deref())?;
     let semantics = arguments.semantics.unwrap_or(system.semantics());
-    if semantics == Semantics::Sequential && system.edges.iter().any(|edge| !(edge.is_set() && edge.is_spike())) {
-        io::warn(
-            &io::name(&arguments.input),
-            &[Warning::new(WarningKind::Ignored, "under sequential semantics, steps of several actions are ignored")],
-        );
+    if semantics == Semantics::Sequential && !system.is_sequential() {
+        let message = "under sequential semantics, steps of several actions are ignored";
+        terminal::warn(&io::name(&arguments.input), &[Warning::new(WarningKind::Ignored, message)]);
     }
-    let solution = synthesize(&system, semantics, &budget)?;
-    let mut net = solution.net.clone();
-    net.places.iter_mut().zip(solution.marking(start)).for_each(|(place, tokens)| place.tokens = tokens);
-    for &state in system.initial.iter().filter(|_| system.initial.len() > 1) {
-        let (id, marking) =
-            (&system.states[state], crate::wording::show_marking(&net, &solution.marking(state).into()));
-        io::tell(&format!("marking for {id}: {marking}"));
-        if net.look.options().len() < crate::format::apt::MAX_OPTIONS / 2 {
-            net.look.set_option(&format!("marking_{id}"), marking);
+
+    let solution = solve(&system, semantics, &budget)?;
+    if system.initial.len() > 1 {
+        for &state in &system.initial {
+            budget.tick()?;
+            terminal::tell(&format!("marking for {}: {}", system.states[state], solution.show_marking(state)));
         }
     }
-    io::write_net(&arguments.input, &net, &arguments.write, &budget)
+    drop(system);
+    io::write_net(&arguments.input, &solution.into_net_from(start), &arguments.write, &budget)?;
+    Ok(Exit::Done)
+}
+
+/// The one with this id, or else the first.
+fn initial_state(system: &TransitionSystem, id: Option<&str>) -> Result<StateIx> {
+    let Some(id) = id else { return Ok(system.initial[0]) };
+    let state = system.initial.iter().copied().find(|&state| system.states[state] == id);
+    state.ok_or_else(|| Error::Invalid(format!("`{id}` is not an initial state")))
 }

@@ -3,11 +3,14 @@
 use std::path::PathBuf;
 
 use super::options::LimitOptions;
-use super::{Exit, io, worst};
-use crate::batch::inputs::{Input, Inputs};
+use super::{Exit, terminal};
+use crate::batch::input::Input;
+use crate::batch::inputs::Inputs;
+use crate::batch::pool::unpack;
 use crate::error::{Error, Result};
-use crate::format::{self, Content, Format, Source, pnml};
-use crate::system::axioms;
+use crate::format::{self, Content, Entry, Format, Source, Warning, pnml};
+use crate::limits::Budget;
+use crate::system::axioms::broken_axioms_within;
 
 #[derive(clap::Args)]
 #[command(after_help = "Exit codes: 0 all valid; 1 readable, but not standard or not a CEST system; 2 unreadable.")]
@@ -20,64 +23,113 @@ pub struct Arguments {
     from: Option<Format>,
 }
 
-pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
-    let mut codes = Vec::new();
-    for input in Inputs::gather(&arguments.paths, None)?.list.into_iter().flat_map(Input::unpack) {
-        let (name, mut lines) = (input.name.clone(), Vec::new());
-        let (code, verdict) = match check(input, arguments.from, limits, &mut lines) {
-            Ok(None) => continue,
-            Ok(Some(outcome)) => outcome,
-            Err(error) => {
-                lines.push(io::describe(Some(&name), &error));
-                (error.exit_code(), if error.exit_code() == 3 { "undecided" } else { "unreadable" })
-            }
-        };
-        lines.push(format!("{name}: {verdict}\n"));
-        io::print(&lines.join("\n").replace(|c: char| c.is_control() && c != '\n', " "))?;
-        codes.push(code);
-    }
-    if codes.is_empty() { Err(Error::Invalid("no nets were found".into())) } else { Ok(worst(codes)) }
+#[derive(Clone, Copy)]
+enum Outcome {
+    Valid,
+    NotStandard,
+    Cest,
+    NotCest,
+    Undecided,
+    Unreadable,
 }
 
-fn check(
-    input: Input,
-    from: Option<Format>,
-    limits: &LimitOptions,
-    lines: &mut Vec<String>,
-) -> Result<Option<(Exit, &'static str)>> {
-    let name = input.name.clone();
-    let budget = limits.budget();
-    let Some(bytes) = input.load(&budget)? else { return Ok(None) };
-    let (source, mut outcome) = (Source::decode(&name, bytes, &budget)?, (0, "valid"));
-    let entries = if source.format(from)? == Format::Pnml {
-        let found = pnml::findings(&source)?;
-        lines.extend(source.warnings.iter().map(|warning| warning.about(&name)));
-        lines.extend(found.departures.iter().map(|departure| format!("not standard: {departure:#}")));
-        lines.extend(
-            (found.count > found.departures.len())
-                .then(|| format!("... and {} more", found.count - found.departures.len())),
-        );
-        outcome = if found.count > 0 { (1, "not standard, but readable") } else { outcome };
-        found.entries
-    } else {
-        format::parse(&source, from)?
-    };
-    for entry in entries {
-        lines.extend(entry.warnings.iter().map(|warning| warning.about(&name)));
-        match entry.content {
-            Ok(Content::Net(_)) => {}
-            Ok(Content::System(system)) => {
-                outcome = (0, "valid, and a CEST system");
-                for (axiom, fault) in axioms::check(&system, &budget)? {
-                    outcome = if fault.is_some() { (1, "readable, but not a CEST system") } else { outcome };
-                    lines.extend(fault.map(|fault| format!("{name}: {axiom} fails: {fault}")));
+/// What is found in one file.
+struct Inspection {
+    name: String,
+    lines: Vec<String>,
+    outcome: Outcome,
+}
+
+pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
+    let mut exits = Vec::new();
+    for input in Inputs::gather(&arguments.paths, None, &limits.limits())?.list.into_iter().flat_map(unpack) {
+        let Some(inspection) = Inspection::of(input, arguments.from, &limits.budget()) else { continue };
+        for line in &inspection.lines {
+            terminal::print(&terminal::harmless(&format!("{line}\n")))?;
+        }
+        terminal::print(&terminal::harmless(&format!("{}: {}\n", inspection.name, inspection.outcome.words())))?;
+        exits.push(inspection.outcome.exit());
+    }
+    if exits.is_empty() {
+        return Err(Error::Invalid("no nets were found".into()));
+    }
+    Ok(Exit::worst(exits))
+}
+
+impl Inspection {
+    /// `None` if the input turns out to be no file of nets.
+    fn of(input: Input, from: Option<Format>, budget: &Budget) -> Option<Self> {
+        let mut inspection = Self { name: input.name.clone(), lines: Vec::new(), outcome: Outcome::Valid };
+        let bytes = input.load(budget).transpose()?;
+        if let Err(error) = bytes.and_then(|bytes| inspection.check(bytes, from, budget)) {
+            inspection.fail(&error);
+        }
+        Some(inspection)
+    }
+
+    fn check(&mut self, bytes: Vec<u8>, from: Option<Format>, budget: &Budget) -> Result<()> {
+        let source = Source::decode(&self.name, bytes, budget)?;
+        let is_pnml = source.format(from)? == Format::Pnml;
+        let entries = if is_pnml { self.check_against_standard(&source)? } else { format::parse(&source, from)? };
+        drop(source);
+        for entry in entries {
+            self.warn(&entry.warnings);
+            match entry.content {
+                Ok(Content::Net(_)) => {}
+                Ok(Content::System(system)) => {
+                    let broken = broken_axioms_within(&system, budget)?;
+                    self.outcome = if broken.is_empty() { Outcome::Cest } else { Outcome::NotCest };
+                    for axiom in broken {
+                        self.lines.push(format!("{}: {}", self.name, axiom.explanation(&system)));
+                    }
                 }
-            }
-            Err(error) => {
-                lines.push(io::describe(Some(&name), &error));
-                outcome = (2, "unreadable");
+                Err(error) => self.fail(&error),
             }
         }
+        Ok(())
     }
-    Ok(Some(outcome))
+
+    fn check_against_standard(&mut self, source: &Source) -> Result<Vec<Entry>> {
+        let findings = pnml::findings(source)?;
+        self.warn(&source.warnings);
+        self.lines.extend(findings.departures.iter().map(|departure| format!("not standard: {departure:#}")));
+        if findings.count > findings.departures.len() {
+            self.lines.push(format!("... and {} more", findings.count - findings.departures.len()));
+        }
+        if findings.count > 0 {
+            self.outcome = Outcome::NotStandard;
+        }
+        Ok(findings.entries)
+    }
+
+    fn warn(&mut self, warnings: &[Warning]) {
+        self.lines.extend(warnings.iter().map(|warning| warning.about(&self.name)));
+    }
+
+    fn fail(&mut self, error: &Error) {
+        self.lines.push(terminal::describe(Some(&self.name), error));
+        self.outcome = if matches!(error, Error::Undecided(_)) { Outcome::Undecided } else { Outcome::Unreadable };
+    }
+}
+
+impl Outcome {
+    fn words(self) -> &'static str {
+        match self {
+            Self::Valid => "valid",
+            Self::NotStandard => "not standard, but readable",
+            Self::Cest => "valid, and a CEST system",
+            Self::NotCest => "readable, but not a CEST system",
+            Self::Undecided => "undecided",
+            Self::Unreadable => "unreadable",
+        }
+    }
+
+    fn exit(self) -> Exit {
+        match self {
+            Self::Valid | Self::Cest => Exit::Done,
+            Self::NotStandard | Self::NotCest => Exit::No,
+            Self::Undecided => Exit::Undecided,
+            Self::Unreadable => Exit::Fault,
+        }
+    }
 }

@@ -4,13 +4,13 @@
 use clap::ValueEnum;
 use clap::builder::PossibleValue;
 
-use crate::batch::render::Layout;
+use crate::batch::render::ReportFormat;
 use crate::classify::Counting;
-use crate::diff::Key;
+use crate::diff::MatchBy;
 use crate::format::{Dialect, Format};
 use crate::limits::Engine;
 use crate::model::{Mode, Semantics};
-use crate::system::graph::Restriction;
+use crate::system::restrict::Restriction;
 
 /// Implements [`ValueEnum`] from one table, so that a variant without a word does not compile.
 macro_rules! values {
@@ -79,12 +79,12 @@ values!(Restriction {
     Spike = "spike" => "Steps of one action, any number of times",
 });
 
-values!(Key {
+values!(MatchBy {
     Id = "id" => "Match nodes by their ids",
     Name = "name" => "Match nodes by their names, for tools that renumber ids",
 });
 
-values!(Layout {
+values!(ReportFormat {
     Table = "table" => "Aligned columns, for people",
     Jsonl = "jsonl" | "json" => "One JSON object per net",
     Csv = "csv" => "For spreadsheets",

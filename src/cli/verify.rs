@@ -2,11 +2,13 @@
 
 use std::path::PathBuf;
 
+use super::io::{self, Selection};
 use super::options::{LimitOptions, ReadOptions, pair};
-use super::{Exit, io};
+use super::{Exit, terminal};
 use crate::error::{Error, Result};
 use crate::format::Content;
-use crate::model::{Mode, require_supported};
+use crate::limits::Budget;
+use crate::model::{Mode, Net, require_supported};
 use crate::verify::{Check, Pair, Verifier, VerifyOptions};
 use crate::wording;
 
@@ -37,37 +39,47 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     let budget = limits.budget();
-    let content = io::read(&arguments.original, &arguments.read, &budget)?;
-    let Content::Net(reversed) =
-        io::read_second(&arguments.reversed, &arguments.reversed_net, "--reversed-net", &budget)?
-    else {
+    let content = io::read(&arguments.original, (&arguments.read).into(), &budget)?;
+    let held = budget.lease(content.bytes())?;
+    let selection = Selection { from: None, net: arguments.reversed_net.as_deref(), flag: "--reversed-net" };
+    let Content::Net(reversed) = io::read(&arguments.reversed, selection, &budget)? else {
         return Err(Error::file(&io::name(&arguments.reversed), "this is a transition system, not a net"));
     };
-    let original = match io::as_net(content, &budget).and_then(|net| require_supported(&net).map(|()| net)) {
-        Ok(net) => net,
-        Err(error) => return Ok(io::about(&arguments.original, Err(error))),
-    };
+    drop(held);
+    match supported_net(content, &budget) {
+        Ok(original) => check_modes(&original, &reversed, arguments, &budget),
+        Err(error) => Ok(io::about(&arguments.original, Err(error))),
+    }
+}
+
+fn supported_net(content: Content, budget: &Budget) -> Result<Net> {
+    let net = io::as_net(content, budget)?;
+    require_supported(&net)?;
+    Ok(net)
+}
+
+fn check_modes(original: &Net, reversed: &Net, arguments: &Arguments, budget: &Budget) -> Result<Exit> {
     let check = match arguments.depth {
         Some(depth) => Check::ToDepth(depth),
         None if arguments.literal => Check::Literal,
         None => Check::Scalable,
     };
     let options = VerifyOptions { pairs: arguments.pair.clone(), check };
-    let verifier = Verifier::new(&original, &reversed, &options, &budget).map_err(|error| match error {
+    let verifier = Verifier::new(original, reversed, &options, budget).map_err(|error| match error {
         Error::Invalid(why) => Error::file(&io::name(&arguments.reversed), why),
         error => error,
     })?;
-    let mut codes = Vec::new();
-    for &mode in Mode::ALL.iter().filter(|&&mode| arguments.mode.is_none_or(|wanted| wanted == mode)) {
-        let outcome = verifier.failure(mode);
-        let (code, answer) = match (outcome, arguments.depth) {
-            (Ok(None), Some(depth)) => (0, format!("no difference up to depth {depth}; this is not a proof")),
-            (Ok(None), None) => (0, "yes".to_owned()),
-            (Ok(Some(failure)), _) => (1, format!("no: {}", wording::failure(&original, &reversed, &failure))),
-            (Err(stop), _) => (3, format!("unknown: {}", stop.into_limit()?)),
+    let mut exits = Vec::new();
+    for mode in arguments.mode.map_or(Mode::ALL.to_vec(), |mode| vec![mode]) {
+        let (exit, answer) = match (verifier.failure(mode), arguments.depth) {
+            (Ok(None), Some(depth)) => (Exit::Done, format!("no difference up to depth {depth}; this is not a proof")),
+            (Ok(None), None) => (Exit::Done, "yes".to_owned()),
+            (Ok(Some(failure)), _) => (Exit::No, format!("no: {}", wording::failure(original, reversed, &failure))),
+            (Err(stop), _) => (Exit::Undecided, format!("unknown: {}", stop.into_limit()?)),
         };
-        io::print(&format!("{mode}: {answer}\n"))?;
-        codes.push(code);
+        terminal::print(&format!("{mode}: {answer}\n"))?;
+        exits.push(exit);
     }
-    Ok([0, 3].into_iter().find(|code| codes.contains(code)).unwrap_or(1))
+    // One mode that holds is a yes, and a no needs all of them to fail.
+    Ok(if exits.contains(&Exit::Done) { Exit::Done } else { Exit::worst(exits) })
 }

@@ -6,12 +6,14 @@ use std::ops::ControlFlow;
 use super::draft::Draft;
 use super::finals::keep_final_markings;
 use super::plan::ExactRead;
-use super::synthesize::synthesize;
+use super::synthesize::solve;
 use crate::error::Result;
 use crate::limits::{Budget, Lease, Limited};
 use crate::model::{ActionIx, ByAction, Mode, Net, Role, Semantics, StateIx, Step, filled};
 use crate::space::{ExplicitSpace, Predecessors};
-use crate::system::{graph, home};
+use crate::system::graph::system_of;
+use crate::system::home::homes;
+use crate::system::reverse::turn_round;
 
 /// The mode is mixed or ptr, and holds.
 pub(super) fn construct(net: &Net, space: &ExplicitSpace, mode: Mode, budget: &Budget) -> Result<Net> {
@@ -21,8 +23,8 @@ pub(super) fn construct(net: &Net, space: &ExplicitSpace, mode: Mode, budget: &B
 
 /// `th-symsyn`: the net side by side with a solution of its reversed graph, started in a home cover.
 fn join(net: &Net, space: &ExplicitSpace, budget: &Budget) -> Result<Net> {
-    let system = graph::reachability(net, space, Semantics::Step, budget)?;
-    let backward = synthesize(&graph::turn_round(&system, home::homes(&system).cover), Semantics::Step, budget)?;
+    let system = system_of(net, space, Semantics::Step, budget)?;
+    let backward = solve(&turn_round(&system, homes(&system, budget)?.cover, budget)?, Semantics::Step, budget)?;
 
     let mut draft = Draft::of(net, budget)?;
     let mut reverses = ByAction::new();
@@ -30,10 +32,11 @@ fn join(net: &Net, space: &ExplicitSpace, budget: &Budget) -> Result<Net> {
         reverses.push(draft.add_reverse(action, None, mirror)?);
     }
     for (number, region) in (1..).zip(&backward.places) {
-        let place = draft.add_place(&format!("guard{number}"), region.tokens[0] as u64, Role::Guard, 0)?;
+        let tokens = region.tokens(ExplicitSpace::INITIAL);
+        let place = draft.add_place(&format!("guard{number}"), tokens, Role::Guard, 0)?;
         for (action, &reverse) in reverses.iter_enumerated() {
-            let takes = region.pre[action.index()] as u64;
-            let gives = (region.pre[action.index()] + region.effect[action.index()]) as u64;
+            let takes = region.takes(action);
+            let gives = region.gives(action);
             draft.take_and_give(place, reverse, takes, gives)?;
             draft.take_and_give(place, action, gives, takes)?;
         }

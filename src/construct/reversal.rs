@@ -1,8 +1,8 @@
 //! What is asked of a reversal, and what it gives.
 
 use crate::error::{Error, Result};
-use crate::export::{Exported, Target, export_keeping_steps};
-use crate::limits::{Budget, Limit, Limits};
+use crate::export::{Exported, Target, export};
+use crate::limits::Limit;
 use crate::model::{Mode, Net, Role, Set};
 
 /// How to reverse. Start from [`ReverseOptions::default`] and set fields.
@@ -71,7 +71,7 @@ impl Reversal {
     /// # Errors
     /// [`Error::Lossy`] if the target would change the steps and [`Target::lossy`] is not set.
     pub fn export(&self, target: &Target) -> Result<Exported> {
-        export_keeping_steps(&self.net, target, &Budget::new(&Limits::default()))
+        export(&self.net, &Target { keep_steps: true, ..*target })
     }
 }
 

@@ -1,93 +1,218 @@
 //! A checked net that solves a transition system.
 
-use crate::error::{Error, Result};
-use crate::limits::Budget;
-use crate::model::untyped::System;
-use crate::model::{Flow, Net, NetBuilder, Semantics};
-use crate::region::synthesis::{Inseparable, Synthesised, synthesise};
-use crate::system::{axioms, graph};
-use crate::verify::solves;
+use std::borrow::Cow;
 
-pub(crate) struct Solution {
+use crate::error::{Error, Result};
+use crate::evidence::system::Unsolvable;
+use crate::limits::{Budget, Lease, Limited, Limits};
+use crate::model::{ByAction, Flow, Marking, Net, NetBuilder, Semantics, StateIx, TransitionSystem};
+use crate::region::synthesis::{SolutionPlace, find_places};
+use crate::system::axioms;
+use crate::verify::solves;
+use crate::wording;
+
+/// An arc in the net, in the builder's index and in the flow that is checked; the same for a transition.
+const BYTES_PER_ARC: usize = 300;
+const BYTES_PER_TRANSITION: usize = 400;
+/// A net records so many markings at most. It is half of the options that a reader takes, to leave room for others.
+const MOST_RECORDED_MARKINGS: usize = 500;
+
+/// A net whose graph is a given transition system, with a marking for each state.
+#[derive(Debug, Clone)]
+pub struct Solution {
     /// Marked for the first initial state. Its transitions are the system's actions, in order.
-    pub net: Net,
-    pub places: Vec<Synthesised>,
+    net: Net,
+    pub(crate) places: Vec<SolutionPlace>,
+    state_count: usize,
+    initial: Vec<InitialState>,
+}
+
+#[derive(Debug, Clone)]
+struct InitialState {
+    state: StateIx,
+    id: String,
 }
 
 impl Solution {
-    pub fn marking(&self, state: usize) -> Vec<u64> {
-        self.places.iter().map(|place| place.tokens[state] as u64).collect()
+    /// The net, marked for the first initial state. Its transitions are the system's actions, in order.
+    pub fn net(&self) -> &Net {
+        &self.net
+    }
+
+    /// The tokens of each place at a state of the system; `None` if it has no state with that index.
+    pub fn marking(&self, state: usize) -> Option<Vec<u64>> {
+        (state < self.state_count).then(|| self.marking_at(StateIx::new(state)).raw)
+    }
+
+    /// The net, marked for this initial state; `None` if it is not one. If there are several, the net records their
+    /// markings in options named `marking_ID`.
+    pub fn net_from(&self, initial: usize) -> Option<Net> {
+        let start = self.initial.iter().find(|start| start.state.index() == initial)?;
+        Some(self.marked(self.net.clone(), start.state))
+    }
+
+    pub(crate) fn into_net_from(mut self, start: StateIx) -> Net {
+        let net = std::mem::take(&mut self.net);
+        self.marked(net, start)
+    }
+
+    fn marked(&self, mut net: Net, start: StateIx) -> Net {
+        for (place, region) in net.places.iter_mut().zip(&self.places) {
+            place.tokens = region.tokens(start);
+        }
+        if self.initial.len() > 1 {
+            for InitialState { state, id } in self.initial.iter().take(MOST_RECORDED_MARKINGS) {
+                let marking = wording::show_marking(&net, &self.marking_at(*state));
+                net.look.set_option(&format!("marking_{id}"), marking);
+            }
+        }
+        net
+    }
+
+    pub(crate) fn show_marking(&self, state: StateIx) -> String {
+        wording::show_marking(&self.net, &self.marking_at(state))
+    }
+
+    fn marking_at(&self, state: StateIx) -> Marking {
+        self.places.iter().map(|place| place.tokens(state)).collect()
     }
 }
 
-/// Under sequential semantics, steps of several actions are ignored. [`Error::Refused`] says why there is no solution.
-pub(crate) fn synthesize(system: &System, semantics: Semantics, budget: &Budget) -> Result<Solution> {
-    let mut system = system.clone();
-    if semantics == Semantics::Sequential {
-        graph::restrict(&mut system, graph::Restriction::Seq);
+/// Finds a net whose graph under `semantics` is the system, or else a proof that there is none. A net is given out
+/// only after it has been checked against the system. Under sequential semantics, steps of several actions are ignored.
+///
+/// ```
+/// use unfire::{Limits, Semantics, SystemBuilder, Unsolvable};
+///
+/// let word = |letters: &str| {
+///     let mut builder = SystemBuilder::new(letters);
+///     let (a, b) = (builder.action("a")?, builder.action("b")?);
+///     let mut state = builder.state("0")?;
+///     builder.initial(state)?;
+///     for letter in letters.chars() {
+///         let next = builder.state(&(state + 1).to_string())?;
+///         builder.edge(state, &[(if letter == 'a' { a } else { b }, 1)], next)?;
+///         state = next;
+///     }
+///     builder.finish()
+/// };
+/// let limits = Limits::default();
+///
+/// let solution = unfire::synthesize(&word("abba")?, Semantics::Sequential, &limits)?.expect("it has a net");
+/// assert_eq!(solution.net().transitions().len(), 2);
+///
+/// match unfire::synthesize(&word("abbaa")?, Semantics::Sequential, &limits)? {
+///     Err(Unsolvable::Step(problem)) => assert_eq!((problem.state(), problem.step()), (2, vec![(0, 1)])),
+///     other => panic!("no place can forbid `a` after `ab`, but got {other:?}"),
+/// }
+/// # Ok::<(), unfire::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Error::Undecided`] if a limit is reached.
+pub fn synthesize(
+    system: &TransitionSystem,
+    semantics: Semantics,
+    limits: &Limits,
+) -> Result<Result<Solution, Unsolvable>> {
+    synthesize_within(system, semantics, &Budget::new(limits))
+}
+
+/// Like [`synthesize`], with [`Error::Refused`] if there is no solution.
+pub(crate) fn solve(system: &TransitionSystem, semantics: Semantics, budget: &Budget) -> Result<Solution> {
+    synthesize_within(system, semantics, budget)?.map_err(|unsolvable| Error::Refused(unsolvable.explanation(system)))
+}
+
+/// The net that a system stands for. Its steps are exactly the system's, so a system without step labels gives a net
+/// without concurrency.
+pub(crate) fn net_for(system: &TransitionSystem, budget: &Budget) -> Result<Net> {
+    if system.initial.len() > 1 {
+        return Err(Error::Unsupported("reverses are defined for a system with one initial state".into()));
     }
-    let refuse = |why: String| Err(Error::Refused(format!("no net solves the system: {why}")));
+    Ok(solve(system, Semantics::Step, budget)?.net)
+}
+
+fn synthesize_within(
+    system: &TransitionSystem,
+    semantics: Semantics,
+    budget: &Budget,
+) -> Result<Result<Solution, Unsolvable>> {
     budget.admit_states(system.states.len())?;
-    if let Some(fault) = axioms::reachability(&system).or(axioms::sequentialisability(&system, budget)?) {
-        return refuse(fault);
+    let mut lease = budget.lease(system.bytes())?;
+    let system = &*under(semantics, system, &mut lease)?;
+    // CE and EL need no check of their own: where one fails, two states cannot be separated.
+    if let Some(axiom) = axioms::reachability(system, budget)? {
+        return Ok(Err(Unsolvable::Axiom(axiom)));
     }
-    let mut places = match synthesise(&system, semantics, budget)? {
+    if let Some(axiom) = axioms::sequentialisability(system, budget)? {
+        return Ok(Err(Unsolvable::Axiom(axiom)));
+    }
+    let mut places = match find_places(system, semantics, budget)? {
         Ok(places) => places,
-        Err(inseparable) => return refuse(explain(&system, &inseparable)),
+        Err(unsolvable) => return Ok(Err(unsolvable)),
     };
-    // The paper asks for an input place for every action.
-    let sources: Vec<i64> =
-        (0..system.actions.len()).map(|a| i64::from(places.iter().all(|place| place.pre[a] == 0))).collect();
-    if sources.contains(&1) {
-        places.push(Synthesised { tokens: vec![1; system.states.len()], effect: vec![0; sources.len()], pre: sources });
+    give_every_action_an_input(system, &mut places);
+    lease.grow(places.iter().map(SolutionPlace::bytes).sum())?;
+    let net = assemble(system, &places, &mut lease, budget)?;
+    let initial = system.initial.iter().map(|&state| InitialState { state, id: system.states[state].clone() });
+    let solution = Solution { net, places, state_count: system.states.len(), initial: initial.collect() };
+    check(&solution, system, semantics, budget)?;
+    Ok(Ok(solution))
+}
+
+/// The system with only the edges that count under `semantics`.
+fn under<'a>(
+    semantics: Semantics,
+    system: &'a TransitionSystem,
+    lease: &mut Lease,
+) -> Limited<Cow<'a, TransitionSystem>> {
+    if semantics == Semantics::Step || system.is_sequential() {
+        return Ok(Cow::Borrowed(system));
     }
+    let edges = || system.edges.iter().filter(|edge| edge.is_sequential());
+    lease.grow(system.bytes_without_edges() + edges().map(|edge| edge.bytes()).sum::<usize>())?;
+    Ok(Cow::Owned(system.with_edges(edges().cloned().collect())))
+}
+
+/// The paper asks for an input place for every action.
+fn give_every_action_an_input(system: &TransitionSystem, places: &mut Vec<SolutionPlace>) {
+    let lacks_input = |action| places.iter().all(|place| place.takes(action) == 0);
+    let lacking: ByAction<bool> = system.actions.keys().map(lacks_input).collect();
+    if lacking.contains(&true) {
+        places.push(SolutionPlace::self_loop(system.states.len(), &lacking));
+    }
+}
+
+fn assemble(system: &TransitionSystem, places: &[SolutionPlace], lease: &mut Lease, budget: &Budget) -> Result<Net> {
+    lease.grow(BYTES_PER_TRANSITION * system.actions.len())?;
     let mut builder = NetBuilder::new(system.id.clone());
-    system.actions.iter().try_for_each(|action| builder.transition(action).map(drop))?;
-    system
-        .reverses
-        .iter()
-        .enumerate()
-        .try_for_each(|(t, action)| action.map_or(Ok(()), |action| builder.reverses(t, action)))?;
-    for (i, place) in places.iter().enumerate() {
-        let id = builder.fresh(&format!("p{}", i + 1));
-        let p = builder.place(&id, place.tokens[system.initial[0]] as u64)?;
-        (0..place.pre.len()).try_for_each(|a| {
-            builder.take_and_give(p, a, place.pre[a] as u64, (place.pre[a] + place.effect[a]) as u64)
-        })?;
+    for id in &system.actions {
+        builder.transition(id)?;
     }
-    let solution = Solution { net: builder.finish(), places };
+    for (reverse, action) in system.reverses.iter_enumerated() {
+        if let Some(action) = action {
+            builder.reverses(reverse.index(), action.index())?;
+        }
+    }
+    for (number, region) in (1..).zip(places) {
+        budget.tick()?;
+        let id = builder.fresh(&format!("p{number}"));
+        let place = builder.place(&id, region.tokens(system.initial[0]))?;
+        let arcs_before = builder.net.arcs.len();
+        for action in system.actions.keys() {
+            builder.take_and_give(place, action.index(), region.takes(action), region.gives(action))?;
+        }
+        lease.grow(BYTES_PER_ARC * (builder.net.arcs.len() - arcs_before))?;
+    }
+    Ok(builder.finish())
+}
+
+fn check(solution: &Solution, system: &TransitionSystem, semantics: Semantics, budget: &Budget) -> Result<()> {
     let flow = Flow::of(&solution.net);
     for &start in &system.initial {
-        if let Some(fault) = solves(&flow, &solution.marking(start), &system, start, semantics, budget)? {
-            return Err(Error::Internal(format!("the synthesised net failed its check: {fault}")));
+        if let Some(mismatch) = solves(&flow, solution.marking_at(start), system, start, semantics, budget)? {
+            return Err(Error::Internal(wording::system::mismatch(system, &mismatch)));
         }
     }
-    Ok(solution)
-}
-
-fn explain(system: &System, inseparable: &Inseparable) -> String {
-    match inseparable {
-        Inseparable::States(a, b) => format!(
-            "no place can separate the states {} and {}, since their firing counts are equal up to cycles",
-            system.states[*a], system.states[*b]
-        ),
-        Inseparable::Step(state, step, parts) => {
-            let (state, step) = (&system.states[*state], system.show_step(step));
-            let mut text = format!(
-                "no place can separate the state {state} from the step {step}, which must not be enabled there. \
-                 In firing counts, up to cycles, {state} is this weighted mean of states:\n"
-            );
-            for (weight, other, own) in parts {
-                let has = if own.is_empty() {
-                    "where no place is negative".to_owned()
-                } else {
-                    format!("which enables {}", system.show_step(own))
-                };
-                text += &format!("  {weight} of {}, {has}\n", system.states[*other]);
-            }
-            text + &format!(
-                "The same mean of those steps is at least {step}, so a place that allows them allows it too."
-            )
-        }
-    }
+    Ok(())
 }

@@ -2,7 +2,9 @@
 
 mod basis;
 mod counts;
+pub(crate) mod diff;
 mod failure;
+pub(crate) mod system;
 mod witness;
 
 pub use basis::Basis;

@@ -32,5 +32,6 @@ fn replace(path: &Path, bytes: &[u8]) -> std::io::Result<()> {
         file.as_file_mut().write_all(bytes)?;
     }
     file.as_file().sync_all()?;
-    file.persist(&target).map(drop).map_err(|failure| failure.error)
+    file.persist(&target)?;
+    Ok(())
 }

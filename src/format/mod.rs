@@ -2,11 +2,14 @@
 
 pub(crate) mod apt;
 pub(crate) mod atomic;
+mod detect;
+mod ids;
 pub(crate) mod lola;
 mod marks;
-mod meter;
 mod notes;
+mod plain;
 pub(crate) mod pnml;
+mod read;
 mod scanner;
 pub(crate) mod source;
 pub(crate) mod tina;
@@ -14,12 +17,10 @@ mod warning;
 
 use std::path::Path;
 
-pub(crate) use meter::{Meter, unlimited};
+pub(crate) use read::{Content, Entry, NET_FLAG, narrow, parse, select};
+pub use read::{Imported, ImportedSystem, parse_net, parse_system, read_net, read_net_within};
 pub(crate) use source::Source;
 pub use warning::{Warning, WarningKind};
-
-use crate::error::{Error, Result};
-use crate::model::{Net, TransitionSystem};
 
 /// A file format.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -65,7 +66,8 @@ impl Format {
     /// The format that a file's extension stands for. A final `.gz` is passed over.
     pub fn of_path(path: impl AsRef<Path>) -> Option<Self> {
         let name = path.as_ref().file_name()?.to_string_lossy().to_lowercase();
-        match name.strip_suffix(".gz").unwrap_or(&name).rsplit_once('.')?.1 {
+        let (_, extension) = name.strip_suffix(".gz").unwrap_or(&name).rsplit_once('.')?;
+        match extension {
             "pnml" | "xml" | "tapn" => Some(Self::Pnml),
             "apt" | "apn" | "ats" => Some(Self::Apt),
             "lola" | "llnet" => Some(Self::Lola),
@@ -76,111 +78,35 @@ impl Format {
         }
     }
 
+    /// The format that a text starts like.
+    pub(crate) fn of_text(text: &str) -> Option<Self> {
+        detect::format_of(text)
+    }
+
     pub(crate) fn extension(self) -> &'static str {
-        ["pnml", "apt", "lola", "net", "dot", "svg"][self as usize]
+        match self {
+            Self::Pnml => "pnml",
+            Self::Apt => "apt",
+            Self::Lola => "lola",
+            Self::Tina => "net",
+            Self::Dot => "dot",
+            Self::Svg => "svg",
+        }
+    }
+
+    /// As messages spell it.
+    pub(crate) fn title(self) -> &'static str {
+        match self {
+            Self::Pnml => "PNML",
+            Self::Apt => "APT",
+            Self::Lola => "LoLA",
+            Self::Tina => "TINA",
+            Self::Dot => "DOT",
+            Self::Svg => "SVG",
+        }
     }
 
     pub(crate) fn is_picture(self) -> bool {
         matches!(self, Self::Dot | Self::Svg)
-    }
-
-    /// Tells the format by the first word after any comments.
-    pub(crate) fn of_text(text: &str) -> Option<Self> {
-        let mut rest = text.trim_start();
-        while let Some((open, close)) =
-            [("//", "\n"), ("#", "\n"), ("/*", "*/"), ("{", "}")].iter().find(|(open, _)| rest.starts_with(open))
-        {
-            let end = if *close == "\n" { rest.split_once(['\n', '\r']) } else { rest[open.len()..].split_once(close) };
-            rest = end?.1.trim_start();
-        }
-        match rest.split(|c: char| !c.is_ascii_alphabetic()).next()? {
-            "" if rest.starts_with('<') => Some(Self::Pnml),
-            "" if rest.strip_prefix('.').is_some_and(|word| word.starts_with(|c: char| c.is_ascii_lowercase())) => {
-                Some(Self::Apt)
-            }
-            "PLACE" | "SORT" | "CONSTANT" | "FUNCTION" => Some(Self::Lola),
-            "net" | "tr" | "pl" | "nt" | "pr" | "lb"
-                if rest[2..].trim_start_matches('t').starts_with([' ', '\t', '{']) =>
-            {
-                Some(Self::Tina)
-            }
-            _ => None,
-        }
-    }
-}
-
-#[derive(Debug)]
-pub(crate) enum Content {
-    Net(Box<Net>),
-    System(TransitionSystem),
-}
-
-/// One net or transition system of a file. A bad one does not spoil the others.
-#[derive(Debug)]
-pub(crate) struct Entry {
-    pub id: String,
-    pub content: Result<Content>,
-    pub warnings: Vec<Warning>,
-}
-
-/// Reading takes up to this many times a file's size in memory.
-const READING: usize = 8;
-
-/// Everything in a file; never nothing.
-pub(crate) fn parse(source: &Source, format: Option<Format>) -> Result<Vec<Entry>> {
-    source.meter.charge(READING * source.text.len())?;
-    let mut warnings = Vec::new();
-    let content = match source.format(format)? {
-        Format::Pnml => return pnml::read(source).map(|entries| source.annotate(entries)),
-        Format::Apt => apt::read(source, &mut warnings)?,
-        Format::Lola => Content::Net(lola::read(source, &mut warnings)?.into()),
-        Format::Tina => Content::Net(tina::read(source, &mut warnings)?.into()),
-        Format::Dot | Format::Svg => {
-            return Err(Error::file(&source.name, "DOT and SVG are pictures, and cannot be read as nets"));
-        }
-    };
-    let id = match &content {
-        Content::Net(net) => net.id.clone(),
-        Content::System(system) => system.id.clone(),
-    };
-    Ok(source.annotate(vec![Entry { id, content: Ok(content), warnings }]))
-}
-
-/// The flag that picks one net of a command's first file.
-pub(crate) const NET_FLAG: &str = "--net";
-
-/// The entry with this id, or the only one. `flag` is how the user gives the id.
-pub(crate) fn select(file: &str, mut entries: Vec<Entry>, id: Option<&str>, flag: &str) -> Result<Entry> {
-    let ids = entries.iter().map(|entry| format!("`{}`", entry.id)).collect::<Vec<_>>().join(", ");
-    match (id, entries.iter().position(|entry| Some(entry.id.as_str()) == id)) {
-        (_, Some(index)) => Ok(entries.swap_remove(index)),
-        (None, _) if entries.len() == 1 => Ok(entries.swap_remove(0)),
-        (None, _) => Err(Error::file(file, format!("the file holds several nets ({ids}); choose one with {flag} ID"))),
-        (Some(id), _) => Err(Error::file(file, format!("there is no net `{id}`; the file holds {ids}"))),
-    }
-}
-
-/// A net that was read, and what the reader has to say about it.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Imported {
-    /// The net.
-    pub net: Net,
-    /// What was ambiguous, ignored or rewritten.
-    pub warnings: Vec<Warning>,
-}
-
-/// Reads the one net of a file in any [`Format`], told by its content. It may be gzipped.
-pub fn read_net(path: impl AsRef<Path>) -> Result<Imported> {
-    let path = path.as_ref();
-    parse_net(&path.display().to_string(), source::load(path, &unlimited())?, None)
-}
-
-/// Like [`read_net`], for bytes. `name` appears in messages, and `id` picks one of several nets.
-pub fn parse_net(name: &str, bytes: impl Into<Vec<u8>>, id: Option<&str>) -> Result<Imported> {
-    let entry = select(name, parse(&Source::decode(name, bytes.into(), &unlimited())?, None)?, id, NET_FLAG)?;
-    match entry.content? {
-        Content::Net(net) => Ok(Imported { net: *net, warnings: entry.warnings }),
-        Content::System(_) => Err(Error::file(name, "this is a transition system, not a net")),
     }
 }

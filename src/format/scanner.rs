@@ -3,53 +3,89 @@
 use super::Source;
 use crate::error::{Error, Result};
 
-#[derive(Clone)]
+/// Characters of an unexpected word that a message repeats.
+const SHOWN_OF_WORD: usize = 24;
+
+/// A piece of the text, and where it starts.
+#[derive(Debug, Clone, Copy)]
+pub struct Token<'a> {
+    pub text: &'a str,
+    pub offset: usize,
+}
+
 pub struct Scanner<'a> {
     pub source: &'a Source,
-    pub at: usize,
+    text: &'a str,
+    pub offset: usize,
 }
 
 impl<'a> Scanner<'a> {
-    pub fn rest(&self) -> &'a str {
-        &self.source.text[self.at..]
+    pub fn new(source: &'a Source) -> Self {
+        Self { source, text: &source.text, offset: 0 }
     }
 
+    pub fn rest(&self) -> &'a str {
+        &self.text[self.offset..]
+    }
+
+    /// What has been taken since `start`.
+    pub fn since(&self, start: usize) -> &'a str {
+        &self.text[start..self.offset]
+    }
+
+    /// Takes `word`, if it comes next.
     pub fn eat(&mut self, word: &str) -> bool {
         let found = self.rest().starts_with(word);
-        self.at += if found { word.len() } else { 0 };
+        if found {
+            self.offset += word.len();
+        }
         found
     }
 
-    pub fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
+    pub fn peek_while(&self, is_wanted: impl Fn(char) -> bool) -> &'a str {
         let rest = self.rest();
-        let taken = &rest[..rest.find(|c| !wanted(c)).unwrap_or(rest.len())];
-        self.at += taken.len();
+        &rest[..rest.find(|c| !is_wanted(c)).unwrap_or(rest.len())]
+    }
+
+    pub fn take_while(&mut self, is_wanted: impl Fn(char) -> bool) -> &'a str {
+        let taken = self.peek_while(is_wanted);
+        self.offset += taken.len();
         taken
+    }
+
+    pub fn take_line(&mut self) -> &'a str {
+        self.take_while(|c| c != '\n' && c != '\r')
+    }
+
+    /// Every reader does this before each token and comment, so the clock is kept here.
+    pub fn skip_blanks(&mut self) -> Result<()> {
+        self.take_while(char::is_whitespace);
+        Ok(self.source.meter.tick()?)
     }
 
     /// The text between `open` and `close`, if `open` comes next.
     pub fn enclosed(&mut self, open: &str, close: &str, what: &str) -> Result<Option<&'a str>> {
-        let start = self.at;
+        let start = self.offset;
         if !self.eat(open) {
             return Ok(None);
         }
-        let (inside, _) = self
-            .rest()
-            .split_once(close)
-            .ok_or_else(|| self.source.error(start, format!("this {what} is never closed")))?;
-        self.at += inside.len() + close.len();
+        let Some((inside, _)) = self.rest().split_once(close) else {
+            return Err(self.source.error(start, format!("this {what} is never closed")));
+        };
+        self.offset += inside.len() + close.len();
         Ok(Some(inside))
     }
 
     pub fn expected(&self, what: &str) -> Error {
-        let word: String = self.rest().chars().take_while(|c| !c.is_whitespace()).take(24).collect();
-        let found = match self.rest().chars().next() {
-            None => "the end of the file".to_owned(),
-            Some(_) if word.is_empty() => "a blank or the end of the line".to_owned(),
-            Some(_) => {
-                format!("`{}`", word.chars().map(|c| if c.is_control() { '\u{fffd}' } else { c }).collect::<String>())
-            }
+        let word = self.rest().chars().take_while(|c| !c.is_whitespace()).take(SHOWN_OF_WORD);
+        let word: String = word.map(|c| if c.is_control() { char::REPLACEMENT_CHARACTER } else { c }).collect();
+        let found = if self.rest().is_empty() {
+            "the end of the file".to_owned()
+        } else if word.is_empty() {
+            "a blank or the end of the line".to_owned()
+        } else {
+            format!("`{word}`")
         };
-        self.source.error(self.at, format!("expected {what}, found {found}"))
+        self.source.error(self.offset, format!("expected {what}, found {found}"))
     }
 }

@@ -51,23 +51,34 @@ impl Warning {
 
     /// With the file's name, as compilers print it.
     pub(crate) fn about(&self, file: &str) -> String {
-        let place = self.line.zip(self.column).map_or(String::new(), |(line, column)| format!(":{line}:{column}"));
+        let place = match (self.line, self.column) {
+            (Some(line), Some(column)) => format!(":{line}:{column}"),
+            _ => String::new(),
+        };
         format!("warning[{}]: {file}{place}: {}", self.kind, self.message)
     }
 }
 
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.line.map_or(Ok(()), |line| write!(f, "line {line}: "))?;
+        if let Some(line) = self.line {
+            write!(f, "line {line}: ")?;
+        }
         f.write_str(&self.message)
     }
 }
 
 impl fmt::Display for WarningKind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(
-            ["ambiguous", "timing", "ignored", "renamed", "rewritten", "steps-changed", "dropped", "lossy"]
-                [*self as usize],
-        )
+        f.pad(match self {
+            Self::Ambiguous => "ambiguous",
+            Self::Timing => "timing",
+            Self::Ignored => "ignored",
+            Self::Renamed => "renamed",
+            Self::Rewritten => "rewritten",
+            Self::StepsChanged => "steps-changed",
+            Self::Dropped => "dropped",
+            Self::Lossy => "lossy",
+        })
     }
 }

@@ -35,6 +35,11 @@ impl Budget {
         Self { limits: limits.clone(), deadline, used: Arc::default(), cores }
     }
 
+    /// The same memory and cores, with a clock that starts now.
+    pub fn restarted(&self) -> Self {
+        Self { used: self.used.clone(), ..Self::sharing(&self.limits, self.cores.clone()) }
+    }
+
     /// The same clock and memory, with another way to hold states.
     pub fn with_engine(&self, engine: Engine) -> Self {
         let mut budget = self.clone();

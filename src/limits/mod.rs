@@ -1,6 +1,7 @@
 //! Limits on the work for one net, and the running budget that enforces them.
 
 mod budget;
+mod meter;
 mod monitor;
 mod stop;
 mod threads;
@@ -9,6 +10,7 @@ use std::fmt;
 use std::time::Duration;
 
 pub(crate) use budget::{Budget, Lease};
+pub(crate) use meter::{Meter, unlimited};
 pub use monitor::{Monitor, Phase, Progress};
 pub(crate) use stop::{Defect, Limited, Obstacle, Stop, SymbolicGap};
 pub(crate) use threads::{Cores, STACK, with_stack};

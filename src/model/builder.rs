@@ -1,11 +1,18 @@
 //! The one way to make a net, so that every net is valid.
 
+use std::collections::hash_map::Entry;
 use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
 
-use super::{Arc, ArcKind, Flow, Look, Map, Net, Node, Place, Role, Transition};
+use super::{ActionIx, Arc, ArcKind, Look, Map, Net, Node, Place, PlaceIx, Role, Transition};
 use crate::error::{Error, Result};
+use crate::limits::Meter;
+
+/// What a node's entry in the builder's index takes, in a table that may be half empty.
+const NODE_ENTRY_BYTES: usize = 56;
+/// The same for an arc.
+const ARC_ENTRY_BYTES: usize = 40;
 
 /// Builds a [`Net`].
 ///
@@ -24,19 +31,46 @@ use crate::error::{Error, Result};
 pub struct NetBuilder {
     pub(crate) net: Net,
     /// Found by the hash of their ids, which the net holds.
-    nodes: HashTable<(u64, Node)>,
-    arcs: Map<(u32, u32, ArcKind), u32>,
+    nodes: HashTable<HashedNode>,
+    /// Indices into the net's arcs. The limits on inputs keep them far below 2^32.
+    arcs: Map<ArcKey, u32>,
     /// The last suffix given to each stem.
     suffixes: Map<String, usize>,
+}
+
+#[derive(Debug, Clone, Copy)]
+struct HashedNode {
+    hash: u64,
+    node: Node,
+}
+
+/// No two arcs of a net agree in these.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+struct ArcKey {
+    place: PlaceIx,
+    transition: ActionIx,
+    kind: ArcKind,
+}
+
+impl ArcKey {
+    fn new(place: usize, transition: usize, kind: ArcKind) -> Self {
+        Self { place: PlaceIx::new(place), transition: ActionIx::new(transition), kind }
+    }
 }
 
 fn hash(id: &str) -> u64 {
     foldhash::fast::FixedState::default().hash_one(id)
 }
 
-fn enter(nodes: &mut HashTable<(u64, Node)>, id: &str, node: Node) {
-    let hash = hash(id);
-    nodes.insert_unique(hash, (hash, node), |entry| entry.0);
+/// The weight of the one arc that does what two parallel ones do.
+fn merged_weight(kind: ArcKind, first: u64, second: u64) -> Result<u64> {
+    match kind {
+        ArcKind::Input | ArcKind::Output => first
+            .checked_add(second)
+            .ok_or_else(|| Error::Invalid("the weights of parallel arcs add up to more than 64 bits".into())),
+        ArcKind::Read | ArcKind::Reset => Ok(first.max(second)),
+        ArcKind::Inhibitor => Ok(first.min(second)),
+    }
 }
 
 impl NetBuilder {
@@ -47,18 +81,14 @@ impl NetBuilder {
 
     /// Adds a place and returns its index. Fails if the id is taken.
     pub fn place(&mut self, id: &str, tokens: u64) -> Result<usize> {
-        let index = self.net.places.len();
-        self.claim(id, Node::Place(index))?;
-        self.net.places.push(Place { id: id.to_owned(), tokens, ..Place::default() });
-        Ok(index)
+        self.check_free(id)?;
+        Ok(self.push_place(id, tokens))
     }
 
     /// Adds a transition and returns its index. Fails if the id is taken.
     pub fn transition(&mut self, id: &str) -> Result<usize> {
-        let index = self.net.transitions.len();
-        self.claim(id, Node::Transition(index))?;
-        self.net.transitions.push(Transition { id: id.to_owned(), ..Transition::default() });
-        Ok(index)
+        self.check_free(id)?;
+        Ok(self.push_transition(id))
     }
 
     /// Marks `reverse` as undoing `action`.
@@ -76,26 +106,24 @@ impl NetBuilder {
         if place >= self.net.places.len() || transition >= self.net.transitions.len() {
             return Err(Error::Invalid("an arc must join a place and a transition of its net".into()));
         }
-        if weight == 0 {
-            let never = "an inhibitor arc of weight 0 would block its transition for ever";
-            return if kind == ArcKind::Inhibitor { Err(Error::Invalid(never.into())) } else { Ok(()) };
+        if weight == 0 && kind == ArcKind::Inhibitor {
+            return Err(Error::Invalid("an inhibitor arc of weight 0 would block its transition for ever".into()));
         }
-        let weight = if kind == ArcKind::Reset { 1 } else { weight };
-        let next = self.net.arcs.len();
-        let index = *self.arcs.entry((place as u32, transition as u32, kind)).or_insert(next as u32) as usize;
-        if index == next {
-            let (id, name, look) = (String::new(), None, Look::on_page(self.net.transitions[transition].look.page));
-            self.net.arcs.push(Arc { place, transition, kind, weight, id, name, look });
+        if weight == 0 {
             return Ok(());
         }
-        let old = &mut self.net.arcs[index].weight;
-        *old = match kind {
-            ArcKind::Input | ArcKind::Output => old
-                .checked_add(weight)
-                .ok_or_else(|| Error::Invalid("the weights of parallel arcs add up to more than 64 bits".into()))?,
-            ArcKind::Read | ArcKind::Reset => weight.max(*old),
-            ArcKind::Inhibitor => weight.min(*old),
-        };
+        let weight = if kind == ArcKind::Reset { 1 } else { weight };
+        match self.arcs.entry(ArcKey::new(place, transition, kind)) {
+            Entry::Occupied(entry) => {
+                let parallel = &mut self.net.arcs[*entry.get() as usize];
+                parallel.weight = merged_weight(kind, parallel.weight, weight)?;
+            }
+            Entry::Vacant(entry) => {
+                entry.insert(self.net.arcs.len() as u32);
+                let look = Look::on_page(self.net.transitions[transition].look.page);
+                self.net.arcs.push(Arc { place, transition, kind, weight, id: String::new(), name: None, look });
+            }
+        }
         Ok(())
     }
 
@@ -104,39 +132,120 @@ impl NetBuilder {
         self.net
     }
 
-    fn claim(&mut self, id: &str, node: Node) -> Result<()> {
+    fn check_free(&self, id: &str) -> Result<()> {
         if id.is_empty() {
             return Err(Error::Invalid("an id cannot be empty".into()));
         }
         if self.node(id).is_some() {
             return Err(Error::Invalid(format!("the id `{id}` is used twice")));
         }
-        enter(&mut self.nodes, id, node);
         Ok(())
+    }
+
+    fn enter(&mut self, node: Node) {
+        let hash = hash(self.net.id_of(node));
+        self.nodes.insert_unique(hash, HashedNode { hash, node }, |entry| entry.hash);
+    }
+
+    /// Adds a place without looking at its id. A transition with the same id must be renamed before the end.
+    pub(crate) fn push_place(&mut self, id: &str, tokens: u64) -> usize {
+        let index = self.net.places.len();
+        self.net.places.push(Place { id: id.to_owned(), tokens, ..Place::default() });
+        self.enter(Node::Place(index));
+        index
+    }
+
+    /// Like [`NetBuilder::push_place`].
+    pub(crate) fn push_transition(&mut self, id: &str) -> usize {
+        let index = self.net.transitions.len();
+        self.net.transitions.push(Transition { id: id.to_owned(), ..Transition::default() });
+        self.enter(Node::Transition(index));
+        index
+    }
+
+    /// Gives a node an id that is free, and returns its old one.
+    pub(crate) fn rename(&mut self, node: Node, id: String) -> String {
+        let old = std::mem::replace(self.net.id_mut(node), id);
+        if let Ok(entry) = self.nodes.find_entry(hash(&old), |entry| entry.node == node) {
+            entry.remove();
+        }
+        self.enter(node);
+        old
     }
 
     /// Goes on building a finished net, whose units need not stay true and are dropped.
     pub(crate) fn extend(mut net: Net) -> Self {
         net.units.clear();
-        let mut nodes = HashTable::new();
-        net.nodes().for_each(|node| enter(&mut nodes, net.id_of(node), node));
-        let key = |arc: &Arc| (arc.place as u32, arc.transition as u32, arc.kind);
-        let arcs = net.arcs.iter().zip(0..).map(|(arc, index)| (key(arc), index)).collect();
-        Self { net, nodes, arcs, suffixes: Map::default() }
+        let keys = net.arcs.iter().map(|arc| ArcKey::new(arc.place, arc.transition, arc.kind));
+        let arcs = keys.zip(0..).collect();
+        let nodes = HashTable::with_capacity(net.node_count());
+        let mut builder = Self { net, nodes, arcs, suffixes: Map::default() };
+        for node in builder.net.nodes() {
+            builder.enter(node);
+        }
+        builder
     }
 
-    pub(crate) fn reserve(&mut self, nodes: usize, arcs: usize) {
-        self.nodes.reserve(nodes, |entry| entry.0);
-        self.arcs.reserve(arcs);
-        self.net.arcs.reserve(arcs);
+    pub(crate) fn reserve_nodes(&mut self, count: usize) {
+        self.nodes.reserve(count, |entry| entry.hash);
+    }
+
+    pub(crate) fn reserve_arcs(&mut self, count: usize) {
+        self.arcs.reserve(count);
+        self.net.arcs.reserve(count);
+    }
+
+    /// What a builder takes beside its net.
+    pub(crate) fn index_bytes(nodes: usize, arcs: usize) -> usize {
+        nodes * NODE_ENTRY_BYTES + arcs * ARC_ENTRY_BYTES
+    }
+
+    /// What the node takes in the net and in the builder.
+    pub(crate) fn node_bytes(&self, node: Node) -> usize {
+        self.net.node_bytes(node) + NODE_ENTRY_BYTES
+    }
+
+    /// [`NetBuilder::arc`], counted by the meter. Returns the arc if it is a new one.
+    pub(crate) fn metered_arc(
+        &mut self,
+        place: usize,
+        transition: usize,
+        kind: ArcKind,
+        weight: u64,
+        meter: &Meter,
+    ) -> Result<Option<&mut Arc>> {
+        let next = self.net.arcs.len();
+        self.arc(place, transition, kind, weight)?;
+        let added = self.net.arcs.get_mut(next);
+        meter.charge(if added.is_some() { size_of::<Arc>() + ARC_ENTRY_BYTES } else { 0 })?;
+        Ok(added)
     }
 
     pub(crate) fn node(&self, id: &str) -> Option<Node> {
-        self.nodes.find(hash(id), |&(_, node)| self.net.id_of(node) == id).map(|&(_, node)| node)
+        self.find(id, |_| true)
+    }
+
+    pub(crate) fn find_place(&self, id: &str) -> Option<usize> {
+        self.find(id, Node::is_place).map(Node::index)
+    }
+
+    pub(crate) fn find_transition(&self, id: &str) -> Option<usize> {
+        self.find(id, |node| !node.is_place()).map(Node::index)
+    }
+
+    fn find(&self, id: &str, is_wanted: impl Fn(Node) -> bool) -> Option<Node> {
+        let entry = self.nodes.find(hash(id), |entry| is_wanted(entry.node) && self.net.id_of(entry.node) == id)?;
+        Some(entry.node)
     }
 
     pub(crate) fn has_arc(&self, place: usize, transition: usize, kind: ArcKind) -> bool {
-        self.arcs.contains_key(&(place as u32, transition as u32, kind))
+        self.arcs.contains_key(&ArcKey::new(place, transition, kind))
+    }
+
+    /// 0 if there is no such arc.
+    pub(crate) fn weight(&self, place: usize, transition: usize, kind: ArcKind) -> u64 {
+        let index = self.arcs.get(&ArcKey::new(place, transition, kind));
+        index.map_or(0, |&index| self.net.arcs[index as usize].weight)
     }
 
     /// `stem`, numbered if a node has that id.
@@ -161,37 +270,5 @@ impl NetBuilder {
     pub(crate) fn take_and_give(&mut self, place: usize, transition: usize, take: u64, give: u64) -> Result<()> {
         self.arc(place, transition, ArcKind::Input, take)?;
         self.arc(place, transition, ArcKind::Output, give)
-    }
-
-    /// For each `(place, capacity)`, adds a place that holds the capacity less the tokens. Returns the new places.
-    pub(crate) fn complements(&mut self, capacities: &[(usize, u64)]) -> Result<Vec<usize>> {
-        if capacities.is_empty() {
-            return Ok(Vec::new());
-        }
-        let mut added = Map::default();
-        for &(place, capacity) in capacities {
-            let Place { id, tokens, look, .. } = self.net.places[place].clone();
-            let room = capacity.checked_sub(tokens).ok_or_else(|| {
-                Error::Invalid(format!("place `{id}` starts with {tokens} tokens, more than its capacity {capacity}"))
-            })?;
-            let complement = self.added_place(&format!("{id}_room"), room, Role::Complement, look.page)?;
-            added.insert(place, complement);
-            for marking in &mut self.net.final_markings {
-                let held = marking.iter().find(|(p, _)| *p == place).map_or(0, |&(_, tokens)| tokens);
-                marking.extend((held < capacity).then(|| (complement, capacity - held)));
-            }
-        }
-        for (t, action) in Flow::of(&self.net).actions.iter().enumerate() {
-            if let Some(&place) = action.resets.iter().find(|place| added.contains_key(&place.index())) {
-                let id = &self.net.places[place.index()].id;
-                return Err(Error::Invalid(format!("place `{id}` has both a capacity and a reset arc")));
-            }
-            for (complement, effect) in
-                action.effect.iter().filter_map(|(p, effect)| Some((*added.get(&p.index())?, effect)))
-            {
-                self.take_and_give(complement, t, effect.max(0) as u64, (-effect).max(0) as u64)?;
-            }
-        }
-        Ok(capacities.iter().map(|(place, _)| added[place]).collect())
     }
 }

@@ -1,6 +1,7 @@
 //! The memory that a net takes, to be counted against a budget.
 
-use super::{Arc, Kept, Label, Look, Net, Page, Place, Reference, Transition, Unit};
+use super::{Arc, Kept, LabelLook, Look, Net, Node, Page, Place, Reference, Transition, Unit};
+use crate::limits::{Limited, Meter};
 
 /// What the allocator spends on a block of this size: it adds a header, rounds up, and has a least size.
 pub(crate) fn block_bytes(size: usize) -> usize {
@@ -28,6 +29,19 @@ impl Net {
         let finals: usize = self.final_markings.iter().map(|marking| size_of_val(marking) + slice_bytes(marking)).sum();
         let own = owned_bytes(&self.id, self.name.as_deref(), &self.look);
         own + places + transitions + arcs + pages + references + units + finals
+    }
+
+    /// A copy, counted by the meter.
+    pub(crate) fn metered_clone(&self, meter: &Meter) -> Limited<Self> {
+        meter.charge(self.bytes())?;
+        Ok(self.clone())
+    }
+
+    pub(crate) fn node_bytes(&self, node: Node) -> usize {
+        match node {
+            Node::Place(p) => self.places[p].bytes(),
+            Node::Transition(t) => self.transitions[t].bytes(),
+        }
     }
 }
 
@@ -68,6 +82,13 @@ impl Unit {
 }
 
 impl Look {
+    /// The length of the XML that was kept for other tools.
+    pub fn xml_length(&self) -> usize {
+        let detail = self.detail();
+        let kept: usize = detail.tools.iter().chain(&detail.foreign).map(|kept| kept.xml.len()).sum();
+        kept + detail.name.tools.len() + detail.value.tools.len()
+    }
+
     /// What the look holds outside its own struct.
     pub fn bytes(&self) -> usize {
         if !self.has_detail() {
@@ -75,7 +96,7 @@ impl Look {
         }
         let detail = self.detail();
         let option_bytes = |(key, value): &(String, String)| block_bytes(key.len()) + block_bytes(value.len());
-        let label_bytes = |label: &Label| block_bytes(label.style.len()) + block_bytes(label.tools.len());
+        let label_bytes = |label: &LabelLook| block_bytes(label.style.len()) + block_bytes(label.tools.len());
         let kept_bytes = |list: &Vec<Kept>| {
             let texts: usize = list.iter().map(|kept| block_bytes(kept.xml.len())).sum();
             block_bytes(list.capacity() * size_of::<Kept>()) + texts

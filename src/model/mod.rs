@@ -1,8 +1,8 @@
 //! Nets and step transition systems, valid by construction. No input or output happens here.
 
 mod builder;
-#[allow(dead_code)]
 mod bytes;
+mod complement;
 mod flow;
 pub(crate) mod index;
 mod kept;
@@ -11,24 +11,24 @@ mod mode;
 mod names;
 mod net;
 mod sparse;
-#[allow(dead_code)]
 mod system;
 mod theory;
 mod units;
-#[allow(dead_code)]
-pub(crate) mod untyped;
 
 pub use builder::NetBuilder;
+pub(crate) use bytes::block_bytes;
+pub(crate) use complement::Capacity;
 pub(crate) use flow::{Action, Flow, Test};
 pub(crate) use index::{ActionIx, ByAction, ByPlace, ByState, Marking, PlaceIx, Run, StateIx, filled};
 pub(crate) use kept::{Kept, Topic};
-pub(crate) use look::{Label, Look, Page, Point, Reference};
+pub(crate) use look::{Dimension, LabelLook, Look, Page, Position, Reference, Through};
 pub use mode::Mode;
 pub(crate) use names::Names;
 pub use net::{Arc, ArcKind, Net, Place, Role, Transition};
 pub(crate) use net::{Node, show_multiset};
 pub(crate) use sparse::{Multiset, Sparse, Step, Tokens};
-pub(crate) use system::{Edge, Semantics, TransitionSystem};
+pub use system::{Edge, Semantics, SystemBuilder, TransitionSystem};
+pub(crate) use system::{SpanningForest, Traversal, TreeEdge, TreeState};
 pub(crate) use theory::require_supported;
 pub(crate) use units::{DeclaredUnit, Unit};
 

@@ -13,7 +13,7 @@ pub(crate) struct Names {
 impl Names {
     /// Whether `id` was still free.
     pub fn reserve(&mut self, id: &str) -> bool {
-        !self.taken.contains(id) && self.taken.insert(id.to_owned())
+        self.taken.insert(id.to_owned())
     }
 
     /// `stem` itself, or else the first free one of `stem_2`, `stem_3` and so on.

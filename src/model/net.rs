@@ -128,6 +128,10 @@ impl Net {
         (0..self.places.len()).map(Node::Place).chain((0..self.transitions.len()).map(Node::Transition))
     }
 
+    pub(crate) fn node_count(&self) -> usize {
+        self.places.len() + self.transitions.len()
+    }
+
     /// The node's position in [`Net::nodes`].
     pub(crate) fn number(&self, node: Node) -> usize {
         match node {
@@ -157,18 +161,30 @@ impl Net {
         }
     }
 
-    /// The node's id, name and look.
-    pub(crate) fn parts_mut(&mut self, node: Node) -> (&mut String, &mut Option<String>, &mut Look) {
+    pub(crate) fn id_mut(&mut self, node: Node) -> &mut String {
         match node {
-            Node::Place(p) => {
-                let place = &mut self.places[p];
-                (&mut place.id, &mut place.name, &mut place.look)
-            }
-            Node::Transition(t) => {
-                let transition = &mut self.transitions[t];
-                (&mut transition.id, &mut transition.name, &mut transition.look)
-            }
+            Node::Place(p) => &mut self.places[p].id,
+            Node::Transition(t) => &mut self.transitions[t].id,
         }
+    }
+
+    pub(crate) fn name_mut(&mut self, node: Node) -> &mut Option<String> {
+        match node {
+            Node::Place(p) => &mut self.places[p].name,
+            Node::Transition(t) => &mut self.transitions[t].name,
+        }
+    }
+
+    pub(crate) fn look_mut(&mut self, node: Node) -> &mut Look {
+        match node {
+            Node::Place(p) => &mut self.places[p].look,
+            Node::Transition(t) => &mut self.transitions[t].look,
+        }
+    }
+
+    /// The node's name, or else its id.
+    pub(crate) fn label_of(&self, node: Node) -> &str {
+        self.name_of(node).unwrap_or(self.id_of(node))
     }
 
     pub(crate) fn special_arc(&self) -> Option<&Arc> {
@@ -188,9 +204,8 @@ impl Net {
     }
 
     pub(crate) fn show_arc(&self, arc: &Arc) -> String {
-        let (source, target) = arc.ends();
         let kind = if arc.kind.is_ordinary() { String::new() } else { format!("{} ", arc.kind) };
-        format!("{kind}arc from `{}` to `{}`", self.id_of(source), self.id_of(target))
+        format!("{kind}arc from `{}` to `{}`", self.id_of(arc.source()), self.id_of(arc.target()))
     }
 }
 
@@ -200,10 +215,25 @@ pub(crate) fn show_multiset<'a>(items: impl Iterator<Item = (&'a str, u64)>) -> 
 }
 
 impl Arc {
-    /// Source and target.
-    pub(crate) fn ends(&self) -> (Node, Node) {
-        let (place, transition) = (Node::Place(self.place), Node::Transition(self.transition));
-        if self.kind == ArcKind::Output { (transition, place) } else { (place, transition) }
+    pub(crate) fn source(&self) -> Node {
+        if self.kind == ArcKind::Output { Node::Transition(self.transition) } else { Node::Place(self.place) }
+    }
+
+    pub(crate) fn target(&self) -> Node {
+        if self.kind == ArcKind::Output { Node::Place(self.place) } else { Node::Transition(self.transition) }
+    }
+}
+
+impl Node {
+    pub fn is_place(self) -> bool {
+        matches!(self, Self::Place(_))
+    }
+
+    /// Its position among the nodes of its kind.
+    pub fn index(self) -> usize {
+        match self {
+            Self::Place(index) | Self::Transition(index) => index,
+        }
     }
 }
 
@@ -211,17 +241,31 @@ impl ArcKind {
     pub(crate) fn is_ordinary(self) -> bool {
         matches!(self, Self::Input | Self::Output)
     }
+
+    pub(crate) fn word(self) -> &'static str {
+        match self {
+            Self::Input => "input",
+            Self::Output => "output",
+            Self::Read => "read",
+            Self::Inhibitor => "inhibitor",
+            Self::Reset => "reset",
+        }
+    }
 }
 
 impl fmt::Display for ArcKind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(["input", "output", "read", "inhibitor", "reset"][*self as usize])
+        f.pad(self.word())
     }
 }
 
 impl Role {
     pub(crate) fn word(self) -> &'static str {
-        ["guard", "mutex", "complement"][self as usize]
+        match self {
+            Self::Guard => "guard",
+            Self::Mutex => "mutex",
+            Self::Complement => "complement",
+        }
     }
 
     pub(crate) fn parse(word: &str) -> Option<Self> {

@@ -1,47 +1,60 @@
 //! Graphviz DOT.
 
-use super::drawing::{Drawing, Head, Style};
+use super::drawing::{Drawing, Head, Link, Paint, Shape, Style};
+use crate::limits::{Limited, Meter};
+
+const DEFAULTS: &str = "  rankdir=LR;
+  forcelabels=true;
+  node [fontname=\"Helvetica\", fontsize=11, style=filled];
+  edge [fontname=\"Helvetica\", fontsize=10];
+";
+
+pub fn write(drawing: &Drawing, meter: &Meter) -> Limited<String> {
+    let mut text = format!("digraph {} {{\n{DEFAULTS}", quoted(&drawing.title));
+    for (number, shape) in drawing.shapes.iter().enumerate() {
+        meter.append(&mut text, &node(number, shape))?;
+    }
+    for link in &drawing.links {
+        meter.append(&mut text, &edge(link))?;
+    }
+    Ok(text + "}\n")
+}
+
+fn node(number: usize, shape: &Shape) -> String {
+    let Paint { line, fill } = shape.style.paint();
+    let label = match shape.tokens {
+        0 => shape.label.clone(),
+        tokens @ 1..=3 => format!("{}\n{}", shape.label, "●".repeat(tokens as usize)),
+        tokens => format!("{}\n{tokens} ●", shape.label),
+    };
+    let form = if shape.is_box {
+        "box"
+    } else if shape.style.has_two_rings() {
+        "doublecircle"
+    } else {
+        "circle"
+    };
+    format!("  n{number} [shape={form}, label={}, color=\"{line}\", fillcolor=\"{fill}\"];\n", quoted(&label))
+}
+
+fn edge(link: &Link) -> String {
+    let head = match link.head {
+        Head::Arrow => "",
+        Head::Both => ", dir=both",
+        Head::Read => ", arrowhead=dot",
+        Head::Exact => ", arrowhead=box",
+        Head::Inhibitor => ", arrowhead=odot",
+        Head::Reset => ", arrowhead=normalnormal",
+    };
+    let label = if link.label.is_empty() { String::new() } else { format!(", label={}", quoted(&link.label)) };
+    let dashes = if link.style == Style::Reverse { ", style=dashed" } else { "" };
+    let colour = link.style.paint().line;
+    let ends = format!("n{} -> n{}", link.line.from, link.line.to);
+    format!("  {ends} [color=\"{colour}\", fontcolor=\"{colour}\"{dashes}{head}{label}];\n")
+}
 
 /// Graphviz reads backslash escapes and HTML entities even in quoted strings.
 fn quoted(text: &str) -> String {
     let text = text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;").replace('\n', "\\n");
     format!("\"{}\"", text.replace(char::is_control, " "))
-}
-
-pub fn write(drawing: &Drawing) -> String {
-    let mut text = format!("digraph {} {{\n  rankdir=LR;\n  forcelabels=true;\n", quoted(&drawing.title));
-    text +=
-        "  node [fontname=\"Helvetica\", fontsize=11, style=filled];\n  edge [fontname=\"Helvetica\", fontsize=10];\n";
-    for (i, shape) in drawing.shapes.iter().enumerate() {
-        let (_, line, fill) = shape.style.looks();
-        let label = match shape.tokens {
-            0 => shape.label.clone(),
-            tokens @ 1..=3 => format!("{}\n{}", shape.label, "●".repeat(tokens as usize)),
-            tokens => format!("{}\n{tokens} ●", shape.label),
-        };
-        let form = match shape.style {
-            _ if shape.is_box => "box",
-            Style::Mutex | Style::Initial => "doublecircle",
-            _ => "circle",
-        };
-        text += &format!("  n{i} [shape={form}, label={}, color=\"{line}\", fillcolor=\"{fill}\"];\n", quoted(&label));
-    }
-    for link in &drawing.links {
-        let head = match link.head {
-            Head::Arrow => "",
-            Head::Both => ", dir=both",
-            Head::Read => ", arrowhead=dot",
-            Head::Exact => ", arrowhead=box",
-            Head::Inhibitor => ", arrowhead=odot",
-            Head::Reset => ", arrowhead=normalnormal",
-        };
-        let label = if link.label.is_empty() { String::new() } else { format!(", label={}", quoted(&link.label)) };
-        let dashed = if link.style == Style::Reverse { ", style=dashed" } else { "" };
-        let colour = link.style.looks().1;
-        text += &format!(
-            "  n{} -> n{} [color=\"{colour}\", fontcolor=\"{colour}\"{dashed}{head}{label}];\n",
-            link.from, link.to
-        );
-    }
-    text + "}\n"
 }

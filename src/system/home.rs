@@ -3,27 +3,49 @@
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use crate::model::untyped::System;
+use crate::limits::{Budget, Limited};
+use crate::model::{StateIx, TransitionSystem};
 
+/// What the search for components takes: the graph, its stacks, and at worst one component for each state.
+const BYTES_PER_STATE: usize = 100;
+const BYTES_PER_EDGE: usize = 24;
+
+/// Both lists are in rising order.
 pub struct Homes {
     /// The states that every state can reach.
-    pub states: Vec<usize>,
+    pub states: Vec<StateIx>,
     /// A least set of states of which every state can reach one.
-    pub cover: Vec<usize>,
+    pub cover: Vec<StateIx>,
 }
 
 /// A home cover needs one state of each strongly connected component that no edge leaves, and no more.
-pub fn homes(system: &System) -> Homes {
-    let mut graph = DiGraph::<(), ()>::new();
-    system.states.iter().for_each(|_| _ = graph.add_node(()));
-    graph.extend_with_edges(system.edges.iter().map(|edge| (NodeIndex::new(edge.source), NodeIndex::new(edge.target))));
-    let mut components: Vec<Vec<usize>> =
-        kosaraju_scc(&graph).into_iter().map(|c| c.into_iter().map(NodeIndex::index).collect()).collect();
-    components.iter_mut().for_each(|component| component.sort_unstable());
-    components.retain(|c| {
-        c.iter().all(|&state| system.edges_from(state).iter().all(|edge| c.binary_search(&edge.target).is_ok()))
-    });
-    components.sort_unstable();
-    let cover = components.iter().map(|component| component[0]).collect();
-    Homes { states: if components.len() == 1 { components.remove(0) } else { Vec::new() }, cover }
+pub fn homes(system: &TransitionSystem, budget: &Budget) -> Limited<Homes> {
+    let working = BYTES_PER_STATE * system.states.len() + BYTES_PER_EDGE * system.edges.len();
+    let _lease = budget.lease(system.bytes() + working)?;
+    let mut terminal = Vec::new();
+    for component in kosaraju_scc(&digraph(system, budget)?) {
+        budget.tick()?;
+        let mut states: Vec<StateIx> = component.into_iter().map(|node| StateIx::new(node.index())).collect();
+        states.sort_unstable();
+        let mut edges = states.iter().flat_map(|&state| system.edges_from(state));
+        if edges.all(|edge| states.binary_search(&edge.target).is_ok()) {
+            terminal.push(states);
+        }
+    }
+    terminal.sort_unstable();
+    let cover = terminal.iter().map(|component| component[0]).collect();
+    let states = if terminal.len() == 1 { terminal.remove(0) } else { Vec::new() };
+    Ok(Homes { states, cover })
+}
+
+fn digraph(system: &TransitionSystem, budget: &Budget) -> Limited<DiGraph<(), ()>> {
+    let mut graph = DiGraph::with_capacity(system.states.len(), system.edges.len());
+    for _ in &system.states {
+        graph.add_node(());
+    }
+    for (number, edge) in system.edges.iter().enumerate() {
+        budget.tick_at(number)?;
+        graph.add_edge(NodeIndex::new(edge.source.index()), NodeIndex::new(edge.target.index()), ());
+    }
+    Ok(graph)
 }

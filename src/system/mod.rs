@@ -2,5 +2,10 @@
 
 pub mod axioms;
 pub mod compare;
+mod constant_effect;
+mod edge_list;
 pub mod graph;
 pub mod home;
+mod lattice;
+pub mod restrict;
+pub mod reverse;

@@ -1,57 +1,84 @@
 //! Checking that a net solves a transition system.
 
+use std::convert::Infallible;
+use std::ops::ControlFlow;
+
+use crate::evidence::system::Mismatch;
 use crate::limits::{Budget, Limited};
-use crate::model::untyped::System;
-use crate::model::{ActionIx, Flow, Map, Marking, Semantics};
+use crate::model::{Edge, Flow, Map, Marking, Semantics, Set, StateIx, TransitionSystem};
 use crate::space::steps::each_step;
 
+/// A state's entries in two hash tables that have room to grow, and the allocator's header for its marking.
+const BYTES_PER_STATE: usize = 128;
+
+/// A state whose edges are still to be checked.
+struct Visit {
+    state: StateIx,
+    marking: Marking,
+}
+
 /// Walks the system from `start` and the net from `marking` together. Gives the first difference, if any.
-/// Action `i` of the system is action `i` of the net.
+/// The actions of the system and of the net have the same numbers.
 pub(crate) fn solves(
     flow: &Flow,
-    marking: &[u64],
-    system: &System,
-    start: usize,
+    marking: Marking,
+    system: &TransitionSystem,
+    start: StateIx,
     semantics: Semantics,
     budget: &Budget,
-) -> Limited<Option<String>> {
-    let marking = Marking::from(marking.to_vec());
-    let mut markings: Map<usize, Marking> = Map::from_iter([(start, marking.clone())]);
-    let mut owners = crate::model::Set::from_iter([marking]);
-    let mut open = vec![start];
-    while let Some(state) = open.pop() {
+) -> Limited<Option<Mismatch>> {
+    let marking_bytes = size_of::<u64>() * marking.len();
+    let mut lease = budget.lease(0)?;
+    // States and markings must be paired one to one.
+    let mut state_of: Map<Marking, StateIx> = Map::from_iter([(marking.clone(), start)]);
+    let mut paired: Set<StateIx> = Set::from_iter([start]);
+    let mut open = vec![Visit { state: start, marking }];
+    while let Some(Visit { state, marking }) = open.pop() {
         budget.tick()?;
-        let (marking, edges, name) = (markings[&state].clone(), system.edges_from(state), &system.states[state]);
-        let mut steps = 0;
-        if semantics == Semantics::Sequential {
-            steps = flow.actions.iter().filter(|action| action.degree(&marking) > 0).count();
-        } else {
-            let most = edges.iter().flat_map(|edge| &edge.step).map(|&(_, times)| times).max().unwrap_or(0);
-            let _ = each_step::<()>(&flow.actions, flow.actions.keys(), &marking, most + 1, |step| {
-                steps += usize::from(!step.is_empty());
-                budget.tick_at(steps).map(std::ops::ControlFlow::Continue)
-            })?;
-        }
-        if steps != edges.len() || edges.windows(2).any(|pair| pair[0].step == pair[1].step) {
-            return Ok(Some(format!(
-                "the net enables {steps} steps at {name}, where the system has {} edges",
-                edges.len()
-            )));
+        // With as many steps as edges, and each edge's own step among them, the net has no others.
+        let edges = system.edges_from(state);
+        let enabled = count_steps(flow, &marking, edges, semantics, budget)?;
+        if enabled != edges.len() || edges.windows(2).any(|pair| pair[0].step == pair[1].step) {
+            return Ok(Some(Mismatch::Steps { state, enabled, edges: edges.len() }));
         }
         for edge in edges {
-            let next = flow.fire_step(&marking, &edge.step.iter().map(|&(a, n)| (ActionIx::new(a), n)).collect());
-            let agrees = next.is_some_and(|next| match markings.get(&edge.target) {
-                Some(known) => *known == next,
-                None => {
-                    open.push(edge.target);
-                    markings.insert(edge.target, next.clone());
-                    owners.insert(next)
+            budget.tick()?;
+            let Some(next) = flow.fire_step(&marking, &edge.step) else {
+                return Ok(Some(Mismatch::Edge(edge.clone())));
+            };
+            match state_of.get(&next) {
+                Some(&known) if known == edge.target => {}
+                None if paired.insert(edge.target) => {
+                    lease.resize(paired.len() * (BYTES_PER_STATE + marking_bytes) + open.len() * marking_bytes)?;
+                    state_of.insert(next.clone(), edge.target);
+                    open.push(Visit { state: edge.target, marking: next });
                 }
-            });
-            if !agrees {
-                return Ok(Some(format!("the net does not follow the edge {}", system.show_edge(edge))));
+                _ => return Ok(Some(Mismatch::Edge(edge.clone()))),
             }
         }
     }
     Ok(None)
+}
+
+/// The steps other than the empty one that the marking enables. An action without an input place has infinitely many,
+/// so it is counted only up to once more than any of the `edges` has it.
+fn count_steps(
+    flow: &Flow,
+    marking: &Marking,
+    edges: &[Edge],
+    semantics: Semantics,
+    budget: &Budget,
+) -> Limited<usize> {
+    if semantics == Semantics::Sequential {
+        return Ok(flow.actions.iter().filter(|action| action.degree(marking) > 0).count());
+    }
+    let most = edges.iter().flat_map(|edge| edge.step.values()).max().unwrap_or(0);
+    let mut steps = 0;
+    let ControlFlow::Continue(()) =
+        each_step::<Infallible>(&flow.actions, flow.actions.keys(), marking, most + 1, |step| {
+            steps += usize::from(!step.is_empty());
+            budget.tick_at(steps)?;
+            Ok(ControlFlow::Continue(()))
+        })?;
+    Ok(steps)
 }

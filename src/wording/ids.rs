@@ -17,6 +17,11 @@ pub(crate) fn show_marking(net: &Net, marking: &Marking) -> String {
     show_multiset(marked.map(|(place, &tokens)| (place.id.as_str(), tokens)))
 }
 
+/// The same for the indices of the marked places with their tokens.
+pub(crate) fn show_tokens(net: &Net, marked: &[(usize, u64)]) -> String {
+    show_multiset(marked.iter().map(|&(place, tokens)| (net.places[place].id.as_str(), tokens)))
+}
+
 pub(super) fn show_step(net: &Net, step: &Step) -> String {
     show_multiset(step.iter().map(|(action, times)| (action_id(net, action), times)))
 }

@@ -1,11 +1,13 @@
 //! Evidence in words. Nothing else in the crate tells a witness, a basis or a failure to a person.
 
 mod basis;
+pub(crate) mod diff;
 mod failure;
 mod ids;
+pub(crate) mod system;
 mod witness;
 
 pub(crate) use basis::argument;
 pub(crate) use failure::failure;
-pub(crate) use ids::{action_id, show_marking};
+pub(crate) use ids::{action_id, show_marking, show_tokens};
 pub(crate) use witness::{pump, refutation, witness};

@@ -177,7 +177,8 @@ fn nets_are_reversed_and_verified() {
     let net = read("direct-join.apt");
     let reversed: Net = unfire::reverse(&net, None, &limits).unwrap();
     assert!(reversed.places().iter().any(|place| place.role == Some(Role::Guard)));
-    let checks: [fn(&Net, &Net, Mode, &Limits) -> Result<()>; 2] = [unfire::verify, unfire::verify_literally];
+    type Check = fn(&Net, &Net, Mode, &Limits) -> Result<()>;
+    let checks: [Check; 2] = [unfire::verify, unfire::verify_literally];
     for check in checks {
         check(&net, &reversed, Mode::Direct, &limits).unwrap();
         assert!(matches!(check(&net, &net, Mode::Direct, &limits), Err(Error::Refused(_))));

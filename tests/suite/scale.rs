@@ -77,6 +77,14 @@ fn a_long_witness_does_not_pass_over_idle_places() {
 }
 
 #[test]
+fn the_clock_runs_while_a_file_is_read() {
+    let record =
+        Desk::new().pipe("classify - --counts never --timeout 0 --format jsonl", ring(100_000)).exits(3).record();
+    assert!(record["reason"].as_str().unwrap().contains("time limit"));
+    assert!(record["places"].is_null(), "the file was read to its end");
+}
+
+#[test]
 fn a_safe_chain_is_proved_from_its_structure_in_any_order() {
     let mut options = ClassifyOptions::default();
     options.counting = Counting::Never;

@@ -1,11 +1,34 @@
 //! The APT format, for nets and transition systems. We read all that APT reads, and write only what it reads.
 
-mod read;
+mod read_net;
+mod read_system;
+mod spelling;
 mod syntax;
-mod write;
+mod write_net;
+mod write_system;
 
-pub(crate) use read::read;
-pub(crate) use write::{write_net, write_system};
+pub(crate) use write_net::write_net;
+pub(crate) use write_system::write_system;
 
-/// The most options on one object.
-pub(crate) const MAX_OPTIONS: usize = 1000;
+use super::{Content, Source, Warning, marks};
+use crate::error::Result;
+
+/// The option that holds the text of `.description`.
+const DESCRIPTION: &str = "description";
+/// The option of a state that makes it initial.
+const INITIAL: &str = "initial";
+/// The option of a state that describes it.
+const MARKING: &str = "marking";
+/// The option of a label that lists the actions of its step.
+const STEP: &str = "step";
+
+pub(crate) fn read(source: &Source, warnings: &mut Vec<Warning>) -> Result<Content> {
+    let mut sections = syntax::parse(source, warnings)?;
+    marks::without_escapes(&mut sections.look);
+    let id = if sections.name.is_empty() { source.stem() } else { sections.name.to_owned() };
+    if sections.is_system {
+        Ok(Content::System(read_system::read(source, id, sections, warnings)?))
+    } else {
+        Ok(Content::Net(read_net::read(source, id, sections, warnings)?.into()))
+    }
+}

@@ -1,95 +1,156 @@
 //! Getting a net ready for PNML: a page for everything, references for arcs between pages, positions and ids.
 
-use super::xml::mend_id;
-use crate::format::{Warning, WarningKind, marks};
-use crate::model::{Map, Names, Net, Node, Page, Reference};
+use super::spelling::{mend_id, mend_text};
+use crate::error::Result;
+use crate::format::{Dialect, Format, Warning, WarningKind, ids, marks};
+use crate::limits::Meter;
+use crate::model::{Look, Map, Names, Net, Node, Page, Reference};
 use crate::picture::layout;
 
-/// The net with the ids of its pages, references and arcs made valid, its own written id, and those of its nodes.
+/// A reference's entry in the table of those on each page.
+const KNOWN_REFERENCE_BYTES: usize = 80;
+
 pub struct Arranged {
+    /// Its pages, references and arcs have their written ids.
     pub net: Net,
+    /// The net's written id.
     pub id: String,
-    pub nodes: Vec<String>,
+    /// Those of its nodes, in the order of [`Net::nodes`].
+    pub node_ids: Vec<String>,
 }
 
-/// `names` holds the ids of the whole file. With `flat`, all goes on one page.
-pub fn arrange(net: &Net, flat: bool, names: &mut Names, warnings: &mut Vec<Warning>) -> Arranged {
-    let mut net = net.clone();
-    if flat && (net.pages.len() > 1 || !net.references.is_empty()) {
-        warnings.push(Warning::new(
-            WarningKind::Dropped,
-            "this dialect has one page, so pages and reference nodes are merged",
-        ));
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct NodeOnPage {
+    node: Node,
+    page: usize,
+}
+
+/// Hands out ids in the order in which [`given_ids`] lists their objects.
+struct IdDealer<'a> {
+    /// The written forms of the ids that are not blank.
+    written: std::vec::IntoIter<String>,
+    names: &'a mut Names,
+    meter: &'a Meter,
+}
+
+/// `names` holds the ids of the whole file.
+pub fn arrange(
+    net: &Net,
+    dialect: Dialect,
+    names: &mut Names,
+    meter: &Meter,
+    warnings: &mut Vec<Warning>,
+) -> Result<Arranged> {
+    let mut net = net.metered_clone(meter)?;
+    if dialect != Dialect::Iso && (net.pages.len() > 1 || !net.references.is_empty()) {
+        let message = "this dialect has one page, so pages and reference nodes are merged";
+        warnings.push(Warning::new(WarningKind::Dropped, message));
         layout::flatten(&mut net);
     }
     if net.pages.is_empty() {
         net.pages.push(Page::default());
     }
-    add_references(&mut net);
-    if !layout::complete(&mut net) {
+    add_references(&mut net, meter)?;
+    if !layout::complete(&mut net, meter)? {
         let message = format!("layout is skipped above {} nodes, so some nodes have no position", layout::MAX_NODES);
         warnings.push(Warning::new(WarningKind::Dropped, message));
     }
-    // Nodes have the first claim on an id. Blank ones sort last, so that they never take a given one.
-    let kinds = [("ref", net.references.len()), ("page", net.pages.len()), ("arc", net.arcs.len())];
-    let others = net
-        .references
-        .iter()
-        .map(|r| &r.id)
-        .chain(net.pages.iter().map(|page| &page.id))
-        .chain(net.arcs.iter().map(|arc| &arc.id));
-    let old: Vec<&str> =
-        net.nodes().map(|node| net.id_of(node)).chain([net.id.as_str()]).chain(others.map(String::as_str)).collect();
-    let given: Vec<&str> = old.iter().copied().filter(|id| !id.is_empty()).collect();
-    let written = marks::rename(&given, names, mend_id);
-    warnings.extend(marks::renamed(given.iter().copied().zip(written.iter().map(String::as_str)), "PNML"));
-    let count = net.places.len() + net.transitions.len();
-    let stems = (0..=count)
-        .map(|_| ("net", 0))
-        .chain(kinds.into_iter().flat_map(|(stem, count)| (0..count).map(move |i| (stem, i))));
-    let mut written = written.into_iter();
-    let id = |(old, (stem, i)): (&&str, (&str, usize))| {
-        if old.is_empty() { names.fresh(&format!("{stem}{}", i + 1)) } else { written.next().unwrap_or_default() }
-    };
-    let mut nodes: Vec<String> = old.iter().zip(stems).map(id).collect();
-    let (others, id) = (nodes.split_off(count + 1), nodes.pop().unwrap_or_default());
-    let references = net.references.iter_mut().map(|r| (&mut r.id, &mut r.look));
-    let pages = net.pages.iter_mut().map(|page| (&mut page.id, &mut page.look));
-    for ((id, look), new) in
-        references.chain(pages).chain(net.arcs.iter_mut().map(|arc| (&mut arc.id, &mut arc.look))).zip(others)
-    {
-        if *id != new && !id.is_empty() && look.option(marks::ORIGINAL).is_none() {
-            look.set_option(marks::ORIGINAL, id.clone());
-        }
-        *id = new;
-    }
-    Arranged { net, id, nodes }
+    assign_ids(net, names, meter, warnings)
 }
 
 /// The standard lets an arc join only nodes of its own page.
-fn add_references(net: &mut Net) {
-    let mut known: Map<(usize, Node), usize> =
-        net.references.iter().enumerate().map(|(i, r)| ((r.look.page, r.node), i)).collect();
-    for i in 0..net.arcs.len() {
-        let (page, through) = (net.arcs[i].look.page, net.arcs[i].look.detail().through);
-        for (end, node) in
-            [Node::Place(net.arcs[i].place), Node::Transition(net.arcs[i].transition)].into_iter().enumerate()
-        {
-            if through[end].map_or(net.look_of(node).page, |reference| net.references[reference].look.page) == page {
+fn add_references(net: &mut Net, meter: &Meter) -> Result<()> {
+    let mut known = Map::default();
+    for (index, reference) in net.references.iter().enumerate() {
+        meter.charge(KNOWN_REFERENCE_BYTES)?;
+        known.insert(NodeOnPage { node: reference.node, page: reference.look.page }, index);
+    }
+    for index in 0..net.arcs.len() {
+        meter.tick()?;
+        let arc = &net.arcs[index];
+        let page = arc.look.page;
+        let through = arc.look.detail().through;
+        for node in [Node::Place(arc.place), Node::Transition(arc.transition)] {
+            let own_page = net.look_of(node).page;
+            let reached_page = through.get(node).map_or(own_page, |reference| net.references[reference].look.page);
+            if reached_page == page {
                 continue;
             }
-            let reference =
-                (net.look_of(node).page != page).then(|| *known.entry((page, node)).or_insert(net.references.len()));
-            if reference == Some(net.references.len()) {
-                let name = Some(super::xml::mend_text(net.name_of(node).unwrap_or(net.id_of(node))));
-                net.references.push(Reference {
-                    id: String::new(),
-                    name,
-                    node,
-                    look: crate::model::Look::on_page(page),
-                });
+            let wanted = NodeOnPage { node, page };
+            let reference = if own_page == page { None } else { Some(reference_to(wanted, net, &mut known, meter)?) };
+            let look = &mut net.arcs[index].look;
+            if !look.has_detail() {
+                meter.charge(size_of_val(look.detail()))?;
             }
-            net.arcs[i].look.detail_mut().through[end] = reference;
+            look.detail_mut().through.set(node, reference);
         }
+    }
+    Ok(())
+}
+
+/// The index of the reference, which is made if it is new.
+fn reference_to(wanted: NodeOnPage, net: &mut Net, known: &mut Map<NodeOnPage, usize>, meter: &Meter) -> Result<usize> {
+    if let Some(&index) = known.get(&wanted) {
+        return Ok(index);
+    }
+    let name = Some(mend_text(net.label_of(wanted.node)));
+    let reference = Reference { id: String::new(), name, node: wanted.node, look: Look::on_page(wanted.page) };
+    meter.charge(reference.bytes() + KNOWN_REFERENCE_BYTES)?;
+    let index = net.references.len();
+    net.references.push(reference);
+    known.insert(wanted, index);
+    Ok(index)
+}
+
+/// Blank ids are filled in last, so that they never take a given one.
+fn assign_ids(mut net: Net, names: &mut Names, meter: &Meter, warnings: &mut Vec<Warning>) -> Result<Arranged> {
+    let given = given_ids(&net);
+    let written = ids::rename(&given, names, mend_id, meter)?;
+    ids::warn_of_renaming(&given, &written, Format::Pnml, warnings);
+
+    let mut dealer = IdDealer { written: written.into_iter(), names, meter };
+    let node_ids = net.nodes().map(|node| dealer.next(net.id_of(node), "net", 0)).collect::<Result<_>>()?;
+    let id = dealer.next(&net.id, "net", 0)?;
+    for (index, reference) in net.references.iter_mut().enumerate() {
+        dealer.replace(&mut reference.id, &mut reference.look, "ref", index)?;
+    }
+    for (index, page) in net.pages.iter_mut().enumerate() {
+        dealer.replace(&mut page.id, &mut page.look, "page", index)?;
+    }
+    for (index, arc) in net.arcs.iter_mut().enumerate() {
+        dealer.replace(&mut arc.id, &mut arc.look, "arc", index)?;
+    }
+    Ok(Arranged { net, id, node_ids })
+}
+
+/// Nodes have the first claim on an id.
+fn given_ids(net: &Net) -> Vec<&str> {
+    let nodes = net.nodes().map(|node| net.id_of(node));
+    let references = net.references.iter().map(|reference| reference.id.as_str());
+    let pages = net.pages.iter().map(|page| page.id.as_str());
+    let arcs = net.arcs.iter().map(|arc| arc.id.as_str());
+    nodes.chain([net.id.as_str()]).chain(references).chain(pages).chain(arcs).filter(|id| !id.is_empty()).collect()
+}
+
+impl IdDealer<'_> {
+    /// A blank id is made of the kind of object and its position among those of that kind.
+    fn next(&mut self, given: &str, kind: &str, index: usize) -> Result<String> {
+        if !given.is_empty() {
+            return Ok(self.written.next().unwrap_or_default());
+        }
+        let id = self.names.fresh(&format!("{kind}{}", index + 1));
+        self.meter.charge(ids::id_bytes(&id))?;
+        Ok(id)
+    }
+
+    /// The look records an id that had to change.
+    fn replace(&mut self, id: &mut String, look: &mut Look, kind: &str, index: usize) -> Result<()> {
+        let written = self.next(id, kind, index)?;
+        let given = std::mem::replace(id, written);
+        if given != *id && !given.is_empty() && look.option(marks::ORIGINAL).is_none() {
+            look.set_option(marks::ORIGINAL, given);
+            self.meter.charge(look.bytes())?;
+        }
+        Ok(())
     }
 }

@@ -1,13 +1,25 @@
 //! PNML: the standard, and the dialects that tools write.
 
+mod arc_labels;
 mod arcs;
 mod arrange;
+mod capacities;
+mod context;
+mod document;
+mod entities;
 mod graphics;
+mod kept;
 mod labels;
+mod nodes;
+mod numbers;
 mod nupn;
+mod output;
 mod prescan;
 mod read;
+mod references;
+mod spelling;
 mod structure;
+mod targets;
 mod validate;
 mod write;
 mod xml;

@@ -1,9 +1,9 @@
 //! The units in the NUPN data of the Model Checking Contest's files.
 
-use super::labels::is_standard_tool;
+use super::kept::is_standard_tool;
 use super::xml::{self, Element, attribute, tag};
 use crate::error::Result;
-use crate::format::Meter;
+use crate::limits::Meter;
 use crate::model::{DeclaredUnit, Map, Net, PlaceIx};
 
 /// An id's entry in a table that has just been doubled.

@@ -1,15 +1,43 @@
-//! One quick pass over XML before any tree is built. It enforces the limits, and drops the
-//! indentation, which would otherwise be over half of the tree's nodes.
+//! One quick pass over XML before any tree is built. It enforces the limits on nesting, says how large the tree
+//! will be, and drops the indentation, which would otherwise be over half of the tree's nodes.
 
+use std::iter::Peekable;
+
+use memchr::{memchr, memchr_iter, memchr2, memmem};
+
+use super::entities::{self, EntityDeclaration};
 use crate::error::Result;
 use crate::format::Source;
-use crate::model::Map;
+use crate::model::block_bytes;
 
+/// The parser recurses once for each level.
 const MAX_DEPTH: usize = 1000;
+/// The parser compares each attribute with all before it.
 const MAX_ATTRIBUTES: usize = 256;
-const MAX_ENTITIES: usize = 256;
-/// Bytes that entities may add to a file.
-const MAX_EXPANSION: u64 = 8 << 20;
+/// What the parser's tree takes for an element, a text or a comment.
+const NODE_BYTES: usize = 64;
+/// And for an attribute.
+const ATTRIBUTE_BYTES: usize = 48;
+/// An element that declares a namespace gets a list of all those in scope.
+const NAMESPACE_BYTES: usize = 2;
+/// A place in the source is found by going through at most so many tags.
+const TAGS_PER_LANDMARK: usize = 256;
+
+/// The text without white space between tags. That in a leaf or in a tool's data stays, and so does every `<`.
+pub struct Compact {
+    pub text: String,
+    /// What its tree will take.
+    pub tree_bytes: usize,
+    /// In rising order.
+    landmarks: Vec<Landmark>,
+}
+
+/// The offsets of one place in the two texts.
+#[derive(Debug, Clone, Copy, Default)]
+struct Landmark {
+    compact: usize,
+    source: usize,
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Markup {
@@ -19,129 +47,238 @@ enum Markup {
     Other,
 }
 
-/// The text without white space between tags. That in a leaf or in a tool's data stays, and so does every `<`.
-pub fn compact(source: &Source) -> Result<String> {
-    let (text, bytes) = (&source.text, source.text.as_bytes());
-    let (mut compact, mut copied, mut previous) = (String::with_capacity(text.len()), 0, Markup::End);
-    let (mut at, mut depth, mut tool_depth, mut entities) = (0, 0usize, usize::MAX, Vec::new());
-    let past = |from: usize, end: &[u8]| {
-        memchr::memmem::find(&bytes[from..], end).map_or(bytes.len(), |i| from + i + end.len())
-    };
-    loop {
-        let blank_end = at
-            + bytes[at..]
-                .iter()
-                .position(|byte| !byte.is_ascii_whitespace() || *byte == 0x0c)
-                .unwrap_or(bytes.len() - at);
-        let Some(start) = bytes[blank_end..].iter().position(|&byte| byte == b'<').map(|i| blank_end + i) else {
-            break;
-        };
-        let rest = &bytes[start + 1..];
-        let is_indentation = match rest.first() {
-            Some(b'/') => previous == Markup::End,
-            Some(b'?' | b'!') => at == 0,
-            _ => previous != Markup::Other,
-        };
-        if is_indentation && start == blank_end && start > at && depth < tool_depth {
-            compact.push_str(&text[copied..at]);
-            copied = start;
-        }
-        (at, previous) = match rest.first() {
-            Some(b'/') => {
-                depth = depth.saturating_sub(1);
-                tool_depth = if depth < tool_depth { usize::MAX } else { tool_depth };
-                (tag_end(bytes, start, false).0, Markup::End)
-            }
-            Some(b'?') => (past(start + 1, b"?>"), Markup::Other),
-            Some(b'!') if rest.starts_with(b"!--") => (past(start + 4, b"-->"), Markup::Other),
-            Some(b'!') if rest.starts_with(b"![CDATA[") => (past(start, b"]]>"), Markup::Other),
-            Some(b'!') => {
-                let end = tag_end(bytes, start, true).0;
-                entities.extend(rest.starts_with(b"!ENTITY").then(|| (start, &text[start + 8..end])));
-                (end, Markup::Other)
-            }
-            _ => {
-                let (end, values) = tag_end(bytes, start, false);
-                let opens = !bytes[..end].ends_with(b"/>");
-                depth += usize::from(opens);
-                if depth > MAX_DEPTH {
-                    return Err(
-                        source.error(start, format!("elements are nested deeper than the limit of {MAX_DEPTH}"))
-                    );
-                }
-                if values > MAX_ATTRIBUTES {
-                    return Err(source
-                        .error(start, format!("this element has more attributes than the limit of {MAX_ATTRIBUTES}")));
-                }
-                if opens && rest.starts_with(b"toolspecific") {
-                    tool_depth = tool_depth.min(depth);
-                }
-                (end, if opens { Markup::Start } else { Markup::End })
-            }
-        };
-    }
-    if !entities.is_empty() {
-        check_entities(source, &entities)?;
-    }
-    Ok(compact + &text[copied..])
+/// What lies between a `<` and its `>`.
+struct Extent {
+    /// The offset after it.
+    end: usize,
+    quoted_values: usize,
 }
 
-/// The offset after the tag that starts at `at`, and the number of its quoted values. A declaration may end at a `[`.
-#[inline]
-fn tag_end(bytes: &[u8], mut at: usize, declaration: bool) -> (usize, usize) {
-    let mut values = 0;
-    while let Some(i) =
-        bytes[at..].iter().position(|&byte| matches!(byte, b'>' | b'"' | b'\'') || (declaration && byte == b'['))
-    {
-        let stop = bytes[at + i];
-        at += i + 1;
-        if stop == b'>' || stop == b'[' {
-            return (at, values);
+struct Prescan<'a> {
+    source: &'a Source,
+    bytes: &'a [u8],
+    /// After the last markup.
+    offset: usize,
+    previous: Markup,
+    /// The source up to here is in the compact text.
+    copied: usize,
+    compact: Compact,
+    /// For each open element, the number of namespaces in scope.
+    open: Vec<usize>,
+    /// The depth of the outermost open `toolspecific`.
+    tool_depth: Option<usize>,
+    /// The offsets of `xmlns` that are still ahead.
+    declarations: Peekable<memmem::FindIter<'a, 'static>>,
+    /// Whether the parser may have to copy any text, to resolve references or line ends.
+    has_escapes: bool,
+    entities: Vec<EntityDeclaration<'a>>,
+}
+
+/// The source's meter counts the compact text, but not yet the tree.
+pub fn compact(source: &Source) -> Result<Compact> {
+    let mut prescan = Prescan::new(source);
+    let mut tags: usize = 0;
+    while let Some(start) = prescan.next_bracket() {
+        source.meter.scan(start - prescan.offset)?;
+        prescan.pass_gap(start)?;
+        tags += 1;
+        if tags.is_multiple_of(TAGS_PER_LANDMARK) {
+            prescan.add_landmark(start);
         }
-        at = memchr::memchr(stop, &bytes[at..]).map_or(bytes.len(), |i| at + i + 1);
-        values += 1;
+        prescan.pass_markup(start)?;
     }
-    (bytes.len(), values)
+    prescan.copy_up_to(source.text.len())?;
+    prescan.compact.tree_bytes += entities::expansion(source, &prescan.entities)?;
+    Ok(prescan.compact)
 }
 
-/// The names after each `&` of a text.
-fn references(text: &str) -> impl Iterator<Item = &str> {
-    text.split('&').skip(1).filter_map(|rest| Some(rest.split_once(';')?.0))
+/// For XML that we wrote ourselves, and that needs no other check.
+pub fn tree_bytes_at_most(xml: &str) -> usize {
+    let count = |byte: u8| memchr_iter(byte, xml.as_bytes()).count();
+    2 * NODE_BYTES * count(b'<') + ATTRIBUTE_BYTES * count(b'=') + xml.len()
 }
 
-fn check_entities(source: &Source, declarations: &[(usize, &str)]) -> Result<()> {
-    let mut values = Map::<&str, &str>::default();
-    for (i, &(at, declaration)) in declarations.iter().enumerate() {
-        let declaration = declaration.trim_start().trim_start_matches('%').trim_start();
-        let (name, value) = declaration.split_once(char::is_whitespace).unwrap_or((declaration, ""));
-        if !value.trim_start().starts_with(['"', '\'']) {
-            if references(&source.text).any(|used| used == name) {
-                return Err(source.error(at, format!("`{name}` is an external entity, and those are never fetched")));
+impl Compact {
+    /// Where a place of the compact text lies in the source. Text is only ever dropped right before a `<`.
+    pub fn offset_in(&self, source: &str, offset: usize) -> usize {
+        let passed = self.landmarks.partition_point(|landmark| landmark.compact <= offset);
+        let start = self.landmarks[..passed].last().copied().unwrap_or_default();
+        let brackets = memchr_iter(b'<', &self.text.as_bytes()[start.compact..self.text.len().min(offset + 1)]);
+        let source_brackets = memchr_iter(b'<', &source.as_bytes()[start.source..]);
+        let dropped = brackets.zip(source_brackets).last().map_or(0, |(here, there)| there - here);
+        start.source + dropped + (offset - start.compact)
+    }
+}
+
+impl<'a> Prescan<'a> {
+    fn new(source: &'a Source) -> Self {
+        let bytes = source.text.as_bytes();
+        Self {
+            source,
+            bytes,
+            offset: 0,
+            previous: Markup::End,
+            copied: 0,
+            compact: Compact { text: String::with_capacity(bytes.len()), tree_bytes: 0, landmarks: Vec::new() },
+            open: Vec::new(),
+            tool_depth: None,
+            declarations: memmem::find_iter(bytes, b"xmlns").peekable(),
+            has_escapes: memchr2(b'&', b'\r', bytes).is_some(),
+            entities: Vec::new(),
+        }
+    }
+
+    fn next_bracket(&self) -> Option<usize> {
+        memchr(b'<', &self.bytes[self.offset..]).map(|distance| self.offset + distance)
+    }
+
+    /// Drops or counts the text before the markup at `start`.
+    fn pass_gap(&mut self, start: usize) -> Result<()> {
+        let gap = &self.bytes[self.offset..start];
+        if gap.is_empty() {
+            return Ok(());
+        }
+        let is_between_tags = match self.bytes.get(start + 1) {
+            Some(b'/') => self.previous == Markup::End,
+            Some(b'?' | b'!') => self.offset == 0,
+            _ => self.previous != Markup::Other,
+        };
+        let is_blank = gap.iter().all(|byte| matches!(byte, b' ' | b'\t' | b'\n' | b'\r'));
+        if is_between_tags && is_blank && self.tool_depth.is_none() {
+            self.copy_up_to(self.offset)?;
+            self.copied = start;
+        } else {
+            self.compact.tree_bytes += NODE_BYTES + self.copy_bytes(gap);
+        }
+        Ok(())
+    }
+
+    fn copy_up_to(&mut self, end: usize) -> Result<()> {
+        Ok(self.source.meter.append(&mut self.compact.text, &self.source.text[self.copied..end])?)
+    }
+
+    /// What the parser takes for its own copy of this piece, if it needs one.
+    fn copy_bytes(&self, piece: &[u8]) -> usize {
+        if self.has_escapes && memchr2(b'&', b'\r', piece).is_some() { block_bytes(piece.len()) } else { 0 }
+    }
+
+    fn add_landmark(&mut self, offset: usize) {
+        let compact = self.compact.text.len() + (offset - self.copied);
+        self.compact.landmarks.push(Landmark { compact, source: offset });
+    }
+
+    fn pass_markup(&mut self, start: usize) -> Result<()> {
+        let rest = &self.bytes[start + 1..];
+        match rest.first() {
+            Some(b'/') => self.pass_end_tag(start),
+            Some(b'?') => self.pass_section(start + "<".len(), b"?>"),
+            Some(b'!') if rest.starts_with(b"!--") => self.pass_section(start + "<!--".len(), b"-->"),
+            Some(b'!') if rest.starts_with(b"![CDATA[") => self.pass_section(start, b"]]>"),
+            Some(b'!') => self.pass_declaration(start),
+            _ => self.pass_start_tag(start)?,
+        }
+        Ok(())
+    }
+
+    fn pass_start_tag(&mut self, start: usize) -> Result<()> {
+        let Extent { end, quoted_values } = self.extent(start, b'>');
+        let tag = &self.bytes[start..end];
+        let declared = self.namespaces_before(end);
+        let in_scope = self.open.last().copied().unwrap_or(0) + declared;
+        let is_empty = tag.ends_with(b"/>");
+        if !is_empty {
+            self.open.push(in_scope);
+            if tag.starts_with(b"<toolspecific") {
+                self.tool_depth.get_or_insert(self.open.len());
             }
-        } else if value.contains('<') {
-            return Err(source.error(at, format!("the entity `{name}` holds markup, which is not supported")));
         }
-        if i >= MAX_ENTITIES {
-            return Err(source.error(at, format!("there are more entities than the limit of {MAX_ENTITIES}")));
+        if self.open.len() > MAX_DEPTH {
+            return Err(self.source.error(start, format!("elements are nested deeper than the limit of {MAX_DEPTH}")));
         }
-        values.entry(name).or_insert(value);
+        if quoted_values > MAX_ATTRIBUTES {
+            let message = format!("this element has more attributes than the limit of {MAX_ATTRIBUTES}");
+            return Err(self.source.error(start, message));
+        }
+        self.compact.tree_bytes += NODE_BYTES + ATTRIBUTE_BYTES * quoted_values + self.copy_bytes(tag);
+        if declared > 0 {
+            self.compact.tree_bytes += NAMESPACE_BYTES * in_scope;
+        }
+        self.offset = end;
+        self.previous = if is_empty { Markup::End } else { Markup::Start };
+        Ok(())
     }
-    // The parser follows references ten deep, so so many rounds reach every size.
-    let mut sizes = Map::<&str, u64>::default();
-    let added = |text: &str, sizes: &Map<&str, u64>| {
-        references(text).filter_map(|name| sizes.get(name).copied()).fold(0, u64::saturating_add)
-    };
-    for _ in 0..12 {
-        sizes = values
-            .iter()
-            .map(|(&name, value)| (name, added(value, &sizes).saturating_add(value.len() as u64)))
-            .collect();
+
+    /// How many declarations of namespaces there can be between the last start tag and `end`.
+    fn namespaces_before(&mut self, end: usize) -> usize {
+        let mut count = 0;
+        while self.declarations.next_if(|&offset| offset < end).is_some() {
+            count += 1;
+        }
+        count.min(MAX_ATTRIBUTES)
     }
-    if added(&source.text, &sizes) > MAX_EXPANSION {
-        return Err(source.error(
-            declarations[0].0,
-            format!("entities would expand beyond the limit of {} MiB", MAX_EXPANSION >> 20),
-        ));
+
+    fn pass_end_tag(&mut self, start: usize) {
+        if self.tool_depth == Some(self.open.len()) {
+            self.tool_depth = None;
+        }
+        self.open.pop();
+        self.offset = self.extent(start, b'>').end;
+        self.previous = Markup::End;
     }
-    Ok(())
+
+    /// A comment, a CDATA section or a processing instruction.
+    fn pass_section(&mut self, from: usize, close: &[u8]) {
+        let distance = memmem::find(&self.bytes[from..], close);
+        self.offset = distance.map_or(self.bytes.len(), |distance| from + distance + close.len());
+        self.previous = Markup::Other;
+        self.compact.tree_bytes += NODE_BYTES + self.copy_bytes(&self.bytes[from..self.offset]);
+    }
+
+    /// `<!DOCTYPE` ends at the `[` before the declarations in it.
+    fn pass_declaration(&mut self, start: usize) {
+        self.offset = self.extent(start, b'[').end;
+        self.previous = Markup::Other;
+        // One too many is enough for a refusal.
+        if let Some(text) = self.source.text[start..self.offset].strip_prefix("<!ENTITY")
+            && self.entities.len() <= entities::MAX_ENTITIES
+        {
+            self.entities.push(EntityDeclaration { offset: start, text });
+        }
+    }
+
+    /// Markup ends at the first `>` or `other_end` outside quotes.
+    #[inline]
+    fn extent(&self, start: usize, other_end: u8) -> Extent {
+        let mut extent = Extent { end: start, quoted_values: 0 };
+        while let Some(&byte) = self.bytes.get(extent.end) {
+            extent.end += 1;
+            if byte == b'>' || byte == other_end {
+                break;
+            }
+            if byte == b'"' || byte == b'\'' {
+                let length = memchr(byte, &self.bytes[extent.end..]);
+                extent.end = length.map_or(self.bytes.len(), |length| extent.end + length + 1);
+                extent.quoted_values += 1;
+            }
+        }
+        extent
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::limits::unlimited;
+
+    #[test]
+    fn every_character_of_the_compact_text_is_found_in_the_source() {
+        let item = |number: usize| format!("\n  <b n='{number}'>\n   <c> x </c>\n  </b><!-- < --> ");
+        let text = format!("\n<a>{}\n</a>\n", (0..200).map(item).collect::<String>());
+        let source = Source::decode("a.xml", text.clone().into(), &unlimited()).unwrap();
+        let compact = compact(&source).unwrap();
+        assert!(compact.text.len() < text.len() && compact.landmarks.len() > 1);
+        let offsets: Vec<usize> = (0..compact.text.len()).map(|offset| compact.offset_in(&text, offset)).collect();
+        assert!(offsets.is_sorted_by(|earlier, later| earlier < later));
+        assert!(offsets.iter().map(|&offset| text.as_bytes()[offset]).eq(compact.text.bytes()));
+    }
 }

@@ -1,150 +1,185 @@
 //! From a PNML file to its nets.
 
+use std::collections::BTreeMap;
+
+use super::arc_labels::Constants;
+use super::context::Context;
+use super::document::{Document, with_document};
 use super::graphics::Owner;
-use super::labels::Context;
-use super::structure::{Structure, Target};
-use super::xml::{Element, Xml, attribute, elements, tag};
-use crate::error::Result;
-use crate::format::{Content, Entry, Source, Warning, WarningKind, marks};
-use crate::model::{ArcKind, Map, Names, Net, Node};
+use super::nodes::Shared;
+use super::nupn;
+use super::structure::Structure;
+use super::targets::{End, Target};
+use super::xml::{Element, attribute, elements, id_of, tag};
+use crate::error::{Error, Result};
+use crate::format::{Content, Entry, Imported, Source, WarningKind, ids, marks};
+use crate::model::{Names, Net, Node};
+
+/// Parts of the `type` of a high-level net.
+const HIGH_LEVEL_TYPES: [&str; 6] = ["symmetricnet", "highlevel", "hlpng", "/cpn", "/ifnet", "refnet"];
+/// An entry, with an empty net or a message.
+const ENTRY_BYTES: usize = size_of::<Entry>() + size_of::<Net>();
+
+/// What TAPAAL declares beside the components of a model.
+#[derive(Default)]
+struct Globals<'a> {
+    shared: Shared<'a>,
+    constants: Constants<'a>,
+}
 
 pub(crate) fn read(source: &Source) -> Result<Vec<Entry>> {
-    let xml = Xml::new(source)?;
-    let document = xml.parse()?;
-    entries(&xml, document.root_element())
+    with_document(source, entries)
 }
 
-pub(super) fn entries<'a>(xml: &'a Xml<'a>, root: Element<'a>) -> Result<Vec<Entry>> {
+pub(super) fn entries(document: Document<'_>) -> Result<Vec<Entry>> {
+    let Document { source, root, .. } = document;
     if tag(root) != "pnml" {
-        return Err(xml.error(root, format!("this is not PNML: the root element is <{}>, not <pnml>", tag(root))));
+        return Err(document.error(root, format!("this is not PNML: the root element is <{}>, not <pnml>", tag(root))));
     }
-    let (nets, extras): (Vec<_>, Vec<_>) = elements(root).partition(|&element| tag(element) == "net");
+    let mut nets = Vec::new();
+    let mut extras = Vec::new();
+    for element in elements(root) {
+        source.meter.push(if tag(element) == "net" { &mut nets } else { &mut extras }, element)?;
+    }
     if nets.is_empty() {
-        return Err(xml.error(root, "the file holds no <net>"));
+        return Err(document.error(root, "the file holds no <net>"));
     }
     // TAPAAL's nets are the components of one model.
-    let composed = nets.iter().all(|net| net.has_attribute("active"))
+    let is_composed = nets.iter().all(|net| net.has_attribute("active"))
         || extras.iter().any(|&extra| tag(extra).starts_with("shared-"));
+
     let mut names = Names::default();
-    let entry = |(i, group): (usize, &[Element<'a>])| {
-        let given = attribute(group[0], "id").filter(|id| !id.trim().is_empty() && group.len() == 1);
-        let id = names.fresh(&given.map_or_else(|| xml.source.stem(), str::to_owned));
-        match net(xml, root, id.clone(), group, if i == 0 { &extras } else { &[] }) {
-            Ok((net, warnings)) => Entry { id: net.id.clone(), content: Ok(Content::Net(net.into())), warnings },
-            Err(error) => Entry { id, content: Err(error), warnings: Vec::new() },
-        }
-    };
-    Ok(nets.chunks(if composed { nets.len() } else { 1 }).enumerate().map(entry).collect())
-}
-
-/// `extras` are the root's other children.
-fn net<'a>(
-    xml: &'a Xml<'a>,
-    root: Element<'a>,
-    id: String,
-    parts: &[Element<'a>],
-    extras: &[Element<'a>],
-) -> Result<(Net, Vec<Warning>)> {
-    let mut structure = Structure::new(Context::new(xml, root.tag_name().namespace()), id);
-    let (mut shared, mut constants) = (Map::default(), Map::default());
-    for &extra in extras {
-        let name = attribute(extra, "name").unwrap_or_default();
-        match tag(extra) {
-            "shared-place" | "shared-transition" => _ = shared.insert(name, extra),
-            "feature" if attribute(extra, "isColored") == Some("true") => {
-                return Err(structure.context.coloured(extra, "TAPAAL's colours"));
+    let mut entries = Vec::new();
+    for components in nets.chunks(if is_composed { nets.len() } else { 1 }) {
+        let id = match components {
+            &[net] if !id_of(net).trim().is_empty() => names.fresh(id_of(net)),
+            _ => names.fresh(&source.stem()),
+        };
+        source.meter.charge(ENTRY_BYTES + ids::id_bytes(&id))?;
+        // What stands beside the nets goes to the first.
+        let extras = std::mem::take(&mut extras);
+        entries.push(match read_net(document, id.clone(), components, &extras) {
+            Ok(Imported { net, warnings }) => {
+                Entry { id: net.id.clone(), content: Ok(Content::Net(net.into())), warnings }
             }
-            "module" | "page" | "place" | "transition" | "arc" => {
-                return Err(structure.context.error(extra, format!("<{}> stands outside any <net>", tag(extra))));
-            }
-            other => {
-                constants.extend(attribute(extra, "value").filter(|_| other == "constant").map(|value| (name, value)));
-                let net = &mut structure.builder.net;
-                structure.context.common(extra, Owner::Node, &mut net.name, &mut net.look)?;
-            }
-        }
-    }
-    for &part in parts {
-        let kind = attribute(part, "type").unwrap_or_default();
-        if ["symmetricnet", "highlevel", "hlpng", "/cpn", "/ifnet", "refnet"]
-            .iter()
-            .any(|sign| kind.to_lowercase().contains(sign))
-        {
-            return Err(structure.context.coloured(part, &format!("the type `{kind}`")));
-        }
-        if parts.len() > 1 && attribute(part, "active") == Some("false") {
-            structure.context.warn(part, WarningKind::Dropped, "inactive", || {
-                "this component is switched off, and is left out".into()
-            });
-        } else {
-            structure.gather(part, parts.len() > 1)?;
-        }
-    }
-    structure.build(&shared)?;
-    structure.build_arcs(&constants)?;
-    final_markings(&mut structure)?;
-    capacities(&mut structure)?;
-    let mut warnings = structure.context.into_warnings();
-    let mut net = marks::settle(structure.builder, &mut warnings);
-    super::nupn::read_units(&structure.nupn, &mut net, &xml.source.meter)?;
-    let arcs = net.arcs.iter_mut().map(|arc| (&mut arc.name, &mut arc.look));
-    let pages = net.pages.iter_mut().map(|page| (&mut page.name, &mut page.look));
-    arcs.chain(pages).filter(|(_, look)| !look.options().is_empty()).for_each(|(_, look)| marks::without_escapes(look));
-    Ok((net, warnings))
-}
-
-fn final_markings(structure: &mut Structure<'_>) -> Result<()> {
-    for marking in std::mem::take(&mut structure.context.finals).into_iter().flat_map(elements) {
-        let mut tokens = std::collections::BTreeMap::new();
-        for entry in elements(marking).filter(|&entry| tag(entry) == "place") {
-            let id = attribute(entry, "idref").unwrap_or_default();
-            let places: Vec<_> =
-                structure.targets(id, 0).filter(|target| matches!(target, Target::Node(Node::Place(_), _))).collect();
-            let [Target::Node(Node::Place(p), _)] = places[..] else {
-                return Err(structure
-                    .context
-                    .error(entry, format!("the final marking names `{id}`, which is not one place of this net")));
-            };
-            tokens.extend(structure.context.number(entry)?.filter(|&count| count > 0).map(|count| (p, count)));
-        }
-        structure.builder.net.final_markings.push(tokens.into_iter().collect());
-    }
-    Ok(())
-}
-
-fn capacities(structure: &mut Structure<'_>) -> Result<()> {
-    let Structure { context, builder, capacities, .. } = structure;
-    let Some(&(_, _, first)) = capacities.first() else { return Ok(()) };
-    capacities.sort_by_key(|&(p, capacity, _)| (p, capacity));
-    capacities.dedup_by_key(|&mut (p, ..)| p);
-    for &(p, capacity, element) in capacities.iter() {
-        let place = &builder.net.places[p];
-        if place.tokens > capacity {
-            return Err(context.error(
-                element,
-                format!("place `{}` starts with {} tokens, more than its capacity {capacity}", place.id, place.tokens),
-            ));
-        }
-        context.warn(element, WarningKind::Rewritten, "capacity", || {
-            format!("the capacity of `{}` becomes a complement place", place.id)
+            // A limit is no fault of this net, and holds for the others too.
+            Err(limit @ Error::Undecided(_)) => return Err(limit),
+            Err(fault) => Entry { id, content: Err(fault), warnings: Vec::new() },
         });
     }
-    for arc in builder
-        .net
-        .arcs
-        .iter()
-        .filter(|arc| arc.kind == ArcKind::Output && builder.has_arc(arc.place, arc.transition, ArcKind::Input))
-    {
-        if let Ok(i) = capacities.binary_search_by_key(&arc.place, |&(p, ..)| p) {
-            let (place, transition) = (&builder.net.places[arc.place].id, &builder.net.transitions[arc.transition].id);
-            let message = || {
-                format!(
-                    "`{transition}` both takes from and gives to `{place}`; tools differ here, and the capacity is taken to hold after firing"
-                )
-            };
-            context.warn(capacities[i].2, WarningKind::Ambiguous, "capacity loop", message);
+    Ok(entries)
+}
+
+fn read_net<'a>(
+    document: Document<'a>,
+    id: String,
+    components: &[Element<'a>],
+    extras: &[Element<'a>],
+) -> Result<Imported> {
+    let mut structure = Structure::new(Context::new(document), id);
+    let globals = structure.read_extras(extras)?;
+    structure.gather_components(components)?;
+    structure.build_nodes(&globals.shared)?;
+    structure.build_arcs(&globals.constants)?;
+    structure.build_final_markings()?;
+    structure.build_complements()?;
+    structure.settle_pages_and_arcs()?;
+
+    let mut warnings = structure.context.into_warnings()?;
+    let mut net = marks::settle(document.source, structure.builder, &mut warnings)?;
+    nupn::read_units(&structure.nupn, &mut net, &document.source.meter)?;
+    Ok(Imported { net, warnings })
+}
+
+impl<'a> Structure<'a> {
+    /// The root's children that are not nets.
+    fn read_extras(&mut self, extras: &[Element<'a>]) -> Result<Globals<'a>> {
+        let mut globals = Globals::default();
+        for &extra in extras {
+            let name = attribute(extra, "name").unwrap_or_default();
+            self.context.meter.charge(ids::id_bytes(name))?;
+            match tag(extra) {
+                "shared-place" | "shared-transition" => {
+                    globals.shared.insert(name, extra);
+                }
+                "feature" if attribute(extra, "isColored") == Some("true") => {
+                    return Err(self.context.coloured(extra, "TAPAAL's colours"));
+                }
+                stray @ ("module" | "page" | "place" | "transition" | "arc") => {
+                    return Err(self.context.error(extra, format!("<{stray}> stands outside any <net>")));
+                }
+                other => {
+                    if other == "constant"
+                        && let Some(value) = attribute(extra, "value")
+                    {
+                        globals.constants.insert(name, value);
+                    }
+                    let net = &mut self.builder.net;
+                    self.context.common(extra, Owner::Node, &mut net.name, &mut net.look)?;
+                }
+            }
         }
+        Ok(globals)
     }
-    let limits: Vec<_> = capacities.iter().map(|&(p, capacity, _)| (p, capacity)).collect();
-    context.place(first, builder.complements(&limits)).map(drop)
+
+    fn gather_components(&mut self, components: &[Element<'a>]) -> Result<()> {
+        let are_several = components.len() > 1;
+        for &component in components {
+            let net_type = attribute(component, "type").unwrap_or_default();
+            let lowercase = net_type.to_lowercase();
+            if HIGH_LEVEL_TYPES.iter().any(|sign| lowercase.contains(sign)) {
+                return Err(self.context.coloured(component, &format!("the type `{net_type}`")));
+            }
+            if are_several && attribute(component, "active") == Some("false") {
+                let message = || "this component is switched off, and is left out".into();
+                self.context.warn(component, WarningKind::Dropped, "inactive", message);
+            } else {
+                self.gather(component, are_several)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn build_final_markings(&mut self) -> Result<()> {
+        for element in std::mem::take(&mut self.context.finals).into_iter().flat_map(elements) {
+            let mut marking = BTreeMap::new();
+            for entry in elements(element).filter(|&entry| tag(entry) == "place") {
+                self.context.meter.charge(marks::FINAL_ENTRY_BYTES)?;
+                let place = self.final_place(entry)?;
+                if let Some(tokens @ 1..) = self.context.number(entry)? {
+                    marking.insert(place, tokens);
+                }
+            }
+            self.context.meter.push(&mut self.builder.net.final_markings, marking.into_iter().collect())?;
+        }
+        Ok(())
+    }
+
+    fn final_place(&self, entry: Element<'a>) -> Result<usize> {
+        let id = attribute(entry, "idref").unwrap_or_default();
+        let mut places = self.targets.of(id, 0).filter_map(|target| match target {
+            Target::Node(End { node: Node::Place(place), .. }) => Some(place),
+            _ => None,
+        });
+        if let Some(place) = places.next()
+            && places.next().is_none()
+        {
+            return Ok(place);
+        }
+        Err(self.context.error(entry, format!("the final marking names `{id}`, which is not one place of this net")))
+    }
+
+    /// Their options are complete now, and so are the looks of the pages and of the net.
+    fn settle_pages_and_arcs(&mut self) -> Result<()> {
+        let net = &mut self.builder.net;
+        for arc in &mut net.arcs {
+            self.context.meter.spend(1 + arc.look.options().len())?;
+            marks::without_escapes(&mut arc.look);
+        }
+        for page in &mut net.pages {
+            self.context.charge_object(page.look.bytes(), &page.look)?;
+            marks::without_escapes(&mut page.look);
+        }
+        self.context.charge_object(net.look.bytes(), &net.look)
+    }
 }

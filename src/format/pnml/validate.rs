@@ -1,233 +1,340 @@
 //! The rules of ISO/IEC 15909-2 for place/transition nets: those of its grammar, and those that a grammar cannot say.
 
+use super::document::{Document, with_document};
 use super::graphics::{Owner, is_standard};
-use super::labels::is_standard_tool;
-use super::xml::{self, Element, Xml, attribute, child, elements, tag};
+use super::kept::is_standard_tool;
+use super::xml::{self, Element, Elements, attribute, child, elements, parent_tag, tag};
 use super::{CORE, INHIBITOR_NET, NAMESPACE, PTNET, PTR_NET, RESET_INHIBITOR_NET, RESET_NET};
 use crate::error::{Diagnostic, Result};
 use crate::format::{Entry, Source};
 use crate::model::Map;
 
-/// Findings are listed up to this number, and counted beyond it.
-const MAX_FINDINGS: usize = 200;
+/// Departures are listed up to this number, and counted beyond it.
+const MAX_LISTED: usize = 200;
+/// An id's entry in a table that has just been doubled.
+const ID_BYTES: usize = 96;
+const OBJECTS: [&str; 6] = ["page", "place", "transition", "referencePlace", "referenceTransition", "arc"];
+const LABELS: [&str; 3] = ["name", "initialMarking", "inscription"];
 
 pub(crate) struct Findings {
+    /// The first ones, in the order of the file.
     pub departures: Vec<Diagnostic>,
+    /// Of all departures.
     pub count: usize,
     pub entries: Vec<Entry>,
 }
 
-struct Checker<'a> {
-    xml: &'a Xml<'a>,
-    found: Vec<(usize, String)>,
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Departure {
+    offset: usize,
+    message: String,
+}
+
+/// How often an element may stand in its parent.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Occurs {
+    Never,
+    Once,
+    Freely,
+}
+
+/// What the type of a net allows.
+#[derive(Clone, Copy, Default)]
+struct NetType {
+    has_numbers: bool,
+    /// The words for `arctype`. If there are any, every arc needs one.
+    arc_kinds: &'static [&'static str],
+}
+
+/// An element whose children are being checked.
+struct Parent<'a> {
+    element: Element<'a>,
+    children: Elements<'a>,
+    /// The children so far that may stand only once.
+    seen: Vec<&'a str>,
+}
+
+struct Validator<'a> {
+    document: Document<'a>,
+    departures: Vec<Departure>,
     count: usize,
+    /// The first element with each id.
     ids: Map<&'a str, Element<'a>>,
-    /// Arcs, checked once all ids are known.
-    links: Vec<Element<'a>>,
-    /// The kinds of arc that the net's type allows; `None` for a type without markings.
-    kinds: Option<&'static [&'static str]>,
+    /// Checked once all ids are known.
+    arcs: Vec<Element<'a>>,
+    net_type: NetType,
 }
 
 /// Where the file departs from the standard, and what reading it gives.
 pub(crate) fn findings(source: &Source) -> Result<Findings> {
-    let xml = Xml::new(source)?;
-    let document = xml.parse()?;
-    let root = document.root_element();
-    let entries = super::read::entries(&xml, root)?;
-    let mut checker =
-        Checker { xml: &xml, found: Vec::new(), count: 0, ids: Map::default(), links: Vec::new(), kinds: None };
-    if source.text.starts_with(char::is_whitespace) && source.text.trim_start().starts_with("<?xml ") {
-        checker.count += 1;
-        checker.found.push((0, "XML allows nothing before its declaration".into()));
-    }
-    if root.tag_name().namespace() != Some(NAMESPACE) {
-        checker.report(root, || format!("<pnml> must be in the namespace {NAMESPACE}"));
-    }
-    checker.element(root);
-    checker.links();
-    checker.found.sort();
-    let departures = checker.found.into_iter().map(|(at, message)| source.diagnostic(at, message)).collect();
-    Ok(Findings { departures, count: checker.count, entries })
+    with_document(source, validate)
 }
 
-/// An XML name without a colon.
-fn is_id(id: &str) -> bool {
-    let starts = |c: char| c.is_alphabetic() || c == '_';
-    let id = id.trim_ascii();
-    id.starts_with(starts)
-        && id
-            .chars()
-            .all(|c| starts(c) || c.is_ascii_digit() || "-.·".contains(c) || ('\u{300}'..='\u{36f}').contains(&c))
+fn validate(document: Document<'_>) -> Result<Findings> {
+    let entries = super::read::entries(document)?;
+    let mut validator = Validator {
+        document,
+        departures: Vec::new(),
+        count: 0,
+        ids: Map::default(),
+        arcs: Vec::new(),
+        net_type: NetType::default(),
+    };
+    validator.check_start();
+    validator.check_tree()?;
+    validator.check_arcs()?;
+    validator.departures.sort();
+    let locate = |departure: Departure| document.source.diagnostic(departure.offset, departure.message);
+    Ok(Findings { departures: validator.departures.into_iter().map(locate).collect(), count: validator.count, entries })
 }
 
-impl<'a> Checker<'a> {
+impl<'a> Validator<'a> {
     fn report(&mut self, element: Element<'_>, message: impl FnOnce() -> String) {
         self.count += 1;
-        if self.found.len() < MAX_FINDINGS {
-            self.found.push((self.xml.offset(element), message()));
+        if self.departures.len() < MAX_LISTED {
+            self.departures.push(Departure { offset: self.document.offset(element), message: message() });
         }
     }
 
-    /// Whether `parent` may hold `name`, and if so whether more than once.
-    fn allows(&self, parent: Element<'_>, name: &str) -> Option<bool> {
-        let (object, label) = (
-            ["page", "place", "transition", "referencePlace", "referenceTransition", "arc"],
-            ["name", "initialMarking", "inscription"],
-        );
-        match (tag(parent), name) {
-            ("pnml", "net") | ("net", "page") => Some(true),
-            ("page", _) if object.contains(&name) => Some(true),
-            (own, "toolspecific") if own == "net" || object.contains(&own) || label.contains(&own) => Some(true),
-            (own, "name") if own == "net" || object.contains(&own) => Some(false),
-            (own, "graphics") if object.contains(&own) || label.contains(&own) => Some(false),
-            (own, "text") if label.contains(&own) => Some(false),
-            ("place", "initialMarking") | ("arc", "inscription") => self.kinds.map(|_| false),
-            ("arc", "arctype") => self.kinds.filter(|kinds| !kinds.is_empty()).map(|_| false),
-            ("graphics", _) => {
-                Some(owner(parent) == Owner::Arc && name == "position").filter(|_| owner(parent).allows(name))
-            }
-            _ => None,
+    fn check_start(&mut self) {
+        let text = &self.document.source.text;
+        if text.starts_with(char::is_whitespace) && text.trim_start().starts_with("<?xml ") {
+            self.count += 1;
+            self.departures.push(Departure { offset: 0, message: "XML allows nothing before its declaration".into() });
+        }
+        if xml::namespace(self.document.root) != Some(NAMESPACE) {
+            self.report(self.document.root, || format!("<pnml> must be in the namespace {NAMESPACE}"));
         }
     }
 
-    fn net_type(&mut self, net: Element<'a>) {
-        self.kinds = match attribute(net, "type").map(str::trim) {
-            Some(CORE) => None,
-            Some(INHIBITOR_NET) => Some(&["normal", "inhibitor"]),
-            Some(RESET_NET) => Some(&["normal", "reset"]),
-            Some(RESET_INHIBITOR_NET) => Some(&["normal", "inhibitor", "reset"]),
-            Some(PTR_NET) => Some(&["normal", "inhibitor", "reset", "read"]),
-            Some(other) if other != PTNET => {
-                (
-                    self.report(net, || format!("`{other}` is not a standard type of place/transition net")),
-                    Some(&[][..]),
-                )
-                    .1
+    fn check_tree(&mut self) -> Result<()> {
+        let parent = |element: Element<'a>| Parent { element, children: elements(element), seen: Vec::new() };
+        self.check_element(self.document.root)?;
+        let mut open = vec![parent(self.document.root)];
+        while let Some(innermost) = open.last_mut() {
+            self.document.source.meter.tick()?;
+            let Some(element) = innermost.children.next() else {
+                open.pop();
+                continue;
+            };
+            if !self.check_standing(element, innermost) {
+                continue;
             }
-            _ => Some(&[]),
-        };
+            if tag(element) == "toolspecific" {
+                self.check_tool(element);
+            } else {
+                self.check_element(element)?;
+                open.push(parent(element));
+            }
+        }
+        Ok(())
     }
 
-    fn attributes(&mut self, element: Element<'a>) {
+    /// Whether the parent can hold the element, or so nearly that the element's own rules apply.
+    fn check_standing(&mut self, element: Element<'a>, parent: &mut Parent<'a>) -> bool {
         let name = tag(element);
-        let required: &[&str] = match name {
-            "net" => &["id", "type"],
-            "page" | "place" | "transition" => &["id"],
-            "referencePlace" | "referenceTransition" => &["id", "ref"],
-            "arc" => &["id", "source", "target"],
-            "position" | "offset" | "dimension" => &["x", "y"],
-            _ => &[],
+        let outer = tag(parent.element);
+        if outer.starts_with("reference") && name != "graphics" && parent.seen.contains(&"graphics") {
+            self.report(element, || format!("in a <{outer}>, <{name}> must come before <graphics>"));
+        }
+        match self.occurs(element, parent.element) {
+            Occurs::Never if outer == "net" && matches!(name, "place" | "transition" | "arc") => {
+                self.report(element, || format!("<{name}> must be on a <page>"));
+            }
+            Occurs::Never => {
+                self.report(element, || format!("<{outer}> cannot hold <{name}> in a net of this type"));
+                return false;
+            }
+            Occurs::Once if parent.seen.contains(&name) => {
+                self.report(element, || format!("<{outer}> can hold only one <{name}>"));
+            }
+            Occurs::Once => parent.seen.push(name),
+            Occurs::Freely => {}
+        }
+        true
+    }
+
+    fn occurs(&self, element: Element<'_>, parent: Element<'_>) -> Occurs {
+        if xml::namespace(element) != xml::namespace(parent) {
+            return Occurs::Never;
+        }
+        let outer = tag(parent);
+        let in_object = OBJECTS.contains(&outer);
+        let in_label = LABELS.contains(&outer);
+        match (outer, tag(element)) {
+            ("pnml", "net") | ("net", "page") => Occurs::Freely,
+            ("page", name) if OBJECTS.contains(&name) => Occurs::Freely,
+            (_, "toolspecific") if outer == "net" || in_object || in_label => Occurs::Freely,
+            (_, "name") if outer == "net" || in_object => Occurs::Once,
+            (_, "graphics") if in_object || in_label => Occurs::Once,
+            (_, "text") if in_label => Occurs::Once,
+            ("place", "initialMarking") | ("arc", "inscription") if self.net_type.has_numbers => Occurs::Once,
+            ("arc", "arctype") if !self.net_type.arc_kinds.is_empty() => Occurs::Once,
+            ("graphics", "position") if owner(parent) == Owner::Arc => Occurs::Freely,
+            ("graphics", name) if owner(parent).allows(name) => Occurs::Once,
+            _ => Occurs::Never,
+        }
+    }
+
+    fn check_tool(&mut self, element: Element<'a>) {
+        if !is_standard_tool(element) {
+            let message = "<toolspecific> must have just the attributes `tool` and `version`, and hold only elements";
+            self.report(element, || message.into());
+        }
+    }
+
+    fn check_element(&mut self, element: Element<'a>) -> Result<()> {
+        let name = tag(element);
+        match name {
+            "net" => self.net_type = self.check_type(element),
+            "arc" => self.document.source.meter.push(&mut self.arcs, element)?,
+            _ => {}
+        }
+        self.check_attributes(element)?;
+        self.check_text(element);
+        if let Some(needed) = self.required_child(element)
+            && child(element, needed).is_none()
+        {
+            self.report(element, || format!("<{name}> needs a <{needed}>"));
+        }
+        Ok(())
+    }
+
+    fn check_type(&mut self, net: Element<'a>) -> NetType {
+        let arc_kinds: &[&str] = match attribute(net, "type").map(str::trim) {
+            Some(CORE) => return NetType::default(),
+            Some(INHIBITOR_NET) => &["normal", "inhibitor"],
+            Some(RESET_NET) => &["normal", "reset"],
+            Some(RESET_INHIBITOR_NET) => &["normal", "inhibitor", "reset"],
+            Some(PTR_NET) => &["normal", "inhibitor", "reset", "read"],
+            Some(PTNET) | None => &[],
+            Some(other) => {
+                self.report(net, || format!("`{other}` is not a standard type of place/transition net"));
+                &[]
+            }
         };
-        required
-            .iter()
-            .filter(|key| !element.has_attribute(**key))
-            .for_each(|key| self.report(element, || format!("<{name}> needs the attribute `{key}`")));
-        let drawn = element.parent_element().is_some_and(|parent| tag(parent) == "graphics");
-        for (key, value, plain) in element.attributes().map(|a| (a.name(), a.value(), a.namespace().is_none())) {
-            if drawn && !(plain && is_standard(name, key, value)) {
-                self.report(element, || format!("<{name}> cannot have {key}=\"{value}\""));
-            } else if !(drawn || plain && required.contains(&key)) {
+        NetType { has_numbers: true, arc_kinds }
+    }
+
+    fn check_attributes(&mut self, element: Element<'a>) -> Result<()> {
+        let name = tag(element);
+        let required = required_attributes(name);
+        for &key in required {
+            if !element.has_attribute(key) {
+                self.report(element, || format!("<{name}> needs the attribute `{key}`"));
+            }
+        }
+        let is_drawn = parent_tag(element) == "graphics";
+        for attribute in element.attributes() {
+            let key = attribute.name();
+            let value = attribute.value();
+            let has_prefix = attribute.namespace().is_some();
+            if is_drawn {
+                if has_prefix || !is_standard(name, key, value) {
+                    self.report(element, || format!("<{name}> cannot have {key}=\"{value}\""));
+                }
+                continue;
+            }
+            if has_prefix || !required.contains(&key) {
                 self.report(element, || format!("<{name}> cannot have the attribute `{key}`"));
             } else if key == "id" && !is_id(value) {
                 self.report(element, || format!("`{value}` is not a valid id: it must be an XML name without a colon"));
             }
-            if key == "id" && !drawn && *self.ids.entry(value).or_insert(element) != element {
-                self.report(element, || format!("the id `{value}` is used twice"));
+            if key == "id" {
+                self.enter_id(value, element)?;
             }
         }
-        self.links.extend((name == "arc").then_some(element));
+        Ok(())
     }
 
-    fn element(&mut self, element: Element<'a>) {
-        let name = tag(element);
-        if name == "toolspecific" {
-            if !is_standard_tool(element) {
-                self.report(element, || {
-                    "<toolspecific> must have just the attributes `tool` and `version`, and hold only elements".into()
-                });
-            }
-            return;
+    fn enter_id(&mut self, id: &'a str, element: Element<'a>) -> Result<()> {
+        self.document.source.meter.charge(ID_BYTES)?;
+        let first = *self.ids.entry(id).or_insert(element);
+        if first != element {
+            self.report(element, || format!("the id `{id}` is used twice"));
         }
-        if name == "net" {
-            self.net_type(element);
-        }
-        self.attributes(element);
+        Ok(())
+    }
+
+    fn check_text(&mut self, element: Element<'a>) {
         let text = xml::text(element);
-        let (text, parent) = (text.trim_ascii(), element.parent_element().map_or("", tag));
-        let least = u64::from(parent == "inscription");
-        match name {
-            "text" if parent != "name" && !text.parse::<u128>().is_ok_and(|number| number >= least.into()) => {
-                self.report(element, || format!("<{parent}> must be a whole number of {least} or more, not `{text}`"));
+        let text = text.trim_ascii();
+        match (parent_tag(element), tag(element)) {
+            ("name", "text") => {}
+            (label, "text") => {
+                let least = if label == "inscription" { 1 } else { 0 };
+                if !text.parse::<u128>().is_ok_and(|number| number >= least) {
+                    self.report(element, || {
+                        format!("<{label}> must be a whole number of {least} or more, not `{text}`")
+                    });
+                }
             }
-            "arctype" if !self.kinds.unwrap_or_default().contains(&text) => {
-                let kinds = self.kinds.unwrap_or_default().join(", ");
-                self.report(element, || {
-                    format!("in a net of this type, <arctype> must be the bare text of one of: {kinds}")
-                });
+            (_, "arctype") if self.net_type.arc_kinds.contains(&text) => {}
+            (_, "arctype") => {
+                let kinds = self.net_type.arc_kinds.join(", ");
+                let message = || format!("in a net of this type, <arctype> must be the bare text of one of: {kinds}");
+                self.report(element, message);
             }
-            "text" | "arctype" => {}
-            _ if !text.is_empty() => self.report(element, || format!("<{name}> cannot hold text")),
+            (_, name) if !text.is_empty() => self.report(element, || format!("<{name}> cannot hold text")),
             _ => {}
         }
-        let required = match name {
+    }
+
+    fn required_child(&self, element: Element<'_>) -> Option<&'static str> {
+        match tag(element) {
             "net" => Some("page"),
             "initialMarking" | "inscription" => Some("text"),
-            "arc" if self.kinds.is_some_and(|kinds| !kinds.is_empty()) => Some("arctype"),
-            "graphics" => [Some("position"), None, Some("offset")][owner(element) as usize],
+            "arc" if !self.net_type.arc_kinds.is_empty() => Some("arctype"),
+            "graphics" if owner(element) == Owner::Node => Some("position"),
+            "graphics" if owner(element) == Owner::Label => Some("offset"),
             _ => None,
-        };
-        required
-            .filter(|needed| child(element, needed).is_none())
-            .into_iter()
-            .for_each(|needed| self.report(element, || format!("<{name}> needs a <{needed}>")));
-        let mut seen = Vec::new();
-        for inner in elements(element) {
-            let inner_name = tag(inner);
-            if name.starts_with("reference") && inner_name != "graphics" && seen.contains(&"graphics") {
-                self.report(inner, || format!("in a <{name}>, <{inner_name}> must come before <graphics>"));
-            }
-            let allowed = self
-                .allows(element, inner_name)
-                .filter(|_| inner.tag_name().namespace() == element.tag_name().namespace());
-            match allowed {
-                None if name == "net" && matches!(inner_name, "place" | "transition" | "arc") => {
-                    self.report(inner, || format!("<{inner_name}> must be on a <page>"))
-                }
-                None => {
-                    self.report(inner, || format!("<{name}> cannot hold <{inner_name}> in a net of this type"));
-                    continue;
-                }
-                Some(false) if seen.contains(&inner_name) => {
-                    self.report(inner, || format!("<{name}> can hold only one <{inner_name}>"))
-                }
-                Some(false) => seen.push(inner_name),
-                Some(true) => {}
-            }
-            self.element(inner);
         }
     }
 
-    /// The reader refuses links that lead nowhere. An arc between pages is readable, but against the rules.
-    fn links(&mut self) {
-        for link in std::mem::take(&mut self.links) {
+    /// The reader refuses arcs that lead nowhere. An arc between pages is readable, but against the rules.
+    fn check_arcs(&mut self) -> Result<()> {
+        for arc in std::mem::take(&mut self.arcs) {
+            self.document.source.meter.tick()?;
             for end in ["source", "target"] {
-                let Some((id, &node)) = attribute(link, end).and_then(|id| Some((id, self.ids.get(id)?))) else {
-                    continue;
-                };
-                if node.parent() != link.parent() && tag(node) != "page" && tag(node) != "net" {
-                    self.report(link, || {
+                if let Some(id) = attribute(arc, end)
+                    && let Some(&node) = self.ids.get(id)
+                    && node.parent() != arc.parent()
+                    && !matches!(tag(node), "page" | "net")
+                {
+                    self.report(arc, || {
                         format!("the arc's {end} `{id}` is on another page; the standard asks for a reference node")
                     });
                 }
             }
         }
+        Ok(())
     }
 }
 
+/// Outside `graphics`, these are the only ones allowed too.
+fn required_attributes(element: &str) -> &'static [&'static str] {
+    match element {
+        "net" => &["id", "type"],
+        "page" | "place" | "transition" => &["id"],
+        "referencePlace" | "referenceTransition" => &["id", "ref"],
+        "arc" => &["id", "source", "target"],
+        "position" | "offset" | "dimension" => &["x", "y"],
+        _ => &[],
+    }
+}
+
+/// An XML name without a colon.
+fn is_id(id: &str) -> bool {
+    let can_start = |c: char| c.is_alphabetic() || c == '_';
+    let can_follow = |c: char| can_start(c) || matches!(c, '0'..='9' | '-' | '.' | '·' | '\u{300}'..='\u{36f}');
+    let id = id.trim_ascii();
+    id.starts_with(can_start) && id.chars().all(can_follow)
+}
+
 fn owner(graphics: Element<'_>) -> Owner {
-    match graphics.parent_element().map_or("", tag) {
+    match parent_tag(graphics) {
         "arc" => Owner::Arc,
-        "name" | "initialMarking" | "inscription" => Owner::Label,
+        label if LABELS.contains(&label) => Owner::Label,
         _ => Owner::Node,
     }
 }

@@ -1,128 +1,172 @@
 //! A layered layout, left to right. It is our own because it must be repeatable and always end:
 //! rust-sugiyama 0.4 did not return on one of 18 random nets of 26 nodes.
 
-use crate::model::{Map, Point};
+use super::rank::layer_of_each;
+use super::{Line, Vertex};
+use crate::limits::{Limited, Meter};
+use crate::model::{Map, Position};
 
-pub const COLUMN: f64 = 110.0;
+/// The distances between shapes, which leave room for a label.
+const COLUMN: f64 = 110.0;
 pub const ROW: f64 = 110.0;
+/// Lines may run closer together than shapes.
+const BEND_ROW: f64 = ROW / 4.0;
 const MARGIN: f64 = 70.0;
-/// Beyond so many bend points, long edges are drawn straight.
+/// Heights are rounded to this, so that nearly level lines become level.
+const GRID: f64 = 5.0;
+/// Beyond so many bend points, long lines are drawn straight.
 const MAX_BENDS: usize = 4000;
+/// The first sweeps look only at the layers behind them, which untangles. The rest look both ways, which balances.
+const ONE_SIDED_SWEEPS: usize = 12;
+const SWEEPS: usize = 17;
 
-pub struct Layers {
-    pub positions: Vec<Point>,
-    /// For each edge that spans several layers, from its source to its target.
-    pub bends: Map<(usize, usize), Vec<Point>>,
+#[derive(Default)]
+pub struct Layout {
+    pub positions: Vec<Position>,
+    /// For each line that spans several layers.
+    pub bends: Map<Line, Vec<Position>>,
+}
+
+/// The given vertices, followed by one for each point at which a long line crosses a layer.
+struct Layered {
+    given: usize,
+    layer: Vec<usize>,
+    neighbours: Vec<Vec<Vertex>>,
+    /// The vertices of each long line, from left to right.
+    chains: Vec<Vec<Vertex>>,
+}
+
+/// The height at which a vertex would be level with its neighbours.
+struct Wish {
+    vertex: Vertex,
+    y: f64,
+}
+
+/// Vertices that touch, and so move together.
+struct Block {
+    sum_of_shifts: f64,
+    size: usize,
 }
 
 /// `roots` are put on the left where possible.
-pub fn lay_out(count: usize, edges: &[(usize, usize)], roots: &[usize]) -> Layers {
-    let mut layer = rank(count, edges, roots);
-    let mut pairs: Vec<(usize, usize)> =
-        edges.iter().map(|&(a, b)| if layer[a] < layer[b] { (a, b) } else { (b, a) }).collect();
-    pairs.retain(|&(a, b)| a != b);
-    pairs.sort_unstable();
-    pairs.dedup();
-    // A long edge becomes a chain of points, one in each layer that it crosses.
-    let bend = pairs.iter().map(|&(a, b)| layer[b] - layer[a] - 1).sum::<usize>() <= MAX_BENDS;
-    let (mut neighbours, mut chains) = (vec![Vec::new(); count], Vec::new());
-    for (a, b) in pairs {
-        let first = layer.len();
-        layer.extend(if bend { layer[a] + 1..layer[b] } else { 0..0 });
-        neighbours.resize(layer.len(), Vec::new());
-        let path: Vec<usize> = [a].into_iter().chain(first..layer.len()).chain([b]).collect();
-        for link in path.windows(2) {
-            neighbours[link[0]].push(link[1]);
-            neighbours[link[1]].push(link[0]);
-        }
-        chains.extend((path.len() > 2).then_some(path));
-    }
-    let mut columns = vec![Vec::new(); layer.iter().max().map_or(0, |last| last + 1)];
-    layer.iter().enumerate().for_each(|(v, &l)| columns[l].push(v));
-    let mut y = vec![0.0; layer.len()];
-    let height = |v: usize| if v < count { ROW } else { ROW / 4.0 };
-    for sweep in 0..17 {
-        for l in (0..columns.len()).map(|l| if sweep % 2 == 0 { l } else { columns.len() - 1 - l }).collect::<Vec<_>>()
-        {
-            let settled = |&&w: &&usize| sweep >= 12 || (layer[w] < l) == (sweep % 2 == 0);
-            let wish = |v: usize| {
-                let (sum, count) =
-                    neighbours[v].iter().filter(settled).fold((0.0, 0.0), |(sum, count), &w| (sum + y[w], count + 1.0));
-                if count > 0.0 { sum / count } else { y[v] }
-            };
-            let mut wishes: Vec<(f64, usize)> = columns[l].iter().map(|&v| (wish(v), v)).collect();
-            wishes.sort_by(|a, b| a.0.total_cmp(&b.0));
-            columns[l] = wishes.iter().map(|&(_, v)| v).collect();
-            spread(&wishes, height, &mut y);
-        }
-    }
-    let top = y.iter().copied().fold(f64::INFINITY, f64::min);
-    let point =
-        |v: usize| Point { x: MARGIN + COLUMN * layer[v] as f64, y: MARGIN + ((y[v] - top) / 5.0).round() * 5.0 };
+pub fn lay_out(count: usize, lines: &[Line], roots: &[Vertex], meter: &Meter) -> Limited<Layout> {
+    let layered = Layered::new(layer_of_each(count, lines, roots), lines);
+    let heights = layered.heights(meter)?;
+    let top = heights.iter().copied().fold(f64::INFINITY, f64::min);
+    let position = |vertex: Vertex| Position {
+        x: MARGIN + COLUMN * layered.layer[vertex] as f64,
+        y: MARGIN + ((heights[vertex] - top) / GRID).round() * GRID,
+    };
     let mut bends = Map::default();
-    for path in chains {
-        let points: Vec<Point> = path.iter().map(|&v| point(v)).collect();
-        let corners: Vec<Point> = points
-            .windows(3)
-            .filter(|three| (three[0].y + three[2].y - 2.0 * three[1].y).abs() > 5.0)
-            .map(|three| three[1])
-            .collect();
-        bends.insert((path[path.len() - 1], path[0]), corners.iter().rev().copied().collect());
-        bends.insert((path[0], path[path.len() - 1]), corners);
+    for chain in &layered.chains {
+        let corners = corners(&chain.iter().copied().map(position).collect::<Vec<_>>());
+        let line = Line { from: chain[0], to: chain[chain.len() - 1] };
+        bends.insert(line.turned(), corners.iter().rev().copied().collect());
+        bends.insert(line, corners);
     }
-    Layers { positions: (0..count).map(point).collect(), bends }
+    Ok(Layout { positions: (0..count).map(position).collect(), bends })
 }
 
-/// Puts vertices, in this order, as near their wishes as their heights allow: crowded ones move as a block.
-fn spread(wishes: &[(f64, usize)], height: impl Fn(usize) -> f64, y: &mut [f64]) {
-    let (mut offsets, mut total) = (Vec::new(), 0.0);
-    let mut blocks: Vec<(f64, usize)> = Vec::new();
-    for &(wish, v) in wishes {
-        offsets.push(total + height(v) / 2.0);
-        let mut block = (wish - total - height(v) / 2.0, 1);
-        total += height(v);
-        while let Some(above) = blocks.pop_if(|above| above.0 / above.1 as f64 > block.0 / block.1 as f64) {
-            block = (block.0 + above.0, block.1 + above.1);
-        }
-        blocks.push(block);
-    }
-    let shifts = blocks.into_iter().flat_map(|(sum, size)| std::iter::repeat_n(sum / size as f64, size));
-    wishes.iter().zip(offsets).zip(shifts).for_each(|((&(_, v), offset), shift)| y[v] = shift + offset);
+/// The inner points at which a path changes direction.
+fn corners(path: &[Position]) -> Vec<Position> {
+    let bent = path.windows(3).filter(|three| (three[0].y + three[2].y - 2.0 * three[1].y).abs() > GRID);
+    bent.map(|three| three[1]).collect()
 }
 
-/// Longest-path layers, after turning the edges that close a cycle in a depth-first search.
-fn rank(count: usize, edges: &[(usize, usize)], roots: &[usize]) -> Vec<usize> {
-    let (mut out, mut around, mut entered) = (vec![Vec::new(); count], vec![Vec::new(); count], vec![false; count]);
-    for &(a, b) in edges.iter().filter(|(a, b)| a != b) {
-        out[a].push(b);
-        around[a].push(b);
-        around[b].push(a);
-        entered[b] = true;
+impl Layered {
+    fn new(layer: Vec<usize>, lines: &[Line]) -> Self {
+        let rightwards = |&line: &Line| if layer[line.from] < layer[line.to] { line } else { line.turned() };
+        let mut lines: Vec<Line> = lines.iter().filter(|line| line.from != line.to).map(rightwards).collect();
+        lines.sort_unstable();
+        lines.dedup();
+        let crossings: usize = lines.iter().map(|line| layer[line.to] - layer[line.from] - 1).sum();
+
+        let given = layer.len();
+        let mut layered = Self { given, layer, neighbours: vec![Vec::new(); given], chains: Vec::new() };
+        for line in lines {
+            layered.add(line, crossings <= MAX_BENDS);
+        }
+        layered
     }
-    let (mut seen, mut order) = (vec![false; count], Vec::new());
-    for root in roots.iter().copied().chain((0..count).filter(|&v| !entered[v])).chain(0..count) {
-        let mut stack = if std::mem::replace(&mut seen[root], true) { Vec::new() } else { vec![(root, 0)] };
-        while let Some((v, next)) = stack.pop() {
-            let Some(&w) = out[v].get(next) else {
-                order.push(v);
-                continue;
-            };
-            stack.push((v, next + 1));
-            stack.extend((!std::mem::replace(&mut seen[w], true)).then_some((w, 0)));
+
+    fn add(&mut self, line: Line, may_bend: bool) {
+        let mut chain = vec![line.from];
+        if may_bend {
+            for crossed in self.layer[line.from] + 1..self.layer[line.to] {
+                chain.push(self.layer.len());
+                self.layer.push(crossed);
+                self.neighbours.push(Vec::new());
+            }
+        }
+        chain.push(line.to);
+        for pair in chain.windows(2) {
+            self.neighbours[pair[0]].push(pair[1]);
+            self.neighbours[pair[1]].push(pair[0]);
+        }
+        if chain.len() > 2 {
+            self.chains.push(chain);
         }
     }
-    let mut finish = vec![0; count];
-    order.iter().enumerate().for_each(|(i, &v)| finish[v] = i);
-    let mut layer = vec![0; count];
-    for &v in order.iter().rev() {
-        layer[v] = around[v].iter().filter(|&&w| finish[w] > finish[v]).map(|&w| layer[w] + 1).max().unwrap_or(0);
+
+    /// Sweeps to and fro, and moves the vertices of one layer at a time towards their neighbours.
+    fn heights(&self, meter: &Meter) -> Limited<Vec<f64>> {
+        let mut columns = vec![Vec::new(); self.layer.iter().max().map_or(0, |last| last + 1)];
+        for (vertex, &layer) in self.layer.iter().enumerate() {
+            columns[layer].push(vertex);
+        }
+        let mut heights = vec![0.0; self.layer.len()];
+        for sweep in 0..SWEEPS {
+            let is_rightwards = sweep % 2 == 0;
+            for number in 0..columns.len() {
+                let layer = if is_rightwards { number } else { columns.len() - 1 - number };
+                let counts = |other: Vertex| sweep >= ONE_SIDED_SWEEPS || (self.layer[other] < layer) == is_rightwards;
+                let mut wishes = Vec::new();
+                for &vertex in &columns[layer] {
+                    meter.scan(size_of_val(&self.neighbours[vertex][..]))?;
+                    wishes.push(self.wish(vertex, &heights, counts));
+                }
+                wishes.sort_by(|a, b| a.y.total_cmp(&b.y));
+                columns[layer] = wishes.iter().map(|wish| wish.vertex).collect();
+                self.spread(&wishes, &mut heights);
+            }
+        }
+        Ok(heights)
     }
-    // A vertex with more edges to the right than to the left moves up to its right neighbours.
-    for &v in &order {
-        let right = around[v].iter().filter(|&&w| finish[w] < finish[v]);
-        if 2 * right.clone().count() > around[v].len() {
-            layer[v] = right.map(|&w| layer[w] - 1).min().unwrap_or(layer[v]);
+
+    fn wish(&self, vertex: Vertex, heights: &[f64], counts: impl Fn(Vertex) -> bool) -> Wish {
+        let mut sum = 0.0;
+        let mut count = 0.0;
+        for &other in self.neighbours[vertex].iter().filter(|&&other| counts(other)) {
+            sum += heights[other];
+            count += 1.0;
+        }
+        Wish { vertex, y: if count > 0.0 { sum / count } else { heights[vertex] } }
+    }
+
+    /// Puts vertices, in this order, as near their wishes as their rows allow. Crowded ones move as a block.
+    fn spread(&self, wishes: &[Wish], heights: &mut [f64]) {
+        let mut blocks: Vec<Block> = Vec::new();
+        let mut packed = 0.0;
+        for wish in wishes {
+            let row = if wish.vertex < self.given { ROW } else { BEND_ROW };
+            heights[wish.vertex] = packed + row / 2.0;
+            let mut block = Block { sum_of_shifts: wish.y - packed - row / 2.0, size: 1 };
+            packed += row;
+            while let Some(above) = blocks.pop_if(|above| above.shift() > block.shift()) {
+                block.sum_of_shifts += above.sum_of_shifts;
+                block.size += above.size;
+            }
+            blocks.push(block);
+        }
+        let shifts = blocks.iter().flat_map(|block| std::iter::repeat_n(block.shift(), block.size));
+        for (wish, shift) in wishes.iter().zip(shifts) {
+            heights[wish.vertex] += shift;
         }
     }
-    layer
+}
+
+impl Block {
+    fn shift(&self) -> f64 {
+        self.sum_of_shifts / self.size as f64
+    }
 }

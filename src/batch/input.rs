@@ -1,0 +1,103 @@
+//! One file of a corpus, and getting its bytes.
+
+use std::fs::File;
+use std::io::{Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crate::error::{Error, Result};
+use crate::format::{Format, Source, source};
+use crate::limits::{Budget, unlimited};
+
+/// PNML names itself within so many bytes, even after a long comment.
+pub(super) const HEAD_BYTES: usize = 64 << 10;
+
+#[derive(Debug)]
+pub struct Input {
+    /// As it appears in reports. A member of an archive is named as if the archive were a folder.
+    pub name: String,
+    /// Its path below the folder that was given.
+    pub relative: PathBuf,
+    /// Found by a walk rather than named, so it may turn out to be no net at all.
+    pub(super) is_found: bool,
+    pub(super) data: Data,
+}
+
+#[derive(Debug)]
+pub(super) enum Data {
+    File(PathBuf),
+    Bytes(Vec<u8>),
+    /// A part of the temporary file that an archive was unpacked into.
+    Spooled {
+        spool: Arc<Mutex<File>>,
+        start: u64,
+        size: u64,
+    },
+    Failed(Error),
+}
+
+impl Input {
+    pub fn path(&self) -> Option<&Path> {
+        if let Data::File(path) = &self.data { Some(path) } else { None }
+    }
+
+    /// `None` for XML of another kind that a walk came across, such as the contest's formulas.
+    pub fn load(self, budget: &Budget) -> Result<Option<Vec<u8>>> {
+        let bytes = match self.data {
+            Data::File(path) => source::load(&path, budget)?,
+            Data::Bytes(bytes) => bytes,
+            Data::Spooled { spool, start, size } => {
+                let mut file = spool.lock().unwrap_or_else(PoisonError::into_inner);
+                file.seek(SeekFrom::Start(start)).map_err(|error| Error::io(&self.name, error))?;
+                source::slurp(&self.name, Read::by_ref(&mut *file).take(size), size, budget)?
+            }
+            Data::Failed(error) => return Err(error),
+        };
+        if self.is_found && is_other_xml(&self.name, &bytes) {
+            return Ok(None);
+        }
+        Ok(Some(bytes))
+    }
+}
+
+/// Puts inputs in path order. Of those with one name the first stays.
+pub(super) fn sort_and_dedup(inputs: &mut Vec<Input>) {
+    inputs.sort_by(|a, b| Path::new(&a.name).cmp(Path::new(&b.name)));
+    inputs.dedup_by(|a, b| a.name == b.name);
+}
+
+pub fn standard_input(budget: &Budget) -> Result<Vec<u8>> {
+    static IS_TAKEN: AtomicBool = AtomicBool::new(false);
+    if IS_TAKEN.swap(true, Relaxed) {
+        return Err(Error::file("-", "standard input can be read only once"));
+    }
+    source::slurp("-", std::io::stdin().lock(), 0, budget)
+}
+
+/// The bytes of a file, or for `-` those of standard input.
+pub fn load_or_receive(path: &Path, budget: &Budget) -> Result<Vec<u8>> {
+    if path == Path::new("-") { standard_input(budget) } else { source::load(path, budget) }
+}
+
+pub fn is_archive(name: &str) -> bool {
+    let name = name.to_lowercase();
+    [".tgz", ".tar.gz", ".tar"].iter().any(|suffix| name.ends_with(suffix))
+}
+
+pub(super) fn is_net(path: &Path) -> bool {
+    Format::of_path(path).is_some_and(|format| !format.is_picture())
+}
+
+pub(super) fn is_hidden(name: &std::ffi::OsStr) -> bool {
+    name.as_encoded_bytes().starts_with(b".")
+}
+
+pub(super) fn is_other_xml(name: &str, bytes: &[u8]) -> bool {
+    if !name.to_lowercase().ends_with(".xml") {
+        return false;
+    }
+    let head = bytes[..bytes.len().min(HEAD_BYTES)].to_vec();
+    let Ok(source) = Source::decode(name, head, &unlimited()) else { return false };
+    source.text.trim_start().starts_with('<') && !source.text.contains("pnml")
+}

@@ -1,0 +1,101 @@
+//! The report as one page that needs no network.
+
+use super::tally::{nets_by_class, short, summary};
+use crate::batch::record::Record;
+use crate::picture::svg::escape;
+
+const STYLE: &str = include_str!("page.css");
+const SCRIPT: &str = include_str!("page.js");
+const WORD_COLUMNS: [&str; 7] = ["file", "class", "direct", "mixed", "set", "split", "ptr"];
+const NUMBER_COLUMNS: [&str; 5] = ["places", "transitions", "states", "edges", "bound"];
+/// In percent of the chart's width. The rest is for the bar's number.
+const LONGEST_BAR: f64 = 88.0;
+
+pub fn write(records: &[Record]) -> String {
+    let summary = summary(records);
+    let bars = bars(records);
+    let headings = headings();
+    let rows: String = records.iter().map(rows).collect();
+    format!(
+        r#"<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>unfire report</title>
+<style>
+{STYLE}</style>
+</head>
+<body>
+<h1>How these nets can be reversed</h1>
+<p>{summary}</p>
+<div id="chart" role="group" aria-label="Nets by class; choose one to filter">
+{bars}</div>
+<p><input id="filter" type="search" placeholder="Filter by file or class" aria-label="Filter by file or class"> <output id="shown"></output></p>
+<div class="scroll"><table>
+<thead><tr>{headings}</tr></thead>
+{rows}</table></div>
+<script>
+{SCRIPT}</script>
+</body>
+</html>
+"#
+    )
+}
+
+fn bars(records: &[Record]) -> String {
+    let counts = nets_by_class(records);
+    let most = counts.values().copied().max().unwrap_or(1);
+    let mut bars = String::new();
+    for (class, count) in counts {
+        let width = LONGEST_BAR * count as f64 / most as f64;
+        let bar =
+            format!(r#"<span>{class}</span><span><i class="{class}" style="width:{width:.1}%"></i>{count}</span>"#);
+        bars += &format!("<button data-class=\"{class}\" aria-pressed=\"false\">{bar}</button>\n");
+    }
+    bars
+}
+
+fn headings() -> String {
+    let words = WORD_COLUMNS.map(|name| format!("<th><button>{name}</button></th>"));
+    let numbers = NUMBER_COLUMNS.map(|name| format!(r#"<th class="number"><button>{name}</button></th>"#));
+    words.concat() + &numbers.concat()
+}
+
+/// The net's row, and the one that opens below it.
+fn rows(record: &Record) -> String {
+    let columns = WORD_COLUMNS.len() + NUMBER_COLUMNS.len();
+    let more = format!(r#"<tr class="more" hidden><td colspan="{columns}"><div>{}</div></td></tr>"#, details(record));
+    format!("<tbody data-class=\"{}\"><tr>{}</tr>{more}</tbody>\n", record.class, cells(record))
+}
+
+/// The script sorts by each cell's `data-key`.
+fn cells(record: &Record) -> String {
+    let title = escape(&record.title());
+    let class = record.class;
+    let mut cells = format!(r#"<td data-key="{title}"><button aria-expanded="false">{title}</button></td>"#);
+    cells += &format!(r#"<td data-key="{}"><span class="tag {class}">{class}</span></td>"#, class as usize);
+    for verdict in record.verdicts.all() {
+        cells += &format!(r#"<td class="{verdict}" data-key="{verdict}">{verdict}</td>"#);
+    }
+    let sizes = [record.places, record.transitions].map(|size| size.map(|size| size.to_string()));
+    for count in sizes.iter().map(Option::as_deref).chain(record.counts()) {
+        let count = escape(count.unwrap_or_default());
+        cells += &format!(r#"<td class="number" data-key="{count}" title="{count}">{}</td>"#, short(&count));
+    }
+    cells
+}
+
+fn details(record: &Record) -> String {
+    let mut details = String::new();
+    for note in record.reason.iter().cloned().chain(record.explanation()) {
+        details += &format!("<p>{}</p>", escape(&note));
+    }
+    for warning in &record.warnings {
+        details += &format!(r#"<p class="warning">Warning ({}): {}</p>"#, warning.kind, escape(&warning.to_string()));
+    }
+    if let Some(picture) = &record.picture {
+        details += &format!("<figure>{picture}</figure>");
+    }
+    details
+}

@@ -1,0 +1,46 @@
+//! Exit codes.
+
+use std::process::ExitCode;
+
+use crate::error::Error;
+
+/// In rising order of what a run over many inputs must report.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Exit {
+    /// Done, or the answer is yes.
+    Done,
+    No,
+    /// A limit was reached before an answer.
+    Undecided,
+    /// Bad input or usage.
+    Fault,
+}
+
+impl Exit {
+    pub fn of_error(error: &Error) -> Self {
+        match error {
+            Error::Refused(_) => Self::No,
+            Error::Undecided(_) => Self::Undecided,
+            _ => Self::Fault,
+        }
+    }
+
+    pub fn of_answer(is_yes: bool) -> Self {
+        if is_yes { Self::Done } else { Self::No }
+    }
+
+    pub fn worst(exits: impl IntoIterator<Item = Self>) -> Self {
+        exits.into_iter().max().unwrap_or(Self::Done)
+    }
+}
+
+impl From<Exit> for ExitCode {
+    fn from(exit: Exit) -> Self {
+        Self::from(match exit {
+            Exit::Done => 0,
+            Exit::No => 1,
+            Exit::Fault => 2,
+            Exit::Undecided => 3,
+        })
+    }
+}

@@ -1,0 +1,173 @@
+//! `--out-dir`: one output for each input, in a tree like that of the inputs.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use super::{Job, Product};
+use crate::batch::input::Input;
+use crate::batch::inputs::Inputs;
+use crate::batch::pool::{Sink, isolated};
+use crate::batch::turns::take_turns;
+use crate::cli::options::{LimitOptions, ReadOptions};
+use crate::cli::{Exit, terminal};
+use crate::error::{Error, Result};
+use crate::format::{self, Entry, Format, Source, atomic};
+use crate::limits::Budget;
+use crate::model::{Map, Set};
+
+struct Folder<'a> {
+    path: &'a Path,
+    read: &'a ReadOptions,
+    job: &'a dyn Job,
+    /// How many inputs have each path, without its extension.
+    stems: Map<PathBuf, usize>,
+    /// The canonical paths of the inputs.
+    sources: Set<PathBuf>,
+    written: Mutex<Set<PathBuf>>,
+}
+
+/// What there is to say about one input. It is held back, so that messages come in the order of the inputs.
+struct Log {
+    file: String,
+    lines: Vec<String>,
+    /// One for each output.
+    exits: Vec<Exit>,
+}
+
+#[derive(Default)]
+struct Tally(Vec<Exit>);
+
+pub fn run(paths: &[PathBuf], path: &Path, read: &ReadOptions, job: &dyn Job, limits: &LimitOptions) -> Result<Exit> {
+    let pool = limits.pool();
+    let inputs = Inputs::gather(paths, Some(path), &pool.limits)?.list;
+    if inputs.is_empty() {
+        return Err(Error::Invalid("no nets were found".into()));
+    }
+    let mut stems = Map::default();
+    for input in &inputs {
+        *stems.entry(stem(&input.relative)).or_default() += 1;
+    }
+    let sources = inputs.iter().filter_map(|input| input.path()?.canonicalize().ok()).collect();
+    let folder = Folder { path, read, job, stems, sources, written: Mutex::default() };
+
+    let mut tally = Tally::default();
+    pool.run(inputs, |input, budget| folder.process(input, budget), &mut tally)?;
+    terminal::tell(&tally.summary(path));
+    Ok(Exit::worst(tally.0))
+}
+
+impl Folder<'_> {
+    fn process(&self, input: Input, budget: &Budget) -> Log {
+        let base = self.base(&input.relative);
+        let mut log = Log { file: input.name.clone(), lines: Vec::new(), exits: Vec::new() };
+        match isolated(|| self.entries(input, budget)) {
+            Ok(entries) if entries.is_empty() => {}
+            Ok(entries) if entries.len() == 1 || self.job.keeps_nets_together() => {
+                self.produce(entries, &base, &mut log, budget);
+            }
+            Ok(entries) => {
+                take_turns(entries, budget, |entry, budget| {
+                    let id = entry.id.replace(|c: char| !c.is_alphanumeric() && c != '-', "_");
+                    self.produce(vec![entry], &with_suffix(&base, &id), &mut log, budget);
+                });
+            }
+            Err(error) => log.fail(&error),
+        }
+        log
+    }
+
+    /// The output's path without an extension. Inputs that differ only in their extension keep it.
+    fn base(&self, relative: &Path) -> PathBuf {
+        let stem = stem(relative);
+        let is_shared = self.stems.get(&stem).is_some_and(|&inputs| inputs > 1);
+        self.path.join(if is_shared { relative } else { &stem })
+    }
+
+    fn entries(&self, input: Input, budget: &Budget) -> Result<Vec<Entry>> {
+        let name = input.name.clone();
+        let Some(bytes) = input.load(budget)? else { return Ok(Vec::new()) };
+        let entries = format::parse(&Source::decode(&name, bytes, budget)?, self.read.from)?;
+        format::narrow(&name, entries, self.read.net.as_deref())
+    }
+
+    fn produce(&self, entries: Vec<Entry>, base: &Path, log: &mut Log, budget: &Budget) {
+        log.lines.extend(entries.iter().flat_map(|entry| &entry.warnings).map(|warning| warning.about(&log.file)));
+        let outcome = isolated(|| {
+            let product = self.job.run(entries, budget)?;
+            self.store(&with_suffix(base, product.format.extension()), &product.exported.text)?;
+            Ok(product)
+        });
+        match outcome {
+            Ok(product) => log.succeed(product),
+            Err(error) => log.fail(&error),
+        }
+    }
+
+    fn store(&self, path: &Path, text: &str) -> Result<()> {
+        let is_source = path.canonicalize().is_ok_and(|path| self.sources.contains(&path));
+        if is_source || !self.written.lock().unwrap_or_else(PoisonError::into_inner).insert(path.to_owned()) {
+            return Err(Error::Invalid(format!("{} would overwrite an input or another output", path.display())));
+        }
+        if let Some(parent) = path.parent() {
+            std::fs::create_dir_all(parent).map_err(|error| Error::io(parent, error))?;
+        }
+        atomic::write(path, text.as_bytes())
+    }
+}
+
+impl Log {
+    fn succeed(&mut self, product: Product) {
+        self.lines.extend(product.exported.warnings.iter().map(|warning| warning.about(&self.file)));
+        if let Some(note) = product.note {
+            self.lines.push(format!("{}: {note}", self.file));
+        }
+        self.exits.push(Exit::Done);
+    }
+
+    fn fail(&mut self, error: &Error) {
+        self.lines.push(terminal::describe(Some(&self.file), error));
+        self.exits.push(Exit::of_error(error));
+    }
+}
+
+impl Sink<Log> for Tally {
+    fn next(&mut self, log: Log) -> Result<()> {
+        for line in &log.lines {
+            terminal::tell(line);
+        }
+        self.0.extend(log.exits);
+        Ok(())
+    }
+}
+
+impl Tally {
+    fn summary(&self, folder: &Path) -> String {
+        let count = |exit: Exit| self.0.iter().filter(|&&other| other == exit).count();
+        format!(
+            "{} written to {}, {} refused, {} undecided, {} in error",
+            count(Exit::Done),
+            folder.display(),
+            count(Exit::No),
+            count(Exit::Undecided),
+            count(Exit::Fault)
+        )
+    }
+}
+
+fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
+    let mut path = path.as_os_str().to_owned();
+    path.push(format!(".{suffix}"));
+    path.into()
+}
+
+/// Without `.gz`, and without the extension of a format.
+fn stem(path: &Path) -> PathBuf {
+    let mut stem = path.to_owned();
+    if stem.extension().is_some_and(|extension| extension == "gz") {
+        stem.set_extension("");
+    }
+    if Format::of_path(&stem).is_some() {
+        stem.set_extension("");
+    }
+    stem
+}

@@ -1,0 +1,78 @@
+//! What `convert` and `reverse` share: one input to one output, or many into a folder.
+
+mod folder;
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
+use super::options::{LimitOptions, ReadOptions, WriteOptions};
+use super::{Exit, io, terminal};
+use crate::batch::input::is_archive;
+use crate::error::{Error, Result};
+use crate::export::Exported;
+use crate::format::{self, Entry, Format};
+use crate::limits::Budget;
+
+#[derive(Args)]
+pub struct Files {
+    /// A file; with --out-dir also folders and archives
+    #[arg(required = true, value_name = "IN")]
+    inputs: Vec<PathBuf>,
+    /// Write one file for each input below this folder
+    #[arg(long, value_name = "FOLDER", conflicts_with = "output")]
+    out_dir: Option<PathBuf>,
+    #[command(flatten)]
+    read: ReadOptions,
+    #[command(flatten)]
+    pub write: WriteOptions,
+}
+
+/// What a command makes of the nets that it reads.
+pub trait Job: Sync {
+    /// Whether the nets of one file go into one output.
+    fn keeps_nets_together(&self) -> bool;
+
+    /// Gets the nets of one output.
+    fn run(&self, entries: Vec<Entry>, budget: &Budget) -> Result<Product>;
+}
+
+pub struct Product {
+    pub exported: Exported,
+    pub format: Format,
+    /// A line to say once it is written.
+    pub note: Option<String>,
+}
+
+impl Files {
+    pub fn run(&self, job: &dyn Job, limits: &LimitOptions) -> Result<Exit> {
+        if let Some(folder) = &self.out_dir {
+            return folder::run(&self.inputs, folder, &self.read, job, limits);
+        }
+        match &self.inputs[..] {
+            [input] if !input.is_dir() && !is_archive(&io::name(input)) => {
+                Ok(io::about(input, self.run_one(input, job, &limits.budget())))
+            }
+            _ => Err(Error::Invalid(
+                "a folder, an archive or several files need --out-dir FOLDER; one output file is named with -o".into(),
+            )),
+        }
+    }
+
+    fn run_one(&self, input: &Path, job: &dyn Job, budget: &Budget) -> Result<Exit> {
+        let name = io::name(input);
+        let mut entries = io::entries(input, self.read.from, budget)?;
+        if self.read.net.is_some() || !job.keeps_nets_together() {
+            entries = vec![format::select(&name, entries, self.read.net.as_deref(), format::NET_FLAG)?];
+        }
+        for entry in &entries {
+            terminal::warn(&name, &entry.warnings);
+        }
+        let product = job.run(entries, budget)?;
+        io::deliver(input, &product.exported, &self.write)?;
+        if let Some(note) = product.note {
+            terminal::tell(&format!("{name}: {note}"));
+        }
+        Ok(Exit::Done)
+    }
+}

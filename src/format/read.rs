@@ -1,0 +1,157 @@
+//! From a source to the nets and transition systems that it holds.
+
+use std::io::Read;
+use std::path::Path;
+
+use super::{Format, Source, Warning, apt, lola, pnml, source, tina};
+use crate::error::{Error, Result};
+use crate::limits::{Budget, Limits, unlimited};
+use crate::model::{Net, TransitionSystem};
+
+/// The flag that picks one net of a command's first file.
+pub(crate) const NET_FLAG: &str = "--net";
+
+#[derive(Debug)]
+pub(crate) enum Content {
+    Net(Box<Net>),
+    System(TransitionSystem),
+}
+
+/// One net or transition system of a file. A bad one does not spoil the others.
+#[derive(Debug)]
+pub(crate) struct Entry {
+    pub id: String,
+    pub content: Result<Content>,
+    pub warnings: Vec<Warning>,
+}
+
+impl Content {
+    /// An estimate of the memory that it takes.
+    pub fn bytes(&self) -> usize {
+        match self {
+            Self::Net(net) => net.bytes(),
+            Self::System(system) => system.bytes(),
+        }
+    }
+}
+
+impl Entry {
+    pub fn bytes(&self) -> usize {
+        self.content.as_ref().map_or(0, Content::bytes)
+    }
+}
+
+/// A net that was read, and what the reader has to say about it.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Imported {
+    /// The net.
+    pub net: Net,
+    /// What was ambiguous, ignored or rewritten.
+    pub warnings: Vec<Warning>,
+}
+
+/// A transition system that was read, and what the reader has to say about it.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct ImportedSystem {
+    /// The system.
+    pub system: TransitionSystem,
+    /// What was ambiguous, ignored or rewritten.
+    pub warnings: Vec<Warning>,
+}
+
+/// Reads the one net of a file in any [`Format`], told by its content. It may be gzipped.
+pub fn read_net(path: impl AsRef<Path>) -> Result<Imported> {
+    let path = path.as_ref();
+    parse_net(&path.display().to_string(), source::load(path, &unlimited())?, None)
+}
+
+/// Like [`read_net`], for bytes. `name` appears in messages, and `id` picks one of several nets.
+pub fn parse_net(name: &str, bytes: impl Into<Vec<u8>>, id: Option<&str>) -> Result<Imported> {
+    import(name, bytes.into(), id, &unlimited())
+}
+
+/// Like [`parse_net`], for an open file or any other reader, and within the time and memory of `limits`.
+///
+/// ```
+/// let file = std::fs::File::open("corpus/paper/one-spike.apt")?;
+/// let imported = unfire::read_net_within("one-spike.apt", file, None, &unfire::Limits::default())?;
+/// assert!(!imported.net.places().is_empty());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// [`Error::Undecided`] if a limit is reached. A small file is read under any limits.
+pub fn read_net_within(name: &str, reader: impl Read, id: Option<&str>, limits: &Limits) -> Result<Imported> {
+    let budget = Budget::new(limits);
+    let bytes = source::slurp(name, reader, 0, &budget)?;
+    import(name, bytes, id, &budget)
+}
+
+/// Reads a transition system in APT's format. `name` appears in messages.
+pub fn parse_system(name: &str, bytes: impl Into<Vec<u8>>) -> Result<ImportedSystem> {
+    let entries = parse(&Source::decode(name, bytes.into(), &unlimited())?, None)?;
+    let entry = select(name, entries, None, NET_FLAG)?;
+    match entry.content? {
+        Content::System(system) => Ok(ImportedSystem { system, warnings: entry.warnings }),
+        Content::Net(_) => Err(Error::file(name, "this is a net, not a transition system")),
+    }
+}
+
+fn import(name: &str, bytes: Vec<u8>, id: Option<&str>, budget: &Budget) -> Result<Imported> {
+    let entries = parse(&Source::decode(name, bytes, budget)?, None)?;
+    let entry = select(name, entries, id, NET_FLAG)?;
+    match entry.content? {
+        Content::Net(net) => Ok(Imported { net: *net, warnings: entry.warnings }),
+        Content::System(_) => Err(Error::file(name, "this is a transition system, not a net")),
+    }
+}
+
+/// Everything in a file; never nothing.
+pub(crate) fn parse(source: &Source, format: Option<Format>) -> Result<Vec<Entry>> {
+    let mut warnings = source.warnings.clone();
+    let content = match source.format(format)? {
+        Format::Pnml => {
+            let mut entries = pnml::read(source)?;
+            for entry in &mut entries {
+                entry.warnings.splice(..0, warnings.iter().cloned());
+            }
+            return Ok(entries);
+        }
+        Format::Apt => apt::read(source, &mut warnings)?,
+        Format::Lola => Content::Net(lola::read(source, &mut warnings)?.into()),
+        Format::Tina => Content::Net(tina::read(source, &mut warnings)?.into()),
+        Format::Dot | Format::Svg => {
+            return Err(Error::file(&source.name, "DOT and SVG are pictures, and cannot be read as nets"));
+        }
+    };
+    let id = match &content {
+        Content::Net(net) => net.id.clone(),
+        Content::System(system) => system.id.clone(),
+    };
+    Ok(vec![Entry { id, content: Ok(content), warnings }])
+}
+
+/// The entry with this id, or with `None` all of them.
+pub(crate) fn narrow(file: &str, entries: Vec<Entry>, id: Option<&str>) -> Result<Vec<Entry>> {
+    if id.is_some() { Ok(vec![select(file, entries, id, NET_FLAG)?]) } else { Ok(entries) }
+}
+
+/// The entry with this id, or the only one. `flag` is how the user gives the id.
+pub(crate) fn select(file: &str, mut entries: Vec<Entry>, id: Option<&str>, flag: &str) -> Result<Entry> {
+    let index = match id {
+        Some(id) => entries.iter().position(|entry| entry.id == id),
+        None if entries.len() == 1 => Some(0),
+        None => None,
+    };
+    if let Some(index) = index {
+        return Ok(entries.swap_remove(index));
+    }
+    let ids = entries.iter().map(|entry| format!("`{}`", entry.id)).collect::<Vec<_>>().join(", ");
+    let message = match id {
+        Some(id) => format!("there is no net `{id}`; the file holds {ids}"),
+        None => format!("the file holds several nets ({ids}); choose one with {flag} ID"),
+    };
+    Err(Error::file(file, message))
+}

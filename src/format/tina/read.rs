@@ -1,0 +1,355 @@
+//! Reading TINA's `.net`.
+
+use std::borrow::Cow;
+
+use super::{INTERVAL, KEYWORDS, LINES, in_name};
+use crate::error::Result;
+use crate::format::scanner::{Scanner, Token};
+use crate::format::{Source, Warning, WarningKind, marks, notes};
+use crate::limits::{Meter, unlimited};
+use crate::model::{ArcKind, Net, NetBuilder, Node, block_bytes};
+
+/// The letters that may end a number, and the zeros that they stand for.
+const MULTIPLES: [(char, usize); 6] = [('K', 3), ('M', 6), ('G', 9), ('T', 12), ('P', 15), ('E', 18)];
+/// The interval of a transition that may fire at any time.
+const UNTIMED: &str = "[0,w[";
+
+struct TinaReader<'a> {
+    source: &'a Source,
+    scanner: Scanner<'a>,
+    /// TINA keeps the ids of places and transitions apart, so until the end one of each may share an id.
+    builder: NetBuilder,
+    notes: Vec<Token<'a>>,
+    /// The `pr` and `nt` statements.
+    lines: Vec<&'a str>,
+    first_interval: Option<usize>,
+    first_priority: Option<usize>,
+}
+
+pub(crate) fn read(source: &Source, warnings: &mut Vec<Warning>) -> Result<Net> {
+    let mut reader = TinaReader::new(source);
+    while !reader.skip()?.is_empty() {
+        reader.statement()?;
+    }
+    for (offset, what) in [(reader.first_interval, "time intervals"), (reader.first_priority, "priorities")] {
+        if let Some(offset) = offset {
+            let message = format!("the net has {what}, which the analysis ignores");
+            warnings.push(source.warning(offset, WarningKind::Timing, message));
+        }
+    }
+    if !reader.lines.is_empty() {
+        reader.builder.net.look.set_option(LINES, reader.lines.join("\n"));
+    }
+    reader.rename_namesakes(warnings)?;
+    notes::read(source, &reader.notes, reader.builder, warnings)
+}
+
+/// Whether kept text holds nothing but whole `pr` and `nt` statements, so that writing it cannot change the net.
+pub(super) fn are_inert(lines: &str) -> bool {
+    let Ok(meter) = Meter::new(&unlimited()) else { return false };
+    let source = Source::new("", lines.to_owned().into(), meter);
+    let mut reader = TinaReader::new(&source);
+    while let Ok(rest) = reader.skip() {
+        let is_inert = rest.starts_with("pr ") || rest.starts_with("nt ");
+        if !is_inert || reader.statement().is_err() {
+            break;
+        }
+    }
+    reader.lines.join("\n") == lines
+}
+
+impl<'a> TinaReader<'a> {
+    fn new(source: &'a Source) -> Self {
+        Self {
+            source,
+            scanner: Scanner::new(source),
+            builder: NetBuilder::new(source.stem()),
+            notes: Vec::new(),
+            lines: Vec::new(),
+            first_interval: None,
+            first_priority: None,
+        }
+    }
+
+    fn statement(&mut self) -> Result<()> {
+        let keyword = Token { text: self.scanner.peek_while(in_name), offset: self.scanner.offset };
+        if !KEYWORDS.contains(&keyword.text) {
+            return Err(self.scanner.expected("`tr`, `pl`, `net`, `pr`, `lb` or `nt`"));
+        }
+        self.scanner.eat(keyword.text);
+        match keyword.text {
+            "net" => self.builder.net.id = self.required_name("the name of the net")?.into_owned(),
+            "tr" => self.transition_statement()?,
+            "pl" => self.place_statement()?,
+            "lb" => self.label_statement(keyword.offset)?,
+            _ => self.kept_statement(keyword)?,
+        }
+        Ok(())
+    }
+
+    /// `tr t : label [1,2] p q*2 -> r`
+    fn transition_statement(&mut self) -> Result<()> {
+        let name = self.required_name("a name")?;
+        let node = Node::Transition(self.transition(&name)?);
+        self.label(node)?;
+        self.interval(node)?;
+        self.sides(node, ArcKind::Input, ArcKind::Output)
+    }
+
+    /// `pl p : label (1) t -> u`
+    fn place_statement(&mut self) -> Result<()> {
+        let name = self.required_name("a name")?;
+        let place = self.place(&name)?;
+        self.label(Node::Place(place))?;
+        self.tokens(place)?;
+        self.sides(Node::Place(place), ArcKind::Output, ArcKind::Input)
+    }
+
+    /// `lb t label`
+    fn label_statement(&mut self, start: usize) -> Result<()> {
+        let name = self.required_name("a name")?;
+        let label = self.required_name("a label")?;
+        let transition = self.builder.find_transition(&name).map(Node::Transition);
+        let Some(node) = transition.or_else(|| self.builder.node(&name)) else {
+            return Err(self.source.error(start, format!("`{name}` is not declared")));
+        };
+        self.set_label(node, label)
+    }
+
+    /// A priority or a note, which is only kept.
+    fn kept_statement(&mut self, keyword: Token<'a>) -> Result<()> {
+        let is_priority = keyword.text == "pr";
+        let mut line = self.scanner.since(keyword.offset);
+        while self.name()?.is_some() || (is_priority && (self.eat("<")? || self.eat(">")?)) {
+            line = self.scanner.since(keyword.offset);
+        }
+        if is_priority {
+            self.first_priority.get_or_insert(keyword.offset);
+        }
+        self.source.meter.charge(line.len())?;
+        Ok(self.source.meter.push(&mut self.lines, line)?)
+    }
+
+    fn label(&mut self, node: Node) -> Result<()> {
+        if self.eat(":")? {
+            let label = self.required_name("a label")?;
+            self.set_label(node, label)?;
+        }
+        Ok(())
+    }
+
+    fn set_label(&mut self, node: Node, label: Cow<'_, str>) -> Result<()> {
+        self.source.meter.charge(block_bytes(label.len()))?;
+        *self.builder.net.name_mut(node) = Some(label.into_owned());
+        Ok(())
+    }
+
+    fn interval(&mut self, transition: Node) -> Result<()> {
+        self.skip()?;
+        let start = self.scanner.offset;
+        if !self.eat_bracket() {
+            return Ok(());
+        }
+        self.scanner.take_while(|c| c.is_ascii_alphanumeric() || ", \t".contains(c));
+        if !self.eat_bracket() {
+            return Err(self.scanner.expected("the end of the interval"));
+        }
+        let interval: String = self.scanner.since(start).split_whitespace().collect();
+        if interval != UNTIMED {
+            self.first_interval.get_or_insert(start);
+            let look = self.builder.net.look_mut(transition);
+            look.set_option(INTERVAL, interval);
+            self.source.meter.charge(look.bytes())?;
+        }
+        Ok(())
+    }
+
+    /// Either end of an interval may be open or closed.
+    fn eat_bracket(&mut self) -> bool {
+        self.scanner.eat("[") || self.scanner.eat("]")
+    }
+
+    fn tokens(&mut self, place: usize) -> Result<()> {
+        self.skip()?;
+        let start = self.scanner.offset;
+        if !self.scanner.eat("(") {
+            return Ok(());
+        }
+        let more = self.number()?;
+        let tokens = &mut self.builder.net.places[place].tokens;
+        let sum = tokens.checked_add(more);
+        *tokens = sum.ok_or_else(|| self.source.error(start, "the tokens add up to more than 64 bits"))?;
+        if self.eat(")")? { Ok(()) } else { Err(self.scanner.expected("`)`")) }
+    }
+
+    /// The arcs of `head`, whose ordinary kinds are `before` and `after` the arrow.
+    fn sides(&mut self, head: Node, before: ArcKind, after: ArcKind) -> Result<()> {
+        let mut needs_arrow = false;
+        while let Some(name) = self.name()? {
+            self.arc(head, &name, before)?;
+            needs_arrow = true;
+        }
+        if self.eat("->")? {
+            while let Some(name) = self.name()? {
+                self.arc(head, &name, after)?;
+            }
+        } else if needs_arrow {
+            return Err(self.scanner.expected("`->`"));
+        }
+        Ok(())
+    }
+
+    /// The rest of the arc between `head` and the node whose name was just read.
+    fn arc(&mut self, head: Node, name: &str, ordinary: ArcKind) -> Result<()> {
+        let offset = self.scanner.offset;
+        let (place, transition) = match head {
+            Node::Place(place) => (place, self.transition(name)?),
+            Node::Transition(transition) => (self.place(name)?, transition),
+        };
+        let marked = self.arc_mark(ordinary, offset)?;
+        let weight = if marked.is_some() { self.number()? } else { 1 };
+        let kind = marked.unwrap_or(ordinary);
+        if kind != ordinary && ordinary == ArcKind::Output {
+            return Err(self.source.error(offset, format!("a {kind} arc must lead from a place to a transition")));
+        }
+        self.source.located(offset, self.builder.metered_arc(place, transition, kind, weight, &self.source.meter))?;
+        Ok(())
+    }
+
+    /// The kind that the sign before a weight stands for.
+    fn arc_mark(&mut self, ordinary: ArcKind, offset: usize) -> Result<Option<ArcKind>> {
+        self.skip()?;
+        if self.scanner.eat("*") {
+            Ok(Some(ordinary))
+        } else if self.scanner.eat("?-") {
+            Ok(Some(ArcKind::Inhibitor))
+        } else if self.scanner.eat("?") {
+            Ok(Some(ArcKind::Read))
+        } else if self.scanner.eat("!") {
+            Err(self.source.error(offset, "stopwatch arcs (`!`) are not supported"))
+        } else {
+            Ok(None)
+        }
+    }
+
+    /// The place of this name, made if it is new.
+    fn place(&mut self, name: &str) -> Result<usize> {
+        if let Some(place) = self.builder.find_place(name) {
+            return Ok(place);
+        }
+        let place = self.builder.push_place(name, 0);
+        self.admit(Node::Place(place))?;
+        Ok(place)
+    }
+
+    /// The transition of this name, made if it is new.
+    fn transition(&mut self, name: &str) -> Result<usize> {
+        if let Some(transition) = self.builder.find_transition(name) {
+            return Ok(transition);
+        }
+        let transition = self.builder.push_transition(name);
+        self.admit(Node::Transition(transition))?;
+        Ok(transition)
+    }
+
+    fn admit(&self, new: Node) -> Result<()> {
+        if self.builder.net.id_of(new).is_empty() {
+            return Err(self.source.error(self.scanner.offset, "a name cannot be empty"));
+        }
+        Ok(self.source.meter.charge(self.builder.node_bytes(new))?)
+    }
+
+    /// Of a place and a transition with one id, the place keeps it.
+    fn rename_namesakes(&mut self, warnings: &mut Vec<Warning>) -> Result<()> {
+        for node in (0..self.builder.net.transitions.len()).map(Node::Transition) {
+            self.source.meter.tick()?;
+            let id = self.builder.net.id_of(node);
+            if self.builder.find_place(id).is_none() {
+                continue;
+            }
+            let fresh = self.builder.fresh(&format!("{id}_t"));
+            let old = self.builder.rename(node, fresh.clone());
+            let message = format!("`{old}` is also a place, so the transition is called `{fresh}`");
+            self.source.record(warnings, Warning::new(WarningKind::Renamed, message))?;
+            let look = self.builder.net.look_mut(node);
+            look.set_option(marks::ORIGINAL, old);
+            self.source.meter.charge(look.bytes())?;
+        }
+        Ok(())
+    }
+
+    /// A number, perhaps with `K` for thousands, `M` for millions and so on.
+    fn number(&mut self) -> Result<u64> {
+        self.skip()?;
+        let offset = self.scanner.offset;
+        let word = self.scanner.take_while(in_name);
+        for (letter, zeros) in MULTIPLES {
+            if let Some(digits) = word.strip_suffix(letter)
+                && !digits.is_empty()
+            {
+                return self.source.count(offset, &format!("{digits}{}", "0".repeat(zeros)));
+            }
+        }
+        self.source.count(offset, word)
+    }
+
+    fn required_name(&mut self, what: &str) -> Result<Cow<'a, str>> {
+        self.name()?.ok_or_else(|| self.scanner.expected(what))
+    }
+
+    /// A name, unless a keyword or something else comes next.
+    fn name(&mut self) -> Result<Option<Cow<'a, str>>> {
+        if self.skip()?.starts_with('{') {
+            return Ok(Some(self.braced_name()?.into()));
+        }
+        let word = self.scanner.peek_while(in_name);
+        if word.is_empty() || KEYWORDS.contains(&word) {
+            return Ok(None);
+        }
+        self.scanner.eat(word);
+        Ok(Some(word.into()))
+    }
+
+    fn braced_name(&mut self) -> Result<String> {
+        let start = self.scanner.offset;
+        self.scanner.eat("{");
+        let mut name = String::new();
+        loop {
+            self.source.meter.tick()?;
+            name += self.scanner.take_while(|c| c != '}' && c != '\\');
+            if self.scanner.eat("}") {
+                return Ok(name);
+            }
+            if !self.scanner.eat("\\") {
+                return Err(self.source.error(start, "this name is never closed"));
+            }
+            // Before any other character, a backslash stands for itself.
+            match ["{", "}", "\\"].into_iter().find(|escaped| self.scanner.rest().starts_with(escaped)) {
+                Some(escaped) => {
+                    self.scanner.eat(escaped);
+                    name += escaped;
+                }
+                None => name.push('\\'),
+            }
+        }
+    }
+
+    fn eat(&mut self, word: &str) -> Result<bool> {
+        self.skip()?;
+        Ok(self.scanner.eat(word))
+    }
+
+    /// Passes over blanks and comments, and gives the rest.
+    fn skip(&mut self) -> Result<&'a str> {
+        self.scanner.skip_blanks()?;
+        while self.scanner.eat("#") {
+            let offset = self.scanner.offset;
+            let text = self.scanner.take_line();
+            if notes::is_note(text) {
+                self.source.meter.push(&mut self.notes, Token { text, offset })?;
+            }
+            self.scanner.skip_blanks()?;
+        }
+        Ok(self.scanner.rest())
+    }
+}

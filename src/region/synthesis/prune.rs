@@ -1,0 +1,42 @@
+//! Dropping the places that others make needless.
+
+use super::families::Families;
+use super::place::SolutionPlace;
+use super::problems::MissingStep;
+use crate::limits::{Budget, Limited};
+
+/// The places with the most arc weight are the first to go. Those that stay are left in rising order of it.
+pub fn drop_needless(
+    places: &mut Vec<SolutionPlace>,
+    problems: &[MissingStep],
+    families: &Families<'_>,
+    budget: &Budget,
+) -> Limited<()> {
+    places.sort_by_cached_key(SolutionPlace::arc_weight);
+    for number in (0..places.len()).rev() {
+        let place = places.remove(number);
+        if forbids_alone(&place, places, problems, budget)? || families.equal_markings(places.iter())?.is_some() {
+            places.insert(number, place);
+        }
+    }
+    Ok(())
+}
+
+/// Whether `place` forbids a missing step at a state where the `others` all allow it.
+fn forbids_alone(
+    place: &SolutionPlace,
+    others: &[SolutionPlace],
+    problems: &[MissingStep],
+    budget: &Budget,
+) -> Limited<bool> {
+    budget.tick()?;
+    for MissingStep { step, states } in problems.iter().filter(|problem| place.load(&problem.step) > 0) {
+        for (number, &state) in states.iter().enumerate() {
+            budget.tick_at(number)?;
+            if place.forbids(state, step) && !others.iter().any(|other| other.forbids(state, step)) {
+                return Ok(true);
+            }
+        }
+    }
+    Ok(false)
+}
