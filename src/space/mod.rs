@@ -6,6 +6,8 @@ pub mod echelon;
 mod engine;
 mod explicit;
 pub mod invariants;
+#[cfg(test)]
+mod samples;
 pub mod steps;
 pub mod symbolic;
 mod table;

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use unfire::ArcKind::{Inhibitor, Input, Output, Read, Reset};
 use unfire::{Engine, Error, Format, Mode, Verdict, classify, reverse, verify, verify_literally};
 
-use crate::random::{awkward, bounded, mutated, seeds};
+use crate::random::{awkward, bounded, large, mutated, seeds};
 use crate::round_trip;
-use crate::support::{Desk, limits, sketch, text};
+use crate::support::{Desk, limits, sketch, text, verdicts_agree};
 
 fn answer(result: unfire::Result<()>) -> Option<bool> {
     match result {
@@ -100,6 +100,31 @@ fn the_engines_agree() {
         decided += usize::from(drawn.verdict(Mode::Set) != Verdict::Unknown);
     }
     assert!(decided >= 360, "{decided}");
+}
+
+#[test]
+fn on_nets_of_thousands_of_states_the_engines_and_all_checks_agree() {
+    let (symbolic, explicit) = (limits(Engine::Symbolic), limits(Engine::Explicit));
+    let mut modes = BTreeMap::new();
+    let mut most_states = 0;
+    for (seed, mut random) in seeds(24) {
+        let (net, listed) = large(&mut random);
+        let drawn = classify(&net, &symbolic);
+        assert_eq!(drawn.counts(), listed.counts(), "seed {seed}");
+        assert!(verdicts_agree(&listed, &drawn), "seed {seed}");
+        let mode = listed.mode().unwrap();
+        *modes.entry(mode).or_insert(0) += 1;
+        most_states = most_states.max(listed.counts().unwrap().states.to_u128().unwrap());
+
+        let builders = if mode <= Mode::Set && drawn.mode() == Some(mode) { 2 } else { 1 };
+        let reversed = reverse(&net, Some(mode), [&explicit, &symbolic][seed as usize % builders]).unwrap();
+        verify_literally(&net, &reversed, mode, &explicit).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+        let changed = mutated(&reversed, &mut random);
+        let literal = answer(verify_literally(&net, &changed, mode, &explicit)).unwrap();
+        assert_eq!(answer(verify(&net, &changed, mode, &explicit)), Some(literal), "seed {seed}");
+        assert!(answer(verify(&net, &changed, mode, &symbolic)).is_none_or(|holds| holds == literal), "seed {seed}");
+    }
+    assert!(most_states > 3000 && modes.len() >= 4, "{most_states} {modes:?}");
 }
 
 /// Two routes to one answer: guards against threats, and region synthesis of the whole reversed graph.

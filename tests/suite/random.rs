@@ -60,6 +60,58 @@ pub fn bounded(random: &mut Rng) -> (Net, Classification) {
     unreachable!()
 }
 
+/// A net of some hundreds to a few thousand states: a small one of any class beside a few cycles, which are tied to it
+/// and to each other by self-loops and shared transitions.
+pub fn large(random: &mut Rng) -> (Net, Classification) {
+    let mut limits = limits(Engine::Explicit);
+    limits.max_states = Some(5000);
+    loop {
+        let net = with_cycles(&bounded(random).0, random);
+        let classification = unfire::classify(&net, &limits);
+        if classification.counts().is_some_and(|counts| counts.states.to_u128().unwrap() >= 300) {
+            return (net, classification);
+        }
+    }
+}
+
+fn with_cycles(net: &Net, random: &mut Rng) -> Net {
+    let mut builder = NetBuilder::new("large");
+    let mut places: Vec<usize> = net.places().iter().map(|old| builder.place(&old.id, old.tokens).unwrap()).collect();
+    let mut transitions: Vec<usize> =
+        net.transitions().iter().map(|old| builder.transition(&old.id).unwrap()).collect();
+    for arc in net.arcs() {
+        builder.arc(arc.place, arc.transition, arc.kind, arc.weight).unwrap();
+    }
+    for cycle in 0..random.usize(2..=4) {
+        let length = random.usize(2..=5);
+        let tokens = random.u64(1..=2);
+        let stops: Vec<usize> = (0..length)
+            .map(|i| builder.place(&format!("c{cycle}_{i}"), if i == 0 { tokens } else { 0 }).unwrap())
+            .collect();
+        let mut moves = Vec::new();
+        // Some cycles stay open, so that not everything can be undone by going on.
+        for i in 0..length - usize::from(random.u8(..3) == 0) {
+            let is_shared = random.u8(..8) == 0;
+            let transition = if is_shared {
+                transitions[random.usize(..transitions.len())]
+            } else {
+                builder.transition(&format!("m{cycle}_{i}")).unwrap()
+            };
+            builder.arc(stops[i], transition, ArcKind::Input, 1).unwrap();
+            builder.arc(stops[(i + 1) % length], transition, ArcKind::Output, 1).unwrap();
+            if random.u8(..6) == 0 {
+                let tested = places[random.usize(..places.len())];
+                builder.arc(tested, transition, ArcKind::Input, 1).unwrap();
+                builder.arc(tested, transition, ArcKind::Output, 1).unwrap();
+            }
+            moves.push(transition);
+        }
+        places.extend(stops);
+        transitions.extend(moves);
+    }
+    builder.finish()
+}
+
 /// A copy with one marking or one arc changed.
 pub fn mutated(net: &Net, random: &mut Rng) -> Net {
     let mut builder = NetBuilder::new(net.id());

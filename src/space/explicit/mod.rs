@@ -6,6 +6,8 @@ mod explore;
 mod partners;
 mod predecessors;
 mod pump;
+#[cfg(test)]
+mod tests;
 
 pub use explore::{Exploration, Explorer};
 pub use predecessors::Predecessors;

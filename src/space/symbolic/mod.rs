@@ -11,6 +11,8 @@ mod reachable;
 mod runs;
 mod saturate;
 mod sets;
+#[cfg(test)]
+mod tests;
 
 pub use forest::{EMPTY, NodeId, UNLIMITED_WORK};
 pub use linear::{Extreme, Linear};

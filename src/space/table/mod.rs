@@ -9,6 +9,8 @@ mod queries;
 mod repack;
 mod rules;
 mod sparse;
+#[cfg(test)]
+mod tests;
 
 use hash_index::{HashIndex, Probe};
 use layout::{Layout, bits};
