@@ -8,6 +8,7 @@ mod external;
 #[path = "../../tools/families.rs"]
 mod families;
 mod golden;
+mod layers;
 mod library;
 mod limits;
 mod messages;
