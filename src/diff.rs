@@ -75,13 +75,13 @@ struct Parts<'a> {
     /// With the transitions that they undo.
     transitions: BTreeMap<&'a str, Option<&'a str>>,
     /// With their weights.
-    arcs: BTreeMap<ArcKey<'a>, u64>,
+    arcs: BTreeMap<NamedArc<'a>, u64>,
     final_markings: BTreeMap<Vec<(&'a str, u64)>, ()>,
     _lease: Lease,
 }
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct ArcKey<'a> {
+struct NamedArc<'a> {
     kind: ArcKind,
     place: &'a str,
     transition: &'a str,
@@ -114,7 +114,7 @@ impl<'a> Parts<'a> {
             budget.tick_at(number)?;
             let place = key(Node::Place(arc.place));
             let transition = key(Node::Transition(arc.transition));
-            arcs.insert(ArcKey { kind: arc.kind, place, transition }, arc.weight);
+            arcs.insert(NamedArc { kind: arc.kind, place, transition }, arc.weight);
         }
         let mut final_markings = BTreeMap::new();
         for marking in &net.final_markings {
@@ -130,7 +130,7 @@ impl<'a> Parts<'a> {
         let final_tokens: usize = net.final_markings.iter().map(|marking| 1 + marking.len()).sum();
         let entries = (net.places.len() + final_tokens) * size_of::<(&str, u64)>()
             + net.transitions.len() * size_of::<(&str, Option<&str>)>()
-            + net.arcs.len() * size_of::<(ArcKey<'_>, u64)>();
+            + net.arcs.len() * size_of::<(NamedArc<'_>, u64)>();
         ROOM_PER_ENTRY * entries
     }
 }

@@ -75,3 +75,8 @@ pub use system::graph::{ReachabilityGraph, reachability_graph};
 pub use system::restrict::Restriction;
 pub use system::reverse::reverse_system;
 pub use verify::{Check, Pair, VerifyOptions, verify, verify_literally, verify_with};
+
+/// Runs the example in the manual.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;

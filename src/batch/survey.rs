@@ -40,7 +40,7 @@ pub struct Surveyed {
 }
 
 /// The file that a net comes from.
-struct Origin {
+struct SurveyedFile {
     name: String,
     /// `None` if its bytes could not be had.
     sha256: Option<String>,
@@ -49,7 +49,7 @@ struct Origin {
 impl Survey<'_> {
     /// One result for each net of the input, and none if it turns out to be no file of nets.
     pub fn input(&self, input: Input, budget: &Budget) -> Vec<Surveyed> {
-        let mut origin = Origin { name: input.name.clone(), sha256: None };
+        let mut origin = SurveyedFile { name: input.name.clone(), sha256: None };
         match isolated(|| self.read(input, &mut origin, budget)) {
             Ok(entries) => take_turns(entries, budget, |entry, budget| self.entry(&origin, entry, budget)),
             Err(error) => {
@@ -59,14 +59,14 @@ impl Survey<'_> {
         }
     }
 
-    fn read(&self, input: Input, origin: &mut Origin, budget: &Budget) -> Result<Vec<Entry>> {
+    fn read(&self, input: Input, origin: &mut SurveyedFile, budget: &Budget) -> Result<Vec<Entry>> {
         let Some(bytes) = input.load(budget)? else { return Ok(Vec::new()) };
         origin.sha256 = Some(sha256(&bytes, budget)?);
         let entries = format::parse(&Source::decode(&origin.name, bytes, budget)?, self.from)?;
         format::narrow(&origin.name, entries, self.net)
     }
 
-    fn entry(&self, origin: &Origin, entry: Entry, budget: &Budget) -> Surveyed {
+    fn entry(&self, origin: &SurveyedFile, entry: Entry, budget: &Budget) -> Surveyed {
         let Entry { id, content, warnings } = entry;
         let picture = if self.has_pictures { content.as_ref().ok().and_then(picture) } else { None };
         if let Some(earlier) = self.reusable(origin, &id) {
@@ -82,7 +82,7 @@ impl Survey<'_> {
     }
 
     /// The earlier run's record, if the file is unchanged and nothing that is asked for now was left open.
-    fn reusable(&self, origin: &Origin, id: &str) -> Option<&Record> {
+    fn reusable(&self, origin: &SurveyedFile, id: &str) -> Option<&Record> {
         let record = self.earlier.get(&NetKey { file: origin.name.clone(), net: Some(id.to_owned()) })?;
         let is_open = matches!(record.class, Class::Undecided | Class::Error);
         let lacks_counts =

@@ -31,13 +31,13 @@ pub struct Arguments {
     pub states: bool,
     /// JSON has one line for each net of the file
     #[arg(long, value_enum, default_value = "text")]
-    format: Style,
+    format: InfoFormat,
     #[command(flatten)]
     read: ReadOptions,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-enum Style {
+enum InfoFormat {
     Text,
     #[value(alias = "jsonl")]
     Json,
@@ -45,7 +45,7 @@ enum Style {
 
 /// What exploring a net's states gave.
 #[derive(Default)]
-struct Exploration {
+struct StateFacts {
     is_bounded: Option<bool>,
     counts: Option<Counts>,
     engine: Option<Engine>,
@@ -72,7 +72,7 @@ fn show(file: &str, entry: Entry, separator: &str, arguments: &Arguments, budget
     let mut exit = Exit::Done;
     let of_content = match entry.content? {
         Content::Net(net) => {
-            let exploration = if arguments.states { explore(&net, budget)? } else { Exploration::default() };
+            let exploration = if arguments.states { explore(&net, budget)? } else { StateFacts::default() };
             if arguments.states && exploration.is_bounded.is_none() {
                 exit = Exit::Undecided;
             }
@@ -86,28 +86,28 @@ fn show(file: &str, entry: Entry, separator: &str, arguments: &Arguments, budget
     }
     facts["warnings"] = json!(entry.warnings);
     terminal::print(&match arguments.format {
-        Style::Json => format!("{facts}\n"),
-        Style::Text => format!("{separator}{}", text(&facts)),
+        InfoFormat::Json => format!("{facts}\n"),
+        InfoFormat::Text => format!("{separator}{}", text(&facts)),
     })?;
     Ok(exit)
 }
 
-fn explore(net: &Net, budget: &Budget) -> Result<Exploration> {
+fn explore(net: &Net, budget: &Budget) -> Result<StateFacts> {
     Ok(match count_states_within(net, budget) {
         Ok(Size::Bounded { counts, engine }) => {
-            Exploration { is_bounded: Some(true), counts: Some(counts), engine: Some(engine), reason: None }
+            StateFacts { is_bounded: Some(true), counts: Some(counts), engine: Some(engine), reason: None }
         }
-        Ok(Size::Unbounded(pump)) => Exploration {
+        Ok(Size::Unbounded(pump)) => StateFacts {
             is_bounded: Some(false),
             counts: None,
             engine: Some(Engine::Explicit),
             reason: Some(wording::pump(net, &pump)),
         },
-        Err(stop) => Exploration { reason: Some(stop.into_limit()?.to_string()), ..Exploration::default() },
+        Err(stop) => StateFacts { reason: Some(stop.into_limit()?.to_string()), ..StateFacts::default() },
     })
 }
 
-fn net_facts(net: &Net, exploration: Exploration) -> Value {
+fn net_facts(net: &Net, exploration: StateFacts) -> Value {
     let arcs = |kind: ArcKind| net.arcs.iter().filter(|arc| arc.kind == kind).count();
     let places = |role: Role| net.places.iter().filter(|place| place.role == Some(role)).count();
     let counts = exploration.counts.as_ref();

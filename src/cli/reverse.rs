@@ -16,7 +16,7 @@ pub struct Arguments {
     files: Files,
     /// The kind of reversal
     #[arg(long, value_enum, default_value = "auto")]
-    mode: Choice,
+    mode: WantedMode,
     /// Whose construction to use; the paper's exists for mixed and ptr
     #[arg(long, value_enum, default_value = "unfire")]
     construction: Author,
@@ -26,7 +26,7 @@ pub struct Arguments {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-enum Choice {
+enum WantedMode {
     /// The strongest mode that holds: the net's class
     Auto,
     /// One reverse per action undoes every step; forward and reverse never fire together
@@ -57,12 +57,12 @@ struct Reverser {
 
 pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     let mode = match arguments.mode {
-        Choice::Auto | Choice::Strict => None,
-        Choice::Direct => Some(Mode::Direct),
-        Choice::Mixed => Some(Mode::Mixed),
-        Choice::Set => Some(Mode::Set),
-        Choice::Split => Some(Mode::Split),
-        Choice::Ptr => Some(Mode::Ptr),
+        WantedMode::Auto | WantedMode::Strict => None,
+        WantedMode::Direct => Some(Mode::Direct),
+        WantedMode::Mixed => Some(Mode::Mixed),
+        WantedMode::Set => Some(Mode::Set),
+        WantedMode::Split => Some(Mode::Split),
+        WantedMode::Ptr => Some(Mode::Ptr),
     };
     let construction = match arguments.construction {
         Author::Unfire => Construction::Unfire,
@@ -71,7 +71,7 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     let options = ReverseOptions { mode, construction, unverified: arguments.unverified };
     options.check()?;
     let target = Target { keep_steps: true, ..arguments.files.write.target(Format::Pnml)? };
-    arguments.files.run(&Reverser { options, only_mirrors: arguments.mode == Choice::Strict, target }, limits)
+    arguments.files.run(&Reverser { options, only_mirrors: arguments.mode == WantedMode::Strict, target }, limits)
 }
 
 impl Job for Reverser {

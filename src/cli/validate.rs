@@ -24,7 +24,7 @@ pub struct Arguments {
 }
 
 #[derive(Clone, Copy)]
-enum Outcome {
+enum Validity {
     Valid,
     NotStandard,
     Cest,
@@ -37,7 +37,7 @@ enum Outcome {
 struct Inspection {
     name: String,
     lines: Vec<String>,
-    outcome: Outcome,
+    outcome: Validity,
 }
 
 pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
@@ -59,7 +59,7 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
 impl Inspection {
     /// `None` if the input turns out to be no file of nets.
     fn of(input: Input, from: Option<Format>, budget: &Budget) -> Option<Self> {
-        let mut inspection = Self { name: input.name.clone(), lines: Vec::new(), outcome: Outcome::Valid };
+        let mut inspection = Self { name: input.name.clone(), lines: Vec::new(), outcome: Validity::Valid };
         let bytes = input.load(budget).transpose()?;
         if let Err(error) = bytes.and_then(|bytes| inspection.check(bytes, from, budget)) {
             inspection.fail(&error);
@@ -78,7 +78,7 @@ impl Inspection {
                 Ok(Content::Net(_)) => {}
                 Ok(Content::System(system)) => {
                     let broken = broken_axioms_within(&system, budget)?;
-                    self.outcome = if broken.is_empty() { Outcome::Cest } else { Outcome::NotCest };
+                    self.outcome = if broken.is_empty() { Validity::Cest } else { Validity::NotCest };
                     for axiom in broken {
                         self.lines.push(format!("{}: {}", self.name, axiom.explanation(&system)));
                     }
@@ -97,7 +97,7 @@ impl Inspection {
             self.lines.push(format!("... and {} more", findings.count - findings.departures.len()));
         }
         if findings.count > 0 {
-            self.outcome = Outcome::NotStandard;
+            self.outcome = Validity::NotStandard;
         }
         Ok(findings.entries)
     }
@@ -108,11 +108,11 @@ impl Inspection {
 
     fn fail(&mut self, error: &Error) {
         self.lines.push(terminal::describe(Some(&self.name), error));
-        self.outcome = if matches!(error, Error::Undecided(_)) { Outcome::Undecided } else { Outcome::Unreadable };
+        self.outcome = if matches!(error, Error::Undecided(_)) { Validity::Undecided } else { Validity::Unreadable };
     }
 }
 
-impl Outcome {
+impl Validity {
     fn words(self) -> &'static str {
         match self {
             Self::Valid => "valid",

@@ -29,7 +29,7 @@ struct Chord {
 }
 
 /// The effects of `width` counters, action by action.
-struct Block {
+struct CounterColumns {
     effects: Vec<i64>,
     width: usize,
 }
@@ -72,7 +72,7 @@ impl Cycles {
                 effects[action.index()] = effects[action.index()].wrapping_add(factor.wrapping_mul(change));
             }
         }
-        first_chord(space, &Block { effects, width: 1 }, first, |a, b| Some(a.wrapping_add(b)), budget)
+        first_chord(space, &CounterColumns { effects, width: 1 }, first, |a, b| Some(a.wrapping_add(b)), budget)
     }
 
     fn chord_of_any_counter(&self, space: &ExplicitSpace, budget: &Budget) -> Limited<Option<Chord>> {
@@ -85,8 +85,13 @@ impl Cycles {
                     effects[action.index() * width + column] = change;
                 }
             }
-            let chord =
-                first_chord(space, &Block { effects, width }, ExplicitSpace::INITIAL, i64::checked_add, budget)?;
+            let chord = first_chord(
+                space,
+                &CounterColumns { effects, width },
+                ExplicitSpace::INITIAL,
+                i64::checked_add,
+                budget,
+            )?;
             if chord.is_some() {
                 return Ok(chord);
             }
@@ -112,7 +117,7 @@ impl Cycles {
 /// The first chord that starts at `first` or later.
 fn first_chord(
     space: &ExplicitSpace,
-    Block { effects, width }: &Block,
+    CounterColumns { effects, width }: &CounterColumns,
     first: StateIx,
     add: impl Fn(i64, i64) -> Option<i64>,
     budget: &Budget,

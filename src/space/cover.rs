@@ -19,13 +19,13 @@ const LONGEST_RUN: usize = 1 << 20;
 struct TreeNode {
     marking: Marking,
     /// `None` for the root.
-    parent: Option<TreeEdge>,
+    parent: Option<Parent>,
     /// In the order in which they were made.
     accelerations: Vec<Acceleration>,
 }
 
 #[derive(Clone, Copy)]
-struct TreeEdge {
+struct Parent {
     node: usize,
     action: ActionIx,
 }
@@ -103,7 +103,7 @@ impl<'a> Coverability<'a> {
                 if tree.nodes.iter().rev().any(|node| covers(&node.marking, &marking)) {
                     continue;
                 }
-                let node = tree.accelerated(marking, TreeEdge { node: parent, action: a });
+                let node = tree.accelerated(marking, Parent { node: parent, action: a });
                 tree.lease.grow(size_of::<TreeNode>() + size_of_val(&node.marking.raw[..]))?;
                 let omegas = node.marking.iter().filter(|&&count| count == OMEGA).count();
                 open.push((omegas, Reverse(tree.nodes.len())));
@@ -115,10 +115,10 @@ impl<'a> Coverability<'a> {
     }
 
     /// The node for a marking, with omega wherever it has grown since an ancestor that it covers.
-    fn accelerated(&self, mut marking: Marking, parent: TreeEdge) -> TreeNode {
+    fn accelerated(&self, mut marking: Marking, parent: Parent) -> TreeNode {
         let mut accelerations = Vec::new();
         let mut edge = Some(parent);
-        while let Some(TreeEdge { node: ancestor, .. }) = edge {
+        while let Some(Parent { node: ancestor, .. }) = edge {
             let earlier = &self.nodes[ancestor].marking;
             if covers(&marking, earlier) {
                 let has_grown = |&place: &PlaceIx| marking[place] != OMEGA && marking[place] > earlier[place];

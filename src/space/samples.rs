@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use crate::model::{ActionIx, ArcKind, ByAction, Flow, Marking, Net, NetBuilder, PlaceIx};
 
-pub struct Sample {
+pub struct SampleNet {
     pub flow: Flow,
     /// Each reachable marking, with the one that each action leads to.
     pub graph: BTreeMap<Marking, ByAction<Option<Marking>>>,
@@ -25,7 +25,7 @@ pub enum Feature {
     Growing,
 }
 
-impl Sample {
+impl SampleNet {
     /// It has at least a twentieth of `most_states`.
     pub fn new(random: &mut Rng, feature: Feature, most_states: usize) -> Self {
         loop {

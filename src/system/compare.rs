@@ -12,7 +12,7 @@ use crate::model::{
 };
 
 /// A state's choice, its image, and its two lists of edges with the allocator's least blocks.
-const BYTES_PER_STATE: usize = size_of::<Choice>() + 16 + 2 * (size_of::<Vec<usize>>() + 32);
+const BYTES_PER_STATE: usize = size_of::<ImageChoice>() + 16 + 2 * (size_of::<Vec<usize>>() + 32);
 /// An edge is listed at its ends, in lists that may have room for twice their length.
 const BYTES_PER_EDGE: usize = 4 * size_of::<usize>();
 
@@ -97,16 +97,16 @@ struct Matching<'a> {
 }
 
 /// The images that are left to try for one state. They are tried from the last.
-struct Choice {
+struct ImageChoice {
     state: StateIx,
-    pool: Pool,
+    pool: ImagePool,
     /// Positions in the pool.
     untried: Range<usize>,
 }
 
 /// A list of states of `large`.
 #[derive(Clone, Copy)]
-enum Pool {
+enum ImagePool {
     /// The targets of the edges from this state.
     Successors(StateIx),
     /// The sources of the edges into this state.
@@ -153,7 +153,7 @@ impl<'a> Matching<'a> {
 
     /// Matches the states in the order of a spanning forest. If that fails, gives the last of the deepest dead ends.
     fn complete(&mut self, forest: &[TreeState]) -> Limited<Option<Exclusion>> {
-        let mut choices: Vec<Choice> = Vec::new();
+        let mut choices: Vec<ImageChoice> = Vec::new();
         let mut deepest = 0;
         let mut dead_end = None;
         while let Some(&tree_state) = forest.get(choices.len()) {
@@ -178,7 +178,7 @@ impl<'a> Matching<'a> {
     }
 
     /// Gives the last state that has another image that one. False if none has.
-    fn backtrack(&mut self, choices: &mut Vec<Choice>) -> Limited<bool> {
+    fn backtrack(&mut self, choices: &mut Vec<ImageChoice>) -> Limited<bool> {
         while let Some(choice) = choices.last_mut() {
             if let Some(image) = self.image[choice.state].take() {
                 self.is_taken[image] = false;
@@ -198,7 +198,7 @@ impl<'a> Matching<'a> {
     }
 
     /// The image of a state must be joined to that of its parent as the two states are.
-    fn choice_for(&self, TreeState { state, origin }: TreeState) -> Choice {
+    fn choice_for(&self, TreeState { state, origin }: TreeState) -> ImageChoice {
         if let Some(origin) = origin
             && let Some(parent) = self.image[origin.parent]
         {
@@ -206,30 +206,32 @@ impl<'a> Matching<'a> {
             return match origin.direction {
                 Traversal::Forward => {
                     let untried = with_step(self.large.edges_from(parent), step);
-                    Choice { state, pool: Pool::Successors(parent), untried }
+                    ImageChoice { state, pool: ImagePool::Successors(parent), untried }
                 }
-                Traversal::Backward => {
-                    Choice { state, pool: Pool::Predecessors(parent), untried: with_step(&self.incoming[parent], step) }
-                }
+                Traversal::Backward => ImageChoice {
+                    state,
+                    pool: ImagePool::Predecessors(parent),
+                    untried: with_step(&self.incoming[parent], step),
+                },
             };
         }
         if self.small.is_initial(state) {
-            Choice { state, pool: Pool::Initial, untried: 0..self.large.initial.len() }
+            ImageChoice { state, pool: ImagePool::Initial, untried: 0..self.large.initial.len() }
         } else {
-            Choice { state, pool: Pool::All, untried: 0..self.large.states.len() }
+            ImageChoice { state, pool: ImagePool::All, untried: 0..self.large.states.len() }
         }
     }
 
-    fn next_image(&self, choice: &mut Choice) -> Limited<Next> {
+    fn next_image(&self, choice: &mut ImageChoice) -> Limited<Next> {
         let mut lost_edge = None;
         self.budget.tick()?;
         while let Some(position) = choice.untried.next_back() {
             self.budget.tick_at(position)?;
             let candidate = match choice.pool {
-                Pool::Successors(source) => self.large.edges_from(source)[position].target,
-                Pool::Predecessors(target) => self.incoming[target][position].source,
-                Pool::Initial => self.large.initial[position],
-                Pool::All => StateIx::new(position),
+                ImagePool::Successors(source) => self.large.edges_from(source)[position].target,
+                ImagePool::Predecessors(target) => self.incoming[target][position].source,
+                ImagePool::Initial => self.large.initial[position],
+                ImagePool::All => StateIx::new(position),
             };
             if self.is_taken[candidate] || self.small.is_initial(choice.state) != self.large.is_initial(candidate) {
                 continue;

@@ -21,7 +21,7 @@ pub fn constant_effect(system: &TransitionSystem, budget: &Budget) -> Limited<Op
         if has_passed[start] {
             continue;
         }
-        let part = Part::reachable_from(system, start, budget)?;
+        let part = Subsystem::reachable_from(system, start, budget)?;
         if let Some(paths) = part.diverging_paths(start, budget)? {
             return Ok(Some(paths));
         }
@@ -33,14 +33,14 @@ pub fn constant_effect(system: &TransitionSystem, budget: &Budget) -> Limited<Op
 }
 
 /// Some states of a system with their edges, numbered anew so that the rest costs nothing.
-struct Part {
+struct Subsystem {
     /// The system's own numbers, in rising order.
     states: ByState<StateIx>,
     edges: Vec<Edge>,
     lease: Lease,
 }
 
-impl Part {
+impl Subsystem {
     fn reachable_from(system: &TransitionSystem, start: StateIx, budget: &Budget) -> Limited<Self> {
         let states = system.reachable_from(&[start], budget)?;
         let lease = budget.lease(size_of_val(&states[..]))?;

@@ -21,7 +21,7 @@ pub(super) struct PlaceLoad {
 }
 
 /// A step of the original that the reversed net lacks, once some actions have fired.
-pub(super) struct MissingStep {
+pub(super) struct LostStep {
     pub fire_first: Run,
     pub deviation: Deviation,
 }
@@ -68,13 +68,13 @@ impl PlaceLoad {
     }
 
     /// What is missing, given a step of the original that overloads a required place.
-    pub fn missing(&self, step: &Step, original: &Flow) -> MissingStep {
+    pub fn missing(&self, step: &Step, original: &Flow) -> LostStep {
         let is_undone = |action: ActionIx| self.undone.binary_search(&action).is_ok();
         let undone: Step = step.iter().filter(|&(action, _)| is_undone(action)).collect();
         let fired: Step = step.iter().filter(|&(action, _)| !is_undone(action)).collect();
         // An action without effect may occur more often than any run is long, and need not fire.
         let moving: Step = undone.iter().filter(|&(action, _)| !original.actions[action].effect.is_empty()).collect();
-        MissingStep { fire_first: moving.occurrences().collect(), deviation: Deviation::Missing { fired, undone } }
+        LostStep { fire_first: moving.occurrences().collect(), deviation: Deviation::Missing { fired, undone } }
     }
 
     /// Whether one of these places of `flow` bears the whole load anyway, as each action takes that much from it.

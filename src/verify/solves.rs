@@ -12,7 +12,7 @@ use crate::space::steps::each_step;
 const BYTES_PER_STATE: usize = 128;
 
 /// A state whose edges are still to be checked.
-struct Visit {
+struct PairedState {
     state: StateIx,
     marking: Marking,
 }
@@ -32,8 +32,8 @@ pub(crate) fn solves(
     // States and markings must be paired one to one.
     let mut state_of: Map<Marking, StateIx> = Map::from_iter([(marking.clone(), start)]);
     let mut paired: Set<StateIx> = Set::from_iter([start]);
-    let mut open = vec![Visit { state: start, marking }];
-    while let Some(Visit { state, marking }) = open.pop() {
+    let mut open = vec![PairedState { state: start, marking }];
+    while let Some(PairedState { state, marking }) = open.pop() {
         budget.tick()?;
         // With as many steps as edges, and each edge's own step among them, the net has no others.
         let edges = system.edges_from(state);
@@ -51,7 +51,7 @@ pub(crate) fn solves(
                 None if paired.insert(edge.target) => {
                     lease.resize(paired.len() * (BYTES_PER_STATE + marking_bytes) + open.len() * marking_bytes)?;
                     state_of.insert(next.clone(), edge.target);
-                    open.push(Visit { state: edge.target, marking: next });
+                    open.push(PairedState { state: edge.target, marking: next });
                 }
                 _ => return Ok(Some(Mismatch::Edge(edge.clone()))),
             }

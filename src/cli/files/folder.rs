@@ -35,7 +35,7 @@ struct Log {
 }
 
 #[derive(Default)]
-struct Tally(Vec<Exit>);
+struct Exits(Vec<Exit>);
 
 pub fn run(paths: &[PathBuf], path: &Path, read: &ReadOptions, job: &dyn Job, limits: &LimitOptions) -> Result<Exit> {
     let pool = limits.pool();
@@ -50,7 +50,7 @@ pub fn run(paths: &[PathBuf], path: &Path, read: &ReadOptions, job: &dyn Job, li
     let sources = inputs.iter().filter_map(|input| input.path()?.canonicalize().ok()).collect();
     let folder = Folder { path, read, job, stems, sources, written: Mutex::default() };
 
-    let mut tally = Tally::default();
+    let mut tally = Exits::default();
     pool.run(inputs, |input, budget| folder.process(input, budget), &mut tally)?;
     terminal::tell(&tally.summary(path));
     Ok(Exit::worst(tally.0))
@@ -130,7 +130,7 @@ impl Log {
     }
 }
 
-impl Sink<Log> for Tally {
+impl Sink<Log> for Exits {
     fn next(&mut self, log: Log) -> Result<()> {
         for line in &log.lines {
             terminal::tell(line);
@@ -140,7 +140,7 @@ impl Sink<Log> for Tally {
     }
 }
 
-impl Tally {
+impl Exits {
     fn summary(&self, folder: &Path) -> String {
         let count = |exit: Exit| self.0.iter().filter(|&&other| other == exit).count();
         format!(

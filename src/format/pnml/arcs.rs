@@ -1,8 +1,8 @@
 //! Arcs, each with the meaning that its tool gives it.
 
 use super::arc_labels::{self, ArcLabels, Constants, GivenKind};
+use super::referents::{End, Referent};
 use super::structure::{Item, Structure};
-use super::targets::{End, Target};
 use super::xml::{Element, attribute, id_of, tag};
 use crate::error::{Error, Result};
 use crate::format::WarningKind;
@@ -10,14 +10,14 @@ use crate::model::{Arc, ArcKind, Look, NetBuilder, Node, Through};
 
 /// The place and transition that an arc joins.
 #[derive(Clone, Copy)]
-struct Ends {
+struct ArcEnds {
     place: usize,
     transition: usize,
     through: Through,
     points_at_place: bool,
 }
 
-impl Ends {
+impl ArcEnds {
     /// `None` for two nodes of one kind.
     fn between(source: End, target: End) -> Option<Self> {
         let (place, transition) = match (source.node, target.node) {
@@ -83,7 +83,7 @@ impl<'a> Structure<'a> {
     }
 
     /// A special arc always tests its place, so one that points there is turned round.
-    fn arc_kind(&mut self, element: Element<'a>, ends: Ends, labels: &mut ArcLabels) -> ArcKind {
+    fn arc_kind(&mut self, element: Element<'a>, ends: ArcEnds, labels: &mut ArcLabels) -> ArcKind {
         let Some(GivenKind::Special(kind)) = labels.kind else {
             return if ends.points_at_place { ArcKind::Output } else { ArcKind::Input };
         };
@@ -130,13 +130,13 @@ impl<'a> Structure<'a> {
     }
 
     /// The one way to read two ids as a place and a transition; `None` if one is a refined transition.
-    fn ends(&self, item: Item<'a>, from: &str, to: &str) -> Result<Option<Ends>> {
+    fn ends(&self, item: Item<'a>, from: &str, to: &str) -> Result<Option<ArcEnds>> {
         let mut found = None;
-        for source in self.targets.of(from, item.scope) {
-            for target in self.targets.of(to, item.scope) {
+        for source in self.referents.of(from, item.scope) {
+            for target in self.referents.of(to, item.scope) {
                 self.context.meter.tick()?;
-                let (Target::Node(source), Target::Node(target)) = (source, target) else { return Ok(None) };
-                let Some(ends) = Ends::between(source, target) else { continue };
+                let (Referent::Node(source), Referent::Node(target)) = (source, target) else { return Ok(None) };
+                let Some(ends) = ArcEnds::between(source, target) else { continue };
                 if found.is_some() {
                     let message =
                         format!("the arc from `{from}` to `{to}` is ambiguous: several nodes have one of these ids");
@@ -152,12 +152,12 @@ impl<'a> Structure<'a> {
     }
 
     fn no_ends(&self, item: Item<'a>, from: &str, to: &str) -> Error {
-        let source = self.targets.of(from, item.scope).next();
-        let target = self.targets.of(to, item.scope).next();
+        let source = self.referents.of(from, item.scope).next();
+        let target = self.referents.of(to, item.scope).next();
         let message = match (source, target) {
             (None, _) => format!("the arc's source `{from}` is not a node of this net"),
             (_, None) => format!("the arc's target `{to}` is not a node of this net"),
-            (Some(Target::Node(end)), _) if end.node.is_place() => {
+            (Some(Referent::Node(end)), _) if end.node.is_place() => {
                 format!("the arc from `{from}` to `{to}` joins two places")
             }
             _ => format!("the arc from `{from}` to `{to}` joins two transitions"),

@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use super::graphics::{self, Owner};
 use super::labels::value;
 use super::references::PendingReference;
+use super::referents::{End, ID_BYTES, Referent, Referents};
 use super::structure::{GivenCapacity, Item, Structure};
-use super::targets::{End, ID_BYTES, Target, Targets};
 use super::xml::{Element, attribute, child, elements, id_of, tag};
 use crate::error::Result;
 use crate::format::{WarningKind, marks};
@@ -46,20 +46,21 @@ impl<'a> Structure<'a> {
             let id = id_of(item.element);
             let namesake = self.visible_namesake(item, shared.contains_key(id))?;
             if tag(item.element).starts_with("reference") {
-                let meaning = self.targets.add(id, item.scope, Target::Pending(pending.len()));
+                let meaning = self.referents.add(id, item.scope, Referent::Pending(pending.len()));
                 self.context.meter.push(&mut pending, PendingReference { item, meaning })?;
                 continue;
             }
-            let target = if tag(item.element) == "transition" && refined.contains(&Refined { scope: item.scope, id }) {
+            let referent = if tag(item.element) == "transition" && refined.contains(&Refined { scope: item.scope, id })
+            {
                 let message = || format!("transition `{id}` is replaced by its subprocess");
                 self.context.warn(item.element, WarningKind::Rewritten, "refined", message);
-                Target::Refined
+                Referent::Refined
             } else if let Some(node) = namesake {
-                Target::Node(self.add_reference(item, node)?)
+                Referent::Node(self.add_reference(item, node)?)
             } else {
-                Target::Node(End { node: self.add_node(item, shared.get(id).copied())?, reference: None })
+                Referent::Node(End { node: self.add_node(item, shared.get(id).copied())?, reference: None })
             };
-            self.targets.add(id, item.scope, target);
+            self.referents.add(id, item.scope, referent);
         }
         self.resolve_references(&pending)
     }
@@ -70,10 +71,10 @@ impl<'a> Structure<'a> {
         items.sort_by_key(|item| item.scope);
         self.context.meter.charge(ID_BYTES * items.len() + NetBuilder::index_bytes(items.len(), 0))?;
         self.builder.reserve_nodes(items.len());
-        self.targets = Targets::with_capacity(items.len());
+        self.referents = Referents::with_capacity(items.len());
         for item in &items {
             self.context.meter.tick()?;
-            self.targets.announce(id_of(item.element));
+            self.referents.announce(id_of(item.element));
         }
         Ok(items)
     }
@@ -91,13 +92,13 @@ impl<'a> Structure<'a> {
         }
         let is_place = tag(item.element) == "place";
         let mut namesake = None;
-        for (index, meaning) in self.targets.meanings(id).enumerate() {
+        for (index, meaning) in self.referents.meanings(id).enumerate() {
             self.context.meter.tick()?;
             if index == MAX_NAMESAKES {
                 let message = format!("more nodes have the id `{id}` than the limit of {MAX_NAMESAKES}");
                 return Err(self.context.error(item.element, message));
             }
-            if let Target::Node(End { node, .. }) = meaning.target
+            if let Referent::Node(End { node, .. }) = meaning.referent
                 && namesake.is_none()
                 && meaning.scope != item.scope
                 && node.is_place() == is_place
@@ -166,7 +167,7 @@ impl<'a> Structure<'a> {
 
     fn fresh_id(&mut self, stem: &str) -> Result<String> {
         let mut fresh = self.builder.fresh(stem);
-        while self.targets.is_used(&fresh) {
+        while self.referents.is_used(&fresh) {
             self.context.meter.scan(fresh.len())?;
             fresh = self.builder.fresh(&format!("{fresh}_"));
         }

@@ -48,7 +48,7 @@ enum Markup {
 }
 
 /// What lies between a `<` and its `>`.
-struct Extent {
+struct TagExtent {
     /// The offset after it.
     end: usize,
     quoted_values: usize,
@@ -181,7 +181,7 @@ impl<'a> Prescan<'a> {
     }
 
     fn pass_start_tag(&mut self, start: usize) -> Result<()> {
-        let Extent { end, quoted_values } = self.extent(start, b'>');
+        let TagExtent { end, quoted_values } = self.extent(start, b'>');
         let tag = &self.bytes[start..end];
         let declared = self.namespaces_before(end);
         let in_scope = self.open.last().copied().unwrap_or(0) + declared;
@@ -248,8 +248,8 @@ impl<'a> Prescan<'a> {
 
     /// Markup ends at the first `>` or `other_end` outside quotes.
     #[inline]
-    fn extent(&self, start: usize, other_end: u8) -> Extent {
-        let mut extent = Extent { end: start, quoted_values: 0 };
+    fn extent(&self, start: usize, other_end: u8) -> TagExtent {
+        let mut extent = TagExtent { end: start, quoted_values: 0 };
         while let Some(&byte) = self.bytes.get(extent.end) {
             extent.end += 1;
             if byte == b'>' || byte == other_end {

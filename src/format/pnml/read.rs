@@ -8,8 +8,8 @@ use super::document::{Document, with_document};
 use super::graphics::Owner;
 use super::nodes::Shared;
 use super::nupn;
+use super::referents::{End, Referent};
 use super::structure::Structure;
-use super::targets::{End, Target};
 use super::xml::{Element, attribute, elements, id_of, tag};
 use crate::error::{Error, Result};
 use crate::format::{Content, Entry, Imported, Source, WarningKind, ids, marks};
@@ -157,8 +157,8 @@ impl<'a> Structure<'a> {
 
     fn final_place(&self, entry: Element<'a>) -> Result<usize> {
         let id = attribute(entry, "idref").unwrap_or_default();
-        let mut places = self.targets.of(id, 0).filter_map(|target| match target {
-            Target::Node(End { node: Node::Place(place), .. }) => Some(place),
+        let mut places = self.referents.of(id, 0).filter_map(|referent| match referent {
+            Referent::Node(End { node: Node::Place(place), .. }) => Some(place),
             _ => None,
         });
         if let Some(place) = places.next()

@@ -1,8 +1,8 @@
 //! Reference nodes, which may refer to each other.
 
 use super::graphics::{self, Owner};
+use super::referents::{End, Referent};
 use super::structure::{Item, Structure};
-use super::targets::{End, Target};
 use super::xml::{Element, attribute, elements, id_of, tag};
 use crate::error::{Error, Result};
 use crate::format::WarningKind;
@@ -23,7 +23,7 @@ impl<'a> Structure<'a> {
         }
         for (reference, node) in pending.iter().zip(nodes.into_iter().flatten()) {
             let end = self.add_reference(reference.item, node)?;
-            self.targets.resolve(reference.meaning, end);
+            self.referents.resolve(reference.meaning, end);
         }
         Ok(())
     }
@@ -35,8 +35,8 @@ impl<'a> Structure<'a> {
         while nodes[last].is_none() {
             self.context.meter.tick()?;
             match self.referred_to(pending[last].item, pending)? {
-                Target::Node(end) => nodes[last] = Some(end.node),
-                Target::Pending(next) if chain.len() <= pending.len() => {
+                Referent::Node(end) => nodes[last] = Some(end.node),
+                Referent::Pending(next) if chain.len() <= pending.len() => {
                     chain.push(next);
                     last = next;
                 }
@@ -50,22 +50,22 @@ impl<'a> Structure<'a> {
     }
 
     /// The one node or reference of the right kind that a reference names.
-    fn referred_to(&self, item: Item<'a>, pending: &[PendingReference<'a>]) -> Result<Target> {
+    fn referred_to(&self, item: Item<'a>, pending: &[PendingReference<'a>]) -> Result<Referent> {
         let element = item.element;
         let wants_place = tag(element) == "referencePlace";
-        let mut fitting = self.targets.of(referred_id(element), item.scope).filter(|&target| match target {
-            Target::Node(end) => end.node.is_place() == wants_place,
-            Target::Pending(other) => tag(pending[other].item.element) == tag(element),
-            Target::Refined => false,
+        let mut fitting = self.referents.of(referred_id(element), item.scope).filter(|&referent| match referent {
+            Referent::Node(end) => end.node.is_place() == wants_place,
+            Referent::Pending(other) => tag(pending[other].item.element) == tag(element),
+            Referent::Refined => false,
         });
-        let Some(target) = fitting.next() else {
+        let Some(referent) = fitting.next() else {
             let kind = if wants_place { "place" } else { "transition" };
             return Err(self.bad_reference(element, &format!("names no {kind} of this net")));
         };
         if fitting.next().is_some() {
             return Err(self.bad_reference(element, "is ambiguous: several nodes have that id"));
         }
-        Ok(target)
+        Ok(referent)
     }
 
     fn bad_reference(&self, element: Element<'a>, fault: &str) -> Error {

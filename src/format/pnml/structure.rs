@@ -3,7 +3,7 @@
 use super::context::Context;
 use super::graphics::Owner;
 use super::nupn;
-use super::targets::Targets;
+use super::referents::Referents;
 use super::xml::{Element, Elements, attribute, elements, id_of, tag};
 use crate::error::Result;
 use crate::model::{Capacity, NetBuilder, Page};
@@ -16,7 +16,7 @@ pub struct Structure<'a> {
     /// Places, transitions and references.
     pub nodes: Vec<Item<'a>>,
     pub arcs: Vec<Item<'a>>,
-    pub targets: Targets<'a>,
+    pub referents: Referents<'a>,
     pub capacities: Vec<GivenCapacity<'a>>,
     /// The NUPN data of the net and its pages.
     pub nupn: Vec<Element<'a>>,
@@ -62,7 +62,7 @@ impl<'a> Structure<'a> {
             scopes: Vec::new(),
             nodes: Vec::new(),
             arcs: Vec::new(),
-            targets: Targets::default(),
+            referents: Referents::default(),
             capacities: Vec::new(),
             nupn: Vec::new(),
         }

@@ -16,7 +16,7 @@ const ID_BYTES: usize = 96;
 const OBJECTS: [&str; 6] = ["page", "place", "transition", "referencePlace", "referenceTransition", "arc"];
 const LABELS: [&str; 3] = ["name", "initialMarking", "inscription"];
 
-pub(crate) struct Findings {
+pub(crate) struct Validation {
     /// The first ones, in the order of the file.
     pub departures: Vec<Diagnostic>,
     /// Of all departures.
@@ -66,11 +66,11 @@ struct Validator<'a> {
 }
 
 /// Where the file departs from the standard, and what reading it gives.
-pub(crate) fn findings(source: &Source) -> Result<Findings> {
+pub(crate) fn findings(source: &Source) -> Result<Validation> {
     with_document(source, validate)
 }
 
-fn validate(document: Document<'_>) -> Result<Findings> {
+fn validate(document: Document<'_>) -> Result<Validation> {
     let entries = super::read::entries(document)?;
     let mut validator = Validator {
         document,
@@ -85,7 +85,11 @@ fn validate(document: Document<'_>) -> Result<Findings> {
     validator.check_arcs()?;
     validator.departures.sort();
     let locate = |departure: Departure| document.source.diagnostic(departure.offset, departure.message);
-    Ok(Findings { departures: validator.departures.into_iter().map(locate).collect(), count: validator.count, entries })
+    Ok(Validation {
+        departures: validator.departures.into_iter().map(locate).collect(),
+        count: validator.count,
+        entries,
+    })
 }
 
 impl<'a> Validator<'a> {

@@ -6,7 +6,7 @@ use super::{BYTES_PER_PART, Drawing, Head, Link, Placing, Shape, Style};
 use crate::error::Result;
 use crate::limits::{Limited, Meter};
 use crate::model::{Position, TransitionSystem};
-use crate::picture::layout::{Layout, Line, lay_out};
+use crate::picture::layout::{Arrangement, Line, lay_out};
 
 /// Every link has a label, so states are set further apart than a net's nodes.
 const ROOM_ACROSS: f64 = 1.6;
@@ -17,7 +17,7 @@ impl Drawing {
         placing.admit(system.states.len(), system.edges.len())?;
         meter.charge(BYTES_PER_PART * system.states.len())?;
         let links = links(system, meter)?;
-        let mut layout = Layout::default();
+        let mut layout = Arrangement::default();
         if placing == Placing::Unfire {
             let forward = links.iter().filter(|link| link.style == Style::Plain);
             let lines: Vec<Line> = forward.map(|link| link.line).collect();

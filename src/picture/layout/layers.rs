@@ -21,7 +21,7 @@ const ONE_SIDED_SWEEPS: usize = 12;
 const SWEEPS: usize = 17;
 
 #[derive(Default)]
-pub struct Layout {
+pub struct Arrangement {
     pub positions: Vec<Position>,
     /// For each line that spans several layers.
     pub bends: Map<Line, Vec<Position>>,
@@ -43,13 +43,13 @@ struct Wish {
 }
 
 /// Vertices that touch, and so move together.
-struct Block {
+struct Cluster {
     sum_of_shifts: f64,
     size: usize,
 }
 
 /// `roots` are put on the left where possible.
-pub fn lay_out(count: usize, lines: &[Line], roots: &[Vertex], meter: &Meter) -> Limited<Layout> {
+pub fn lay_out(count: usize, lines: &[Line], roots: &[Vertex], meter: &Meter) -> Limited<Arrangement> {
     let layered = Layered::new(layer_of_each(count, lines, roots), lines);
     let heights = layered.heights(meter)?;
     let top = heights.iter().copied().fold(f64::INFINITY, f64::min);
@@ -64,7 +64,7 @@ pub fn lay_out(count: usize, lines: &[Line], roots: &[Vertex], meter: &Meter) ->
         bends.insert(line.turned(), corners.iter().rev().copied().collect());
         bends.insert(line, corners);
     }
-    Ok(Layout { positions: (0..count).map(position).collect(), bends })
+    Ok(Arrangement { positions: (0..count).map(position).collect(), bends })
 }
 
 /// The inner points at which a path changes direction.
@@ -145,12 +145,12 @@ impl Layered {
 
     /// Puts vertices, in this order, as near their wishes as their rows allow. Crowded ones move as a block.
     fn spread(&self, wishes: &[Wish], heights: &mut [f64]) {
-        let mut blocks: Vec<Block> = Vec::new();
+        let mut blocks: Vec<Cluster> = Vec::new();
         let mut packed = 0.0;
         for wish in wishes {
             let row = if wish.vertex < self.given { ROW } else { BEND_ROW };
             heights[wish.vertex] = packed + row / 2.0;
-            let mut block = Block { sum_of_shifts: wish.y - packed - row / 2.0, size: 1 };
+            let mut block = Cluster { sum_of_shifts: wish.y - packed - row / 2.0, size: 1 };
             packed += row;
             while let Some(above) = blocks.pop_if(|above| above.shift() > block.shift()) {
                 block.sum_of_shifts += above.sum_of_shifts;
@@ -165,7 +165,7 @@ impl Layered {
     }
 }
 
-impl Block {
+impl Cluster {
     fn shift(&self) -> f64 {
         self.sum_of_shifts / self.size as f64
     }

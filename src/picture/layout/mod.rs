@@ -7,7 +7,7 @@ mod pages;
 mod rank;
 
 pub use complete::complete;
-pub use layers::{Layout, lay_out};
+pub use layers::{Arrangement, lay_out};
 pub use pages::flatten;
 
 use crate::model::{Look, Net};

@@ -6,7 +6,7 @@ use crate::model::Net;
 
 /// The heights between which the nodes of a page lie.
 #[derive(Clone, Copy)]
-struct Extent {
+struct PageExtent {
     top: f64,
     bottom: f64,
 }
@@ -45,11 +45,11 @@ pub fn flatten(net: &mut Net) {
 }
 
 /// `None` for a page on which nothing has a position.
-fn extents(net: &Net) -> Vec<Option<Extent>> {
+fn extents(net: &Net) -> Vec<Option<PageExtent>> {
     let mut extents = vec![None; net.pages.len().max(1)];
     for look in net.nodes().map(|node| net.look_of(node)) {
         let Some(position) = look.position else { continue };
-        let extent = extents[look.page].get_or_insert(Extent { top: position.y, bottom: position.y });
+        let extent = extents[look.page].get_or_insert(PageExtent { top: position.y, bottom: position.y });
         extent.top = extent.top.min(position.y);
         extent.bottom = extent.bottom.max(position.y);
     }
@@ -57,7 +57,7 @@ fn extents(net: &Net) -> Vec<Option<Extent>> {
 }
 
 /// How far each page moves down.
-fn shifts(extents: &[Option<Extent>]) -> Vec<f64> {
+fn shifts(extents: &[Option<PageExtent>]) -> Vec<f64> {
     let mut shifts = vec![0.0; extents.len()];
     let mut filled_to: Option<f64> = None;
     for (shift, extent) in shifts.iter_mut().zip(extents) {

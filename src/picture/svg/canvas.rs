@@ -1,6 +1,6 @@
 //! The elements of an SVG picture. Sizes are in pixels, and were chosen by eye.
 
-use super::geometry::{BOX_SHARE, Bounds, Segment};
+use super::geometry::{BOX_SHARE, Frame, Segment};
 use crate::model::Position;
 use crate::picture::drawing::{Head, Paint, Style};
 
@@ -26,7 +26,7 @@ pub struct Canvas {
     /// On top, so that no label hides the direction or kind of an arc.
     heads: String,
     /// Of everything that must be in view.
-    bounds: Option<Bounds>,
+    bounds: Option<Frame>,
 }
 
 fn show_points(points: &[Position]) -> String {
@@ -34,12 +34,12 @@ fn show_points(points: &[Position]) -> String {
 }
 
 impl Canvas {
-    pub fn bounds(&self) -> Bounds {
+    pub fn bounds(&self) -> Frame {
         self.bounds.unwrap_or_default()
     }
 
     fn keep_in_view(&mut self, centre: Position, half_width: f64, half_height: f64) {
-        let bounds = self.bounds.get_or_insert(Bounds::of(centre));
+        let bounds = self.bounds.get_or_insert(Frame::of(centre));
         bounds.include(Position { x: centre.x - half_width, y: centre.y - half_height });
         bounds.include(Position { x: centre.x + half_width, y: centre.y + half_height });
     }
@@ -144,7 +144,7 @@ impl Canvas {
     }
 
     pub fn finish(self, title: &str) -> String {
-        let Bounds { low, high } = self.bounds();
+        let Frame { low, high } = self.bounds();
         let x = (low.x - MARGIN).floor();
         let y = (low.y - MARGIN).floor();
         let width = (high.x - low.x + 2.0 * MARGIN).ceil();

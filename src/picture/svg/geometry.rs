@@ -48,12 +48,12 @@ impl Segment {
 
 /// The least rectangle around some points.
 #[derive(Clone, Copy, Default)]
-pub struct Bounds {
+pub struct Frame {
     pub low: Position,
     pub high: Position,
 }
 
-impl Bounds {
+impl Frame {
     pub fn of(point: Position) -> Self {
         Self { low: point, high: point }
     }

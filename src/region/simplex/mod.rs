@@ -42,22 +42,22 @@ impl Unknown {
         }
     }
 
-    fn parts(self) -> &'static [Part] {
+    fn parts(self) -> &'static [SignedPart] {
         match self {
-            Self::Axis(_) => &[Part::Positive, Part::Negative],
-            Self::Amount(_) => &[Part::Positive],
+            Self::Axis(_) => &[SignedPart::Positive, SignedPart::Negative],
+            Self::Amount(_) => &[SignedPart::Positive],
         }
     }
 }
 
 /// An unknown is its positive part less its negative part.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-enum Part {
+enum SignedPart {
     Positive,
     Negative,
 }
 
-impl Part {
+impl SignedPart {
     fn signed<S: Scalar>(self, value: &S) -> S {
         match self {
             Self::Positive => value.clone(),
@@ -69,13 +69,13 @@ impl Part {
 /// No variable may be negative.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum Variable {
-    Part(Unknown, Part),
+    SignedPart(Unknown, SignedPart),
     /// By how much the row with this id holds.
     Slack(usize),
 }
 
 #[derive(Debug, Clone, Copy)]
-enum Position {
+enum TableauPosition {
     Row(usize),
     Column(usize),
 }
@@ -124,7 +124,7 @@ pub struct Simplex<S> {
     columns: Vec<Variable>,
     /// The reduced cost of each column.
     costs: Vec<S>,
-    positions: Map<Variable, Position>,
+    positions: Map<Variable, TableauPosition>,
 }
 
 fn add_multiple<S: Scalar>(target: &mut [S], factor: &S, source: &[S]) {
@@ -145,7 +145,8 @@ impl<S: Scalar> Simplex<S> {
 
     /// The size that the tableau will have with one more row, so that it can be leased first.
     pub fn bytes_with_row(&self, terms: &[(Unknown, i64)]) -> usize {
-        let is_new = |unknown: &Unknown| !self.positions.contains_key(&Variable::Part(*unknown, Part::Positive));
+        let is_new =
+            |unknown: &Unknown| !self.positions.contains_key(&Variable::SignedPart(*unknown, SignedPart::Positive));
         let new_columns: usize = terms.iter().map(|term| term.0).filter(is_new).map(|new| new.parts().len()).sum();
         Self::bytes_for(self.rows.len() + 1, self.columns.len() + new_columns)
     }
@@ -176,24 +177,24 @@ impl<S: Scalar> Simplex<S> {
         for &(unknown, coefficient) in terms {
             for &part in unknown.parts() {
                 let factor = part.signed(&S::of(coefficient));
-                match self.positions[&Variable::Part(unknown, part)] {
-                    Position::Column(column) => new.terms[column] = new.terms[column].plus(&factor),
-                    Position::Row(row) => {
+                match self.positions[&Variable::SignedPart(unknown, part)] {
+                    TableauPosition::Column(column) => new.terms[column] = new.terms[column].plus(&factor),
+                    TableauPosition::Row(row) => {
                         new.value.add_product(&factor, &self.rows[row].value);
                         add_multiple(&mut new.terms, &factor, &self.rows[row].terms);
                     }
                 }
             }
         }
-        self.positions.insert(new.variable, Position::Row(self.rows.len()));
+        self.positions.insert(new.variable, TableauPosition::Row(self.rows.len()));
         self.rows.push(new);
     }
 
     fn add_columns(&mut self, unknown: Unknown, cost: i64) {
         for &part in unknown.parts() {
-            let variable = Variable::Part(unknown, part);
+            let variable = Variable::SignedPart(unknown, part);
             if let Entry::Vacant(entry) = self.positions.entry(variable) {
-                entry.insert(Position::Column(self.columns.len()));
+                entry.insert(TableauPosition::Column(self.columns.len()));
                 self.columns.push(variable);
                 self.costs.push(S::of(cost));
             }
@@ -210,7 +211,7 @@ impl<S: Scalar> Simplex<S> {
             self.positions.remove(&row.variable);
         }
         for (index, row) in self.rows.iter().enumerate() {
-            self.positions.insert(row.variable, Position::Row(index));
+            self.positions.insert(row.variable, TableauPosition::Row(index));
         }
     }
 
@@ -237,7 +238,7 @@ impl<S: Scalar> Simplex<S> {
     /// The current point. Unknowns that are left out are zero.
     pub fn values(&self) -> impl Iterator<Item = (Unknown, S)> {
         self.rows.iter().filter_map(|row| match row.variable {
-            Variable::Part(unknown, part) => Some((unknown, part.signed(&row.value))),
+            Variable::SignedPart(unknown, part) => Some((unknown, part.signed(&row.value))),
             Variable::Slack(_) => None,
         })
     }
@@ -297,8 +298,8 @@ impl<S: Scalar> Simplex<S> {
         let leaving = self.rows[row].variable;
         self.rows[row] = Basic { variable: entering, value, terms };
         self.columns[column] = leaving;
-        self.positions.insert(entering, Position::Row(row));
-        self.positions.insert(leaving, Position::Column(column));
+        self.positions.insert(entering, TableauPosition::Row(row));
+        self.positions.insert(leaving, TableauPosition::Column(column));
     }
 
     /// No column raises the negative `row`, so its equation is a contradiction. The slacks in it name the given rows.

@@ -16,7 +16,7 @@ const BYTES_PER_BLOCK: usize = 48;
 
 /// An action, and 64 consecutive ones that may be its partners.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-struct Block {
+struct PartnerBlock {
     action: ActionIx,
     number: u32,
 }
@@ -26,7 +26,7 @@ struct Observed {
     degree: ByAction<u64>,
     /// The partners from the action itself upwards, as bits. Only the blocks that were ever enabled together are here,
     /// so the size follows the concurrency and not the square of the actions.
-    partners: Map<Block, u64>,
+    partners: Map<PartnerBlock, u64>,
     lease: Lease,
 }
 
@@ -37,7 +37,7 @@ impl ExplicitSpace {
 
         let largest_degree = |action: ActionIx| parts.iter().map(|part| part.degree[action]).max().unwrap_or(0);
         let mut concurrency = Concurrency::new(self.flow.actions.keys().map(largest_degree).collect(), budget)?;
-        let mut blocks: Vec<Block> = parts.iter().flat_map(|part| part.partners.keys().copied()).collect();
+        let mut blocks: Vec<PartnerBlock> = parts.iter().flat_map(|part| part.partners.keys().copied()).collect();
         blocks.sort_unstable();
         blocks.dedup();
         for (round, block) in blocks.into_iter().enumerate() {
@@ -68,7 +68,7 @@ impl ExplicitSpace {
                 observed.degree[a] = observed.degree[a].max(actions[a].degree(marking));
                 actions[a].pre.take_from(marking, 1);
                 for others in enabled[position..].chunk_by(|b, c| b.index() / 64 == c.index() / 64) {
-                    let known = observed.block(Block { action: a, number: (others[0].index() / 64) as u32 })?;
+                    let known = observed.block(PartnerBlock { action: a, number: (others[0].index() / 64) as u32 })?;
                     for &b in others {
                         let bit = 1 << (b.index() % 64);
                         if *known & bit == 0 && actions[b].pre.fits_in(marking) {
@@ -85,7 +85,7 @@ impl ExplicitSpace {
 
 impl Observed {
     #[inline]
-    fn block(&mut self, block: Block) -> Limited<&mut u64> {
+    fn block(&mut self, block: PartnerBlock) -> Limited<&mut u64> {
         if self.partners.len() == self.partners.capacity() {
             self.lease.resize(BYTES_PER_BLOCK * 2 * self.partners.len())?;
         }

@@ -9,11 +9,11 @@ use super::Predecessors;
 use crate::limits::unlimited;
 use crate::model::{ActionIx, Marking, Step};
 use crate::space::explore_explicitly;
-use crate::space::samples::{Feature, Sample};
+use crate::space::samples::{Feature, SampleNet};
 use crate::space::steps::each_step;
 
 /// Every step at the marking, as its actions in rising order.
-fn literal_steps(sample: &Sample, marking: &Marking) -> Vec<Vec<ActionIx>> {
+fn literal_steps(sample: &SampleNet, marking: &Marking) -> Vec<Vec<ActionIx>> {
     let mut steps = vec![Vec::new()];
     let mut next = 0;
     while let Some(step) = steps.get(next).cloned() {
@@ -37,7 +37,7 @@ fn the_listed_steps_and_maximal_steps_are_those_of_the_definition() {
     let budget = unlimited();
     let mut with_rivals = 0;
     for seed in 0..120 {
-        let sample = Sample::new(&mut Rng::with_seed(seed), Feature::Plain, 60);
+        let sample = SampleNet::new(&mut Rng::with_seed(seed), Feature::Plain, 60);
         let mut incoming = BTreeMap::<&Marking, BTreeSet<Step>>::new();
         for source in sample.markings() {
             let literal = literal_steps(&sample, source);
@@ -85,7 +85,7 @@ fn partners_and_runs_are_those_of_the_definition() {
     let budget = unlimited();
     for seed in 0..40 {
         let feature = [Feature::Plain, Feature::Plain, Feature::Wide(150), Feature::ManyActions][seed as usize % 4];
-        let sample = Sample::new(&mut Rng::with_seed(seed), feature, 100);
+        let sample = SampleNet::new(&mut Rng::with_seed(seed), feature, 100);
         let space = explore_explicitly(&sample.flow, &budget).unwrap().unwrap();
         let concurrency = space.concurrency(&budget).unwrap();
         for a in sample.flow.actions.keys() {

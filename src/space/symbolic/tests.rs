@@ -8,20 +8,20 @@ use super::{EMPTY, Extreme, Linear, NodeId, Portfolio, Sets, SymbolicSpace, UNLI
 use crate::limits::unlimited;
 use crate::model::{ActionIx, Marking, PlaceIx, Tokens};
 use crate::space::TokenRange;
-use crate::space::samples::{Feature, Sample};
+use crate::space::samples::{Feature, SampleNet};
 
 type Markings = BTreeSet<Marking>;
 
-fn saturated(seed: u64, random: &mut Rng) -> (Sample, SymbolicSpace) {
+fn saturated(seed: u64, random: &mut Rng) -> (SampleNet, SymbolicSpace) {
     let feature = [Feature::Plain, Feature::Plain, Feature::Growing][seed as usize % 3];
-    let sample = Sample::new(random, feature, 4000);
+    let sample = SampleNet::new(random, feature, 4000);
     let mut order: Vec<PlaceIx> = sample.flow.places().collect();
     random.shuffle(&mut order);
     let space = Portfolio::of_orders(&sample.flow, vec![order]).attempt(UNLIMITED_WORK, &unlimited()).unwrap().unwrap();
     (sample, space)
 }
 
-fn some_tokens(sample: &Sample, random: &mut Rng) -> Tokens {
+fn some_tokens(sample: &SampleNet, random: &mut Rng) -> Tokens {
     let places = sample.flow.initial.len();
     Tokens::sum((0..random.usize(1..=2)).map(|_| (PlaceIx::new(random.usize(..places)), random.u64(1..=2)))).unwrap()
 }
@@ -92,17 +92,17 @@ fn operations_on_diagrams_are_those_on_sets() {
     assert!(proper_subsets > 400, "{proper_subsets}");
 }
 
-fn some_weights(sample: &Sample, random: &mut Rng) -> Vec<(PlaceIx, i64)> {
+fn some_weights(sample: &SampleNet, random: &mut Rng) -> Vec<(PlaceIx, i64)> {
     sample.flow.places().map(|place| (place, random.i64(-3..=3))).filter(|&(_, weight)| weight.abs() > 1).collect()
 }
 
-fn value(sample: &Sample, weights: &[(PlaceIx, i64)], marking: &Marking) -> i128 {
+fn value(sample: &SampleNet, weights: &[(PlaceIx, i64)], marking: &Marking) -> i128 {
     let gain = |place: PlaceIx| i128::from(marking[place]) - i128::from(sample.flow.initial[place]);
     weights.iter().map(|&(place, weight)| i128::from(weight) * gain(place)).sum()
 }
 
 /// A random operation on known sets, and what it should give.
-fn operate(sample: &Sample, sets: &mut Sets, known: &[(NodeId, Markings)], random: &mut Rng) -> (NodeId, Markings) {
+fn operate(sample: &SampleNet, sets: &mut Sets, known: &[(NodeId, Markings)], random: &mut Rng) -> (NodeId, Markings) {
     let (set, markings) = &known[random.usize(..known.len())];
     let (other, others) = &known[random.usize(..known.len())];
     let such_that = |holds: &dyn Fn(&Marking) -> bool| markings.iter().filter(|it| holds(it)).cloned().collect();
@@ -127,7 +127,7 @@ fn operate(sample: &Sample, sets: &mut Sets, known: &[(NodeId, Markings)], rando
     }
 }
 
-fn check_extremes(sample: &Sample, sets: &Sets, set: NodeId, markings: &Markings, random: &mut Rng) {
+fn check_extremes(sample: &SampleNet, sets: &Sets, set: NodeId, markings: &Markings, random: &mut Rng) {
     assert!(markings.contains(&sets.pick(set)));
     for (place, range) in sets.ranges(set).unwrap().into_iter_enumerated() {
         let tokens = markings.iter().map(|marking| marking[place]);

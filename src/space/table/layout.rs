@@ -14,7 +14,7 @@ pub(super) struct Field {
 
 /// The field that a bit belongs to.
 #[derive(Debug, Clone, Copy, Default)]
-struct Owner {
+struct FieldOfBit {
     mask: u64,
     place: PlaceIx,
 }
@@ -26,7 +26,7 @@ pub(super) struct Layout {
     /// For each word, the bit above each field: a carry or borrow into one has left its field.
     pub borders: Vec<u64>,
     /// By bit.
-    owners: Vec<Owner>,
+    owners: Vec<FieldOfBit>,
 }
 
 impl Field {
@@ -86,13 +86,13 @@ impl Layout {
                 _ => Field { word, shift, width, most: u64::MAX >> (u64::BITS - width) },
             };
             let place = self.fields.push_and_get_key(field);
-            self.owners.extend(std::iter::repeat_n(Owner { mask: field.mask(), place }, field.width as usize));
+            self.owners.extend(std::iter::repeat_n(FieldOfBit { mask: field.mask(), place }, field.width as usize));
             shift += width;
             borders |= 1u64.checked_shl(shift).unwrap_or(0);
         }
         self.borders.push(borders);
         self.words += 1;
-        self.owners.resize(64 * self.words, Owner::default());
+        self.owners.resize(64 * self.words, FieldOfBit::default());
     }
 
     /// `None` if a count does not fit.

@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::{MarkingBuffer, TokenRange};
 use crate::limits::unlimited;
 use crate::model::{ActionIx, Marking, PlaceIx, StateIx};
-use crate::space::samples::{Feature, Sample};
+use crate::space::samples::{Feature, SampleNet};
 use crate::space::{ExplicitSpace, explore_explicitly};
 
 const FEATURES: [Feature; 6] = [
@@ -24,7 +24,7 @@ fn a_table_answers_as_a_list_of_markings_does() {
     let mut packed_in_several_words = 0;
     for seed in 0..90 {
         let mut random = Rng::with_seed(seed);
-        let sample = Sample::new(&mut random, FEATURES[seed as usize % FEATURES.len()], 4000);
+        let sample = SampleNet::new(&mut random, FEATURES[seed as usize % FEATURES.len()], 4000);
         let space = explore_explicitly(&sample.flow, &unlimited()).unwrap().unwrap();
         let markings: Vec<Marking> = space.states().map(|state| space.table.marking(state)).collect();
         let mut sorted = markings.clone();
@@ -43,7 +43,7 @@ fn a_table_answers_as_a_list_of_markings_does() {
     );
 }
 
-fn check_states(sample: &Sample, space: &ExplicitSpace, markings: &[Marking], seed: u64) {
+fn check_states(sample: &SampleNet, space: &ExplicitSpace, markings: &[Marking], seed: u64) {
     let table = &space.table;
     let mut buffer = MarkingBuffer::default();
     let mut enabled = Vec::new();
@@ -65,7 +65,7 @@ fn check_states(sample: &Sample, space: &ExplicitSpace, markings: &[Marking], se
     assert!(space.edges.iter_enumerated().all(|(action, &edges)| edges == sample.edges_of(action)), "seed {seed}");
 }
 
-fn check_comparisons(sample: &Sample, space: &ExplicitSpace, markings: &[Marking], random: &mut Rng, seed: u64) {
+fn check_comparisons(sample: &SampleNet, space: &ExplicitSpace, markings: &[Marking], random: &mut Rng, seed: u64) {
     let table = &space.table;
     for _ in 0..200 {
         let [a, b] = [(); 2].map(|()| random.usize(..markings.len()));

@@ -8,7 +8,7 @@ use crate::model::{ActionIx, ByAction, Marking, Set, StateIx, Step, Tokens, fill
 use crate::space::Predecessors;
 use crate::verify::Pairing;
 
-pub(super) struct Copies<'a> {
+pub(super) struct CopyCheck<'a> {
     pairing: &'a Pairing<'a>,
     /// For each action, what all its copies take. Paying that first leaves little to search.
     common: ByAction<Tokens>,
@@ -32,7 +32,7 @@ struct Taken {
     left: u64,
 }
 
-impl<'a> Copies<'a> {
+impl<'a> CopyCheck<'a> {
     pub fn new(pairing: &'a Pairing<'a>, budget: &'a Budget) -> Self {
         let transitions = &pairing.reversed.actions;
         let mut common = ByAction::new();

@@ -12,8 +12,8 @@ mod overload;
 use std::ops::{ControlFlow, Range};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use copies::Copies;
-use overload::{Bounds, OverloadSearch};
+use copies::CopyCheck;
+use overload::{LoadBounds, OverloadSearch};
 
 use super::loads::Loads;
 use super::{Pairing, Requirement};
@@ -52,7 +52,7 @@ struct ExplicitCheck<'a> {
     required: OverloadSearch<'a>,
     allowed: OverloadSearch<'a>,
     /// Only if the net has copies or read arcs.
-    copies: Option<Copies<'a>>,
+    copies: Option<CopyCheck<'a>>,
     budget: &'a Budget,
 }
 
@@ -62,7 +62,7 @@ struct Cursor {
     state: StateIx,
     original: NetAtState,
     reversed: NetAtState,
-    bounds: Bounds,
+    bounds: LoadBounds,
     scratch: Vec<u64>,
 }
 
@@ -92,7 +92,7 @@ pub(super) fn check(
         cancels: pairing.meanings.keys().map(|transition| pairing.cancels(transition)).collect(),
         required: OverloadSearch::new(&loads.required, &pairing.original.actions, budget),
         allowed: OverloadSearch::new(&loads.allowed, &pairing.reversed.actions, budget),
-        copies: (!pairing.is_plain()).then(|| Copies::new(pairing, budget)),
+        copies: (!pairing.is_plain()).then(|| CopyCheck::new(pairing, budget)),
         budget,
     };
     let found = check.all_states()?;

@@ -32,7 +32,7 @@ pub(super) struct Overload<'a> {
 
 /// Buffers that are all zero and empty between states.
 #[derive(Default)]
-pub(super) struct Bounds {
+pub(super) struct LoadBounds {
     /// For each load, what it would be if every enabled action fired as often as it can.
     by_load: Vec<u128>,
     /// The loads for which that is positive.
@@ -40,7 +40,7 @@ pub(super) struct Bounds {
 }
 
 /// An action's part in the step that is being tried.
-struct Choice {
+struct TriedShare {
     action: ActionIx,
     weight: u64,
     times: u64,
@@ -58,7 +58,12 @@ impl<'a> OverloadSearch<'a> {
     }
 
     /// A step that `own` enables, and that overloads a place of the `other` net's marking.
-    pub fn find(&self, own: &mut NetAtState, other: &Marking, bounds: &mut Bounds) -> Limited<Option<Overload<'a>>> {
+    pub fn find(
+        &self,
+        own: &mut NetAtState,
+        other: &Marking,
+        bounds: &mut LoadBounds,
+    ) -> Limited<Option<Overload<'a>>> {
         let marking = &mut own.buffer.marking;
         bounds.by_load.resize(bounds.by_load.len().max(self.loads.len()), 0);
         for &action in own.enabled.iter().filter(|&&action| !self.shares[action].is_empty()) {
@@ -99,7 +104,7 @@ impl<'a> OverloadSearch<'a> {
         let mut candidates: Vec<(ActionIx, u64)> =
             load.weights.iter().filter(|(action, _)| enabled.binary_search(action).is_ok()).collect();
         candidates.sort_by_key(|&(_, weight)| Reverse(weight));
-        let mut chosen: Vec<Choice> = Vec::new();
+        let mut chosen: Vec<TriedShare> = Vec::new();
         for round in 1.. {
             self.budget.tick_at(round)?;
             let undecided = &candidates[chosen.len()..];
@@ -118,7 +123,7 @@ impl<'a> OverloadSearch<'a> {
             let enough = goal.div_ceil(weight.into());
             let times = u64::try_from(most(action).min(enough)).map_err(|_| Stop::overflow("the size of a step"))?;
             self.actions[action].pre.take_from(rest, times);
-            chosen.push(Choice { action, weight, times });
+            chosen.push(TriedShare { action, weight, times });
             if u128::from(times) == enough {
                 for choice in &chosen {
                     self.actions[choice.action].pre.return_to(rest, choice.times);

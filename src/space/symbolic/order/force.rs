@@ -1,6 +1,6 @@
 //! FORCE: every vertex moves to the mean centre of its edges, again and again.
 
-use super::hypergraph::{ByVertex, Edge, Hypergraph, Order, VertexIx, positions};
+use super::hypergraph::{ByVertex, Hyperedge, Hypergraph, Order, VertexIx, positions};
 use crate::limits::{Budget, Limited};
 
 /// The order may go round in circles, or creep on a long net, so the rounds are limited.
@@ -48,7 +48,7 @@ fn targets(graph: &Hypergraph, position: &ByVertex<usize>) -> ByVertex<f64> {
     targets
 }
 
-fn centre(edge: &Edge, position: &ByVertex<usize>) -> f64 {
+fn centre(edge: &Hyperedge, position: &ByVertex<usize>) -> f64 {
     let sum: usize = edge.vertices.iter().map(|&vertex| position[vertex]).sum();
     sum as f64 / edge.vertices.len() as f64
 }

@@ -24,7 +24,7 @@ const BYTES_PER_LIST: usize = size_of::<Vec<usize>>() + 32;
 
 pub struct Hypergraph {
     /// Each has at least two vertices, and no two have the same.
-    pub edges: Vec<Edge>,
+    pub edges: Vec<Hyperedge>,
     /// The edges of each vertex, as positions in `edges`.
     pub incident: ByVertex<Vec<usize>>,
     /// The weight of a safe set, where that of an action is 1.
@@ -32,7 +32,7 @@ pub struct Hypergraph {
     _lease: Lease,
 }
 
-pub struct Edge {
+pub struct Hyperedge {
     pub vertices: VertexSet,
     pub kind: EdgeKind,
 }
@@ -72,7 +72,7 @@ impl Hypergraph {
 
         let mut edges = Vec::new();
         for (sets, kind) in [(actions, EdgeKind::Action), (safe_sets, EdgeKind::SafeSet)] {
-            edges.extend(sets.iter().filter(|set| set.len() > 1).map(|set| Edge { vertices: set.clone(), kind }));
+            edges.extend(sets.iter().filter(|set| set.len() > 1).map(|set| Hyperedge { vertices: set.clone(), kind }));
         }
         // Of the edges with the same vertices, the heaviest stays.
         edges.sort_by(|a, b| a.vertices.cmp(&b.vertices).then(graph.weight(b).total_cmp(&graph.weight(a))));
@@ -96,7 +96,7 @@ impl Hypergraph {
         self.edges.iter().map(|edge| edge.vertices.len()).sum()
     }
 
-    pub fn weight(&self, edge: &Edge) -> f64 {
+    pub fn weight(&self, edge: &Hyperedge) -> f64 {
         match edge.kind {
             EdgeKind::Action => 1.0,
             EdgeKind::SafeSet => self.safe_set_weight,
@@ -122,7 +122,7 @@ pub struct Ends {
     pub last: VertexIx,
 }
 
-impl Edge {
+impl Hyperedge {
     pub fn ends(&self, position: &ByVertex<usize>) -> Ends {
         let mut ends = Ends { first: self.vertices[0], last: self.vertices[0] };
         for &vertex in &self.vertices[1..] {

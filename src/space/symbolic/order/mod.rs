@@ -26,11 +26,11 @@ const FLIPPED_HANDICAP: f64 = 1.15;
 const PINS_FOR_SHUFFLES: usize = 20_000;
 const MOST_SHUFFLES: usize = 8;
 /// Each recipe's order, in both directions, as vertices and as places.
-const ORDERS_KEPT: usize = 4 * Recipe::ALL.len();
+const ORDERS_KEPT: usize = 4 * Heuristic::ALL.len();
 
 /// A way to make an order. Of two with the same span, the earlier is tried first.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Recipe {
+enum Heuristic {
     /// FORCE and sifting from several starts, with the safe sets as edges beside the actions.
     RefinedWithSafeSets,
     /// The same with the actions alone.
@@ -44,7 +44,7 @@ enum Recipe {
     Listed,
 }
 
-impl Recipe {
+impl Heuristic {
     const ALL: [Self; 6] =
         [Self::RefinedWithSafeSets, Self::Refined, Self::Blocks, Self::Sloan, Self::Forced, Self::Listed];
 }
@@ -59,13 +59,13 @@ pub fn candidates(net: &Net, flow: &Flow, budget: &Budget) -> Limited<Vec<Vec<Pl
 
     let listed = ties.listed_order();
     let sloan = sloan::order(&of_actions, budget)?;
-    let orders = budget.map(Recipe::ALL.len(), |number| match Recipe::ALL[number] {
-        Recipe::RefinedWithSafeSets => refine_best(&with_safe_sets, &listed, &sloan, budget),
-        Recipe::Refined => refine_best(&of_actions, &listed, &sloan, budget),
-        Recipe::Blocks => blocks::order(&of_actions, &ties, budget),
-        Recipe::Sloan => Ok(sloan.clone()),
-        Recipe::Forced => force::improve(&with_safe_sets, listed.clone(), budget),
-        Recipe::Listed => Ok(listed.clone()),
+    let orders = budget.map(Heuristic::ALL.len(), |number| match Heuristic::ALL[number] {
+        Heuristic::RefinedWithSafeSets => refine_best(&with_safe_sets, &listed, &sloan, budget),
+        Heuristic::Refined => refine_best(&of_actions, &listed, &sloan, budget),
+        Heuristic::Blocks => blocks::order(&of_actions, &ties, budget),
+        Heuristic::Sloan => Ok(sloan.clone()),
+        Heuristic::Forced => force::improve(&with_safe_sets, listed.clone(), budget),
+        Heuristic::Listed => Ok(listed.clone()),
     });
     let orders: Vec<Order> = orders.into_iter().collect::<Limited<_>>()?;
 
@@ -93,7 +93,7 @@ fn refine_best(graph: &Hypergraph, listed: &Order, sloan: &Order, budget: &Budge
     Ok(best)
 }
 
-struct Candidate {
+struct ProposedOrder {
     cost: f64,
     order: Order,
 }
@@ -102,16 +102,16 @@ struct Candidate {
 fn rank(orders: Vec<Order>, graph: &Hypergraph, ties: &Ties, budget: &Budget) -> Limited<Vec<Order>> {
     let least_span = orders.iter().map(|order| graph.span(order)).fold(f64::INFINITY, f64::min);
     let mut candidates = Vec::new();
-    for (recipe, mut order) in Recipe::ALL.into_iter().zip(orders) {
+    for (recipe, mut order) in Heuristic::ALL.into_iter().zip(orders) {
         budget.tick()?;
-        let cost = if recipe == Recipe::Blocks { least_span * BLOCKS_HANDICAP } else { graph.span(&order) };
+        let cost = if recipe == Heuristic::Blocks { least_span * BLOCKS_HANDICAP } else { graph.span(&order) };
         let mut flipped: Order = order.iter().rev().copied().collect();
         // Saturation likes actions low, so the direction with the lower tops goes first.
         if distance_from_top(&order, ties) < distance_from_top(&flipped, ties) {
             std::mem::swap(&mut order, &mut flipped);
         }
-        candidates.push(Candidate { cost, order });
-        candidates.push(Candidate { cost: cost * FLIPPED_HANDICAP, order: flipped });
+        candidates.push(ProposedOrder { cost, order });
+        candidates.push(ProposedOrder { cost: cost * FLIPPED_HANDICAP, order: flipped });
     }
     candidates.sort_by(|a, b| a.cost.total_cmp(&b.cost));
     let mut ranked = Vec::new();

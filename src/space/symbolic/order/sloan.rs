@@ -8,7 +8,7 @@ use crate::limits::{Budget, Lease, Limited};
 /// Sloan's weight of a node's degree, where that of its distance from the far end is 1.
 const DEGREE_WEIGHT: i64 = 2;
 /// A node's list of neighbours with the allocator's least block, its entry in a search, and its marks.
-const BYTES_PER_NODE: usize = size_of::<Vec<Node>>() + 32 + 2 * size_of::<Visit>() + 16;
+const BYTES_PER_NODE: usize = size_of::<Vec<Node>>() + 32 + 2 * size_of::<VertexStatus>() + 16;
 /// A pin is a neighbour at both of its ends, and may put both into a queue that has room for twice its length.
 const BYTES_PER_PIN: usize = 2 * size_of::<Node>() + 4 * size_of::<Queued>();
 
@@ -16,7 +16,7 @@ const BYTES_PER_PIN: usize = 2 * size_of::<Node>() + 4 * size_of::<Queued>();
 type Node = usize;
 
 #[derive(Clone, Copy)]
-struct Visit {
+struct VertexStatus {
     node: Node,
     distance: i64,
 }
@@ -82,17 +82,17 @@ impl<'a> Sloan<'a> {
     }
 
     /// The connected part of `start`, nearest first.
-    fn breadth_first(&mut self, start: Node) -> Limited<Vec<Visit>> {
-        let mut visits = vec![Visit { node: start, distance: 0 }];
+    fn breadth_first(&mut self, start: Node) -> Limited<Vec<VertexStatus>> {
+        let mut visits = vec![VertexStatus { node: start, distance: 0 }];
         self.is_visited[start] = true;
         let mut next = 0;
-        while let Some(&Visit { node, distance }) = visits.get(next) {
+        while let Some(&VertexStatus { node, distance }) = visits.get(next) {
             self.budget.tick_at(next)?;
             next += 1;
             for &neighbour in &self.neighbours[node] {
                 if !self.is_visited[neighbour] {
                     self.is_visited[neighbour] = true;
-                    visits.push(Visit { node: neighbour, distance: distance + 1 });
+                    visits.push(VertexStatus { node: neighbour, distance: distance + 1 });
                 }
             }
         }
@@ -108,7 +108,7 @@ impl<'a> Sloan<'a> {
 
     /// Nodes go first if they are far from `end`, and bring few others into the front.
     fn aim_at(&mut self, end: Node) -> Limited<()> {
-        for Visit { node, distance } in self.breadth_first(end)? {
+        for VertexStatus { node, distance } in self.breadth_first(end)? {
             self.priority[node] = distance - DEGREE_WEIGHT * (self.neighbours[node].len() as i64 + 1);
         }
         Ok(())

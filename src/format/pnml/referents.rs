@@ -3,10 +3,10 @@
 use crate::model::{Map, Node};
 
 /// What an id takes in the table, which may be half empty, and in the list of meanings.
-pub const ID_BYTES: usize = 64 + size_of::<Meaning>();
+pub const ID_BYTES: usize = 64 + size_of::<IdMeaning>();
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Target {
+pub enum Referent {
     Node(End),
     /// A reference that is not yet resolved, as an index into the list of those.
     Pending(usize),
@@ -22,21 +22,21 @@ pub struct End {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub struct Meaning {
+pub struct IdMeaning {
     pub scope: usize,
-    pub target: Target,
+    pub referent: Referent,
     /// The meaning before this one of the same id.
     earlier: Option<usize>,
 }
 
 #[derive(Default)]
-pub struct Targets<'a> {
+pub struct Referents<'a> {
     /// For each id of the file, its latest meaning so far.
     latest: Map<&'a str, Option<usize>>,
-    meanings: Vec<Meaning>,
+    meanings: Vec<IdMeaning>,
 }
 
-impl<'a> Targets<'a> {
+impl<'a> Referents<'a> {
     pub fn with_capacity(ids: usize) -> Self {
         Self { latest: Map::with_capacity_and_hasher(ids, Default::default()), meanings: Vec::with_capacity(ids) }
     }
@@ -51,28 +51,28 @@ impl<'a> Targets<'a> {
     }
 
     /// Returns the index of the new meaning. Nodes without an id are not namesakes.
-    pub fn add(&mut self, id: &'a str, scope: usize, target: Target) -> usize {
+    pub fn add(&mut self, id: &'a str, scope: usize, referent: Referent) -> usize {
         let index = self.meanings.len();
         let earlier = self.latest.insert(id, Some(index)).flatten().filter(|_| !id.is_empty());
-        self.meanings.push(Meaning { scope, target, earlier });
+        self.meanings.push(IdMeaning { scope, referent, earlier });
         index
     }
 
     pub fn resolve(&mut self, meaning: usize, end: End) {
-        self.meanings[meaning].target = Target::Node(end);
+        self.meanings[meaning].referent = Referent::Node(end);
     }
 
     /// Everything that the id stands for, the latest first. Blanks around it count only if the file has such an id.
-    pub fn meanings(&self, id: &str) -> impl Iterator<Item = Meaning> + Clone + use<'_, 'a> {
+    pub fn meanings(&self, id: &str) -> impl Iterator<Item = IdMeaning> + Clone + use<'_, 'a> {
         let latest = self.latest.get(id).or_else(|| self.latest.get(id.trim())).copied().flatten();
         let at = |index: Option<usize>| index.map(|index| self.meanings[index]);
         std::iter::successors(at(latest), move |meaning| at(meaning.earlier))
     }
 
     /// What the id stands for in `scope`, or else anywhere.
-    pub fn of(&self, id: &str, scope: usize) -> impl Iterator<Item = Target> + Clone + use<'_, 'a> {
+    pub fn of(&self, id: &str, scope: usize) -> impl Iterator<Item = Referent> + Clone + use<'_, 'a> {
         let meanings = self.meanings(id);
         let is_local = meanings.clone().any(|meaning| meaning.scope == scope);
-        meanings.filter(move |meaning| !is_local || meaning.scope == scope).map(|meaning| meaning.target)
+        meanings.filter(move |meaning| !is_local || meaning.scope == scope).map(|meaning| meaning.referent)
     }
 }
