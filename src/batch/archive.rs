@@ -91,17 +91,18 @@ impl Unpacker<'_> {
             return Ok(None);
         }
         self.kept_bytes += size;
-        if self.kept_bytes <= MOST_IN_MEMORY {
+        if self.kept_bytes > MOST_IN_MEMORY && self.spool.is_none() {
+            // Without a temporary folder, memory has to do.
+            self.spool = tempfile::tempfile().ok().map(|file| Arc::new(Mutex::new(file)));
+        }
+        let Some(spool) = self.spool.clone() else {
             content.read_to_end(&mut bytes)?;
             return Ok(Some(Data::Bytes(bytes)));
-        }
-        let spool = match &self.spool {
-            Some(spool) => spool.clone(),
-            None => self.spool.insert(Arc::new(Mutex::new(tempfile::tempfile()?))).clone(),
         };
         let mut file = spool.lock().unwrap_or_else(PoisonError::into_inner);
         let start = file.seek(SeekFrom::End(0))?;
-        let size = io::copy(&mut bytes.chain(content), &mut *file)?;
+        let size = io::copy(&mut bytes.chain(content), &mut *file)
+            .map_err(|error| io::Error::new(error.kind(), format!("unpacking it into a temporary file: {error}")))?;
         drop(file);
         Ok(Some(Data::Spooled { spool, start, size }))
     }

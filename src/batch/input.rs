@@ -72,7 +72,8 @@ pub fn standard_input(budget: &Budget) -> Result<Vec<u8>> {
     if IS_TAKEN.swap(true, Relaxed) {
         return Err(Error::file("-", "standard input can be read only once"));
     }
-    source::slurp("-", std::io::stdin().lock(), 0, budget)
+    // Waiting for the program before us is no work on a net.
+    budget.off_the_clock(|budget| source::slurp("-", std::io::stdin().lock(), 0, budget))
 }
 
 /// The bytes of a file, or for `-` those of standard input.

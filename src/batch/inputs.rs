@@ -60,8 +60,7 @@ impl Inputs {
     }
 
     fn add_standard_input(&mut self, limits: &Limits) -> Result<()> {
-        // Waiting for the program before us is no work on a net, and a list may come slowly.
-        let data = match standard_input(&Budget::new(&Limits { timeout: None, ..limits.clone() })) {
+        let data = match standard_input(&Budget::new(limits)) {
             Ok(bytes) => match paths_in(&bytes) {
                 Some(paths) => {
                     for path in paths {

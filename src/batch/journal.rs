@@ -9,6 +9,7 @@ use serde_json::Value;
 
 use super::input::load_or_receive;
 use super::record::{NetKey, Record, SCHEMA};
+use crate::classify::Class;
 use crate::error::{Error, Result};
 use crate::format::{Source, atomic};
 use crate::limits::unlimited;
@@ -118,6 +119,9 @@ impl<'a> Journal<'a> {
     }
 
     pub fn add(&mut self, record: &Record) -> Result<()> {
+        if !self.takes(record) {
+            return Ok(());
+        }
         let failed = |error| Error::io(self.path, error);
         let file = match &mut self.file {
             Some(file) => file,
@@ -132,9 +136,16 @@ impl<'a> Journal<'a> {
 
     /// Rewrites the report in order. Records of files outside this run stay.
     pub fn finish(mut self, records: &[Record]) -> Result<()> {
+        let records: Vec<Record> = records.iter().filter(|record| self.takes(record)).cloned().collect();
         let files: Set<&str> = records.iter().map(|record| record.file.as_str()).collect();
         self.earlier.retain(|record| !files.contains(record.file.as_str()));
-        self.earlier.extend_from_slice(records);
+        self.earlier.extend(records);
         write(self.path, &merge(self.earlier))
+    }
+
+    /// A file that could not even be loaded within the limits may be unchanged, so its earlier records stay.
+    fn takes(&self, record: &Record) -> bool {
+        let was_not_loaded = record.class == Class::Undecided && record.sha256.is_none();
+        !(was_not_loaded && self.earlier.iter().any(|earlier| earlier.file == record.file))
     }
 }

@@ -6,13 +6,13 @@ use sha2::{Digest, Sha256};
 
 use super::input::Input;
 use super::pool::isolated;
-use super::record::{NetKey, Record};
+use super::record::Record;
 use super::turns::take_turns;
 use crate::classify::{Class, Classification, Counting, classify_within};
 use crate::construct::synthesize::net_for;
 use crate::error::{Error, Result};
 use crate::format::{self, Content, Entry, Format, Source};
-use crate::limits::{Budget, Meter, unlimited};
+use crate::limits::{Budget, Meter};
 use crate::model::{Map, Net};
 use crate::picture::drawing::{Drawing, Placing};
 use crate::picture::svg;
@@ -29,8 +29,8 @@ pub struct Survey<'a> {
     pub counting: Counting,
     pub has_timings: bool,
     pub has_pictures: bool,
-    /// The records of an earlier run.
-    pub earlier: Map<NetKey, Record>,
+    /// The records of an earlier run, by their files.
+    pub earlier: Map<String, Vec<Record>>,
 }
 
 pub struct Surveyed {
@@ -49,45 +49,66 @@ struct SurveyedFile {
 impl Survey<'_> {
     /// One result for each net of the input, and none if it turns out to be no file of nets.
     pub fn input(&self, input: Input, budget: &Budget) -> Vec<Surveyed> {
-        let mut origin = SurveyedFile { name: input.name.clone(), sha256: None };
-        match isolated(|| self.read(input, &mut origin, budget)) {
-            Ok(entries) => take_turns(entries, budget, |entry, budget| self.entry(&origin, entry, budget)),
-            Err(error) => {
-                let record = Record { sha256: origin.sha256, ..failed(&origin.name, None, error) };
-                vec![Surveyed { record, is_reused: false }]
-            }
+        let mut file = SurveyedFile { name: input.name.clone(), sha256: None };
+        let error = match isolated(|| self.read(input, &mut file, budget)) {
+            Ok(entries) => return take_turns(entries, budget, |entry, budget| self.entry(&file, entry, budget)),
+            Err(error) => error,
+        };
+        // An unchanged file need not be read within the limits for its records to stand.
+        let earlier: Vec<Surveyed> = self.unchanged(&file).map(|record| self.reuse(record, None)).collect();
+        if matches!(error, Error::Undecided(_)) && !earlier.is_empty() {
+            return earlier;
         }
+        let record = Record { sha256: file.sha256, ..failed(&file.name, None, error) };
+        vec![Surveyed { record, is_reused: false }]
     }
 
-    fn read(&self, input: Input, origin: &mut SurveyedFile, budget: &Budget) -> Result<Vec<Entry>> {
-        let Some(bytes) = input.load(budget)? else { return Ok(Vec::new()) };
-        origin.sha256 = Some(sha256(&bytes, budget)?);
-        let entries = format::parse(&Source::decode(&origin.name, bytes, budget)?, self.from)?;
-        format::narrow(&origin.name, entries, self.net)
+    fn read(&self, input: Input, file: &mut SurveyedFile, budget: &Budget) -> Result<Vec<Entry>> {
+        let load = |budget: &Budget| -> Result<Option<Vec<u8>>> {
+            let Some(bytes) = input.load(budget)? else { return Ok(None) };
+            file.sha256 = Some(sha256(&bytes, budget)?);
+            Ok(Some(bytes))
+        };
+        // Whether earlier records stand must not depend on the speed of the disk.
+        let loaded = if self.earlier.contains_key(&file.name) { budget.off_the_clock(load) } else { load(budget) };
+        let Some(bytes) = loaded? else { return Ok(Vec::new()) };
+        let entries = format::parse(&Source::decode(&file.name, bytes, budget)?, self.from)?;
+        format::narrow(&file.name, entries, self.net)
     }
 
-    fn entry(&self, origin: &SurveyedFile, entry: Entry, budget: &Budget) -> Surveyed {
+    fn entry(&self, file: &SurveyedFile, entry: Entry, budget: &Budget) -> Surveyed {
         let Entry { id, content, warnings } = entry;
-        let picture = if self.has_pictures { content.as_ref().ok().and_then(picture) } else { None };
-        if let Some(earlier) = self.reusable(origin, &id) {
-            let seconds = earlier.seconds.filter(|_| self.has_timings);
-            return Surveyed { record: Record { picture, seconds, ..earlier.clone() }, is_reused: true };
+        let picture = content.as_ref().ok().filter(|_| self.has_pictures).and_then(|content| picture(content, budget));
+        let is_reusable = |record: &&Record| record.net.as_ref() == Some(&id) && self.is_complete(record);
+        if let Some(earlier) = self.unchanged(file).find(is_reusable) {
+            return self.reuse(earlier, picture);
         }
         let start = Instant::now();
-        let record = isolated(|| self.classify(&origin.name, &id, content?, budget))
-            .unwrap_or_else(|error| failed(&origin.name, Some(id), error));
+        let record = isolated(|| self.classify(&file.name, &id, content?, budget))
+            .unwrap_or_else(|error| failed(&file.name, Some(id), error));
         let seconds = self.has_timings.then(|| start.elapsed().as_millis() as f64 / 1000.0);
-        let record = Record { warnings, sha256: origin.sha256.clone(), seconds, picture, ..record };
+        let record = Record { warnings, sha256: file.sha256.clone(), seconds, picture, ..record };
         Surveyed { record, is_reused: false }
     }
 
-    /// The earlier run's record, if the file is unchanged and nothing that is asked for now was left open.
-    fn reusable(&self, origin: &SurveyedFile, id: &str) -> Option<&Record> {
-        let record = self.earlier.get(&NetKey { file: origin.name.clone(), net: Some(id.to_owned()) })?;
+    /// The earlier run's records of the wanted nets of this file, if that had the same bytes.
+    fn unchanged(&self, file: &SurveyedFile) -> impl Iterator<Item = &Record> {
+        let is_wanted = |id: &str| self.net.is_none_or(|wanted| wanted == id);
+        let records = self.earlier.get(&file.name).into_iter().flatten();
+        records.filter(move |record| record.sha256 == file.sha256 && record.net.as_deref().is_some_and(is_wanted))
+    }
+
+    /// Whether nothing that is asked for now was left open.
+    fn is_complete(&self, record: &Record) -> bool {
         let is_open = matches!(record.class, Class::Undecided | Class::Error);
         let lacks_counts =
             self.counting == Counting::Always && record.class == Class::Direct && record.states.is_none();
-        (record.sha256 == origin.sha256 && !is_open && !lacks_counts).then_some(record)
+        !is_open && !lacks_counts
+    }
+
+    fn reuse(&self, earlier: &Record, picture: Option<String>) -> Surveyed {
+        let seconds = earlier.seconds.filter(|_| self.has_timings);
+        Surveyed { record: Record { picture, seconds, ..earlier.clone() }, is_reused: true }
     }
 
     fn classify(&self, file: &str, id: &str, content: Content, budget: &Budget) -> Result<Record> {
@@ -123,9 +144,9 @@ fn sha256(bytes: &[u8], budget: &Budget) -> Result<String> {
     Ok(hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect())
 }
 
-/// `None` if it would be too large.
-fn picture(content: &Content) -> Option<String> {
-    let meter = Meter::new(&unlimited()).ok()?;
+/// `None` if it would be too large, or is beyond the limits.
+fn picture(content: &Content, budget: &Budget) -> Option<String> {
+    let meter = Meter::new(budget).ok()?;
     let drawing = match content {
         Content::Net(net) if net.node_count() <= MOST_PICTURED_NODES => Drawing::of_net(net, Placing::Unfire, &meter),
         Content::System(system) if system.states.len() <= MOST_PICTURED_NODES => {

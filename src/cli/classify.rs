@@ -16,6 +16,7 @@ use crate::batch::survey::{Survey, Surveyed};
 use crate::classify::{Class, Counting};
 use crate::error::{Error, Result};
 use crate::limits::{Limits, unlimited};
+use crate::model::Map;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -69,14 +70,17 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     let mut report = Report::new(&arguments.report, ReportFormat::Table)?;
     report.expect_long_run()?;
     let journal = arguments.resume.as_deref().map(Journal::open).transpose()?;
-    let earlier = journal.iter().flat_map(|journal| &journal.earlier);
+    let mut earlier = Map::<String, Vec<Record>>::default();
+    for record in journal.iter().flat_map(|journal| &journal.earlier) {
+        earlier.entry(record.file.clone()).or_default().push(record.clone());
+    }
     let survey = Survey {
         from: arguments.read.from,
         net: arguments.read.net.as_deref(),
         counting: arguments.counts,
         has_timings: arguments.timings,
         has_pictures: report.format == ReportFormat::Html,
-        earlier: earlier.map(|record| (record.key(), record.clone())).collect(),
+        earlier,
     };
 
     let mut results = Results { report, journal, records: Vec::new(), reused: 0, passed_over: inputs.passed_over };

@@ -52,13 +52,18 @@ impl Job for Converter<'_> {
         let nets: Vec<&Net> = nets.iter().map(AsRef::as_ref).collect();
         let mut exported = export_all(&nets, &self.target, budget)?;
         exported.warnings.extend(left_out);
-        Ok(Product { exported, format: self.target.format, note: None })
+        Ok(Product { exported, format: self.target.format, note: None, budget: budget.clone() })
     }
 }
 
 impl Converter<'_> {
     fn convert_system(&self, system: &TransitionSystem, budget: &Budget) -> Result<Product> {
         let format = self.options.target(Format::Apt)?.format;
-        Ok(Product { exported: export_system_within(system, &[], format, budget)?, format, note: None })
+        Ok(Product {
+            exported: export_system_within(system, &[], format, budget)?,
+            format,
+            note: None,
+            budget: budget.clone(),
+        })
     }
 }

@@ -61,7 +61,8 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     }
     // The export counts the markings itself.
     drop(meter);
-    io::deliver(&arguments.input, &export_system_within(&system, &markings, format, &budget)?, &arguments.write)?;
+    let exported = export_system_within(&system, &markings, format, &budget)?;
+    io::deliver(&arguments.input, &exported, &arguments.write, &budget)?;
     Ok(Exit::Done)
 }
 

@@ -73,19 +73,19 @@ pub fn keep_apart(input: &Path, output: Option<&Path>) -> Result<()> {
     Ok(())
 }
 
-pub fn write(output: Option<&Path>, text: &str) -> Result<()> {
+pub fn write(output: Option<&Path>, text: &str, budget: &Budget) -> Result<()> {
     match output {
-        Some(path) if path != Path::new("-") => atomic::write(path, text.as_bytes()),
+        Some(path) if path != Path::new("-") => atomic::write_within(path, text.as_bytes(), budget),
         _ => terminal::print(text),
     }
 }
 
 /// Tells the warnings of an export, and writes its text.
-pub fn deliver(input: &Path, exported: &Exported, options: &WriteOptions) -> Result<()> {
+pub fn deliver(input: &Path, exported: &Exported, options: &WriteOptions, budget: &Budget) -> Result<()> {
     terminal::warn(&name(input), &exported.warnings);
-    write(options.output.as_deref(), &exported.text)
+    write(options.output.as_deref(), &exported.text, budget)
 }
 
 pub fn write_net(input: &Path, net: &Net, options: &WriteOptions, budget: &Budget) -> Result<()> {
-    deliver(input, &export_within(net, &options.target(Format::Pnml)?, budget)?, options)
+    deliver(input, &export_within(net, &options.target(Format::Pnml)?, budget)?, options, budget)
 }

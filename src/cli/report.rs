@@ -8,6 +8,7 @@ use crate::batch::journal;
 use crate::batch::record::Record;
 use crate::batch::render::{ReportFormat, render, summary};
 use crate::error::{Error, Result};
+use crate::limits::unlimited;
 
 #[derive(clap::Args)]
 pub struct ReportOptions {
@@ -68,7 +69,7 @@ impl<'a> Report<'a> {
         // With a baseline the changes are the result, unless a report was asked for too.
         let is_shown = self.baseline.is_none() || format.is_some() || output.is_some() || *explain;
         if is_shown && !self.is_streamed {
-            io::write(output.as_deref(), &render(records, self.format, *explain))?;
+            io::write(output.as_deref(), &render(records, self.format, *explain), &unlimited())?;
         }
         let is_printed = is_shown && output.is_none();
         let has_printed_summary = is_printed && self.format == ReportFormat::Table;

@@ -103,7 +103,7 @@ impl Reverser {
                 "the NUPN data does not describe the reversed net, so it is set aside in unfire's own element";
             exported.warnings.push(Warning::new(WarningKind::Rewritten, message));
         }
-        Ok(Product { exported, format: self.target.format, note: Some(note) })
+        Ok(Product { exported, format: self.target.format, note: Some(note), budget: budget.clone() })
     }
 }
 

@@ -1,7 +1,7 @@
 //! Proving how many tokens a place can hold, so that a complement can stand in for its inhibitor arcs.
 
 use crate::error::Result;
-use crate::limits::{Budget, Limited, Stop};
+use crate::limits::{Budget, Limit, Limited, Limits, Stop};
 use crate::model::{ArcKind, Capacity, Flow, Net, PlaceIx, Set};
 use crate::space::cover::Coverability;
 use crate::space::explore_explicitly;
@@ -15,16 +15,18 @@ pub fn capacities(net: &Net, places: &[usize], budget: &Budget) -> Result<Vec<Ca
     let budget = budget.with_max_states(Some(MAX_STATES));
     let indices: Vec<PlaceIx> = places.iter().copied().map(PlaceIx::new).collect();
     let flow = Flow::of(net);
-    let bounds = match Stop::optional(explore_explicitly(&flow, &budget))? {
+    let mut search = BoundSearch { budget: &budget, setback: None };
+    let bounds = match search.attempt(explore_explicitly(&flow, &budget))? {
         Some(Ok(space)) => {
             let maxima = space.table.maxima(&budget)?;
             indices.iter().map(|&place| Some(maxima[place])).collect()
         }
-        Some(Err(_)) | None => from_structure(flow, &indices, &budget)?,
+        Some(Err(_)) | None => search.by_structure(flow, &indices)?,
     };
-    if bounds.contains(&None) {
-        // What is written must not depend on the speed of the machine.
-        budget.tick()?;
+    if let Some(stop) = search.setback
+        && bounds.contains(&None)
+    {
+        return Err(stop.into());
     }
     let reset: Set<usize> = net.arcs.iter().filter(|arc| arc.kind == ArcKind::Reset).map(|arc| arc.place).collect();
     let mut capacities = Vec::new();
@@ -38,18 +40,37 @@ pub fn capacities(net: &Net, places: &[usize], budget: &Budget) -> Result<Vec<Ca
     Ok(capacities)
 }
 
-fn from_structure(mut flow: Flow, places: &[PlaceIx], budget: &Budget) -> Limited<Vec<Option<u64>>> {
-    // Without its tests and resets a net can only do more.
-    for action in &mut flow.actions {
-        action.tests.clear();
-        action.resets.clear();
+struct BoundSearch<'a> {
+    budget: &'a Budget,
+    /// A limit without which a bound might have been found. What is written must not depend on one.
+    setback: Option<Stop>,
+}
+
+impl BoundSearch<'_> {
+    fn by_structure(&mut self, mut flow: Flow, places: &[PlaceIx]) -> Limited<Vec<Option<u64>>> {
+        // Without its tests and resets a net can only do more.
+        for action in &mut flow.actions {
+            action.tests.clear();
+            action.resets.clear();
+        }
+        let safe_sets = self.attempt(safe_sets(&flow, self.budget))?.unwrap_or_default();
+        let safe: Set<PlaceIx> = safe_sets.into_iter().flatten().collect();
+        if places.iter().all(|place| safe.contains(place)) {
+            return Ok(vec![Some(1); places.len()]);
+        }
+        let tree = self.attempt(Coverability::new(&flow, self.budget))?;
+        let bound = |&place: &PlaceIx| if safe.contains(&place) { Some(1) } else { tree.as_ref()?.bound(place) };
+        Ok(places.iter().map(bound).collect())
     }
-    let safe_sets = Stop::optional(safe_sets(&flow, budget))?.unwrap_or_default();
-    let safe: Set<PlaceIx> = safe_sets.into_iter().flatten().collect();
-    if places.iter().all(|place| safe.contains(place)) {
-        return Ok(vec![Some(1); places.len()]);
+
+    /// `None` if the method stopped. Like [`MAX_STATES`], the default memory is a part of what "unknown" means.
+    fn attempt<T>(&mut self, outcome: Limited<T>) -> Limited<Option<T>> {
+        if let Err(stop) = &outcome {
+            let is_cramped = matches!(stop, Stop::Limit(Limit::Memory(bytes)) if *bytes < Limits::default().max_memory);
+            if is_cramped || stop.is_final() {
+                self.setback.get_or_insert_with(|| stop.clone());
+            }
+        }
+        Stop::optional(outcome)
     }
-    let tree = Stop::optional(Coverability::new(&flow, budget))?;
-    let bound = |&place: &PlaceIx| if safe.contains(&place) { Some(1) } else { tree.as_ref()?.bound(place) };
-    Ok(places.iter().map(bound).collect())
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use super::{Cores, Engine, Limit, Limited, Limits, Phase};
@@ -17,6 +17,8 @@ const MAX_STATES: u64 = 1 << 31;
 pub(crate) struct Budget {
     pub limits: Limits,
     deadline: Option<Instant>,
+    /// The nanoseconds that were spent [off the clock](Budget::off_the_clock).
+    excused: Arc<AtomicU64>,
     used: Arc<AtomicUsize>,
     cores: Cores,
 }
@@ -32,7 +34,7 @@ impl Budget {
     /// For one of several nets that are worked on at once.
     pub fn sharing(limits: &Limits, cores: Cores) -> Self {
         let deadline = limits.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        Self { limits: limits.clone(), deadline, used: Arc::default(), cores }
+        Self { limits: limits.clone(), deadline, excused: Arc::default(), used: Arc::default(), cores }
     }
 
     /// The same memory and cores, with a clock that starts now.
@@ -59,12 +61,23 @@ impl Budget {
         Self { deadline: self.deadline.and_then(|deadline| deadline.checked_add(overtime)), ..self.clone() }
     }
 
+    /// Runs `job` within the same memory, while the clock stands still.
+    pub fn off_the_clock<T>(&self, job: impl FnOnce(&Self) -> T) -> T {
+        let start = Instant::now();
+        let result = job(&Self { deadline: None, ..self.clone() });
+        self.excused.fetch_add(start.elapsed().as_nanos() as u64, Relaxed);
+        result
+    }
+
     /// Fails once time has run out or the work was cancelled.
     pub fn tick(&self) -> Limited<()> {
         if self.limits.monitor.is_cancelled() {
             return Err(Limit::Cancelled.into());
         }
-        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+        if let Some(deadline) = self.deadline
+            && let Some(overdue) = Instant::now().checked_duration_since(deadline)
+            && overdue >= Duration::from_nanos(self.excused.load(Relaxed))
+        {
             return Err(Limit::Time(self.limits.timeout.unwrap_or_default()).into());
         }
         Ok(())

@@ -1,8 +1,8 @@
 //! What the command can do, done through the library's types.
 
 use unfire::{
-    ArcKind, Basis, Check, Class, Construction, Dialect, Engine, Error, Format, Limit, Mode, Net, Pair, Phase, Reached,
-    ReverseOptions, Role, Size, VerifyOptions, Witness, classify, reverse_with,
+    ArcKind, Basis, Check, Class, Construction, Dialect, Engine, Error, Format, Limit, MatchBy, Mode, Net, Pair, Phase,
+    Reached, ReverseOptions, Role, Semantics, Size, VerifyOptions, Witness, classify, reverse_with,
 };
 
 use crate::families::generate;
@@ -160,4 +160,24 @@ fn another_thread_sees_the_progress_and_cancels() {
     });
     assert_eq!((classification.class(), classification.limit()), (Class::Undecided, Some(&Limit::Cancelled)));
     assert!(matches!(reverse_with(&net, &options(Mode::Mixed), &limits), Err(Error::Undecided(Limit::Cancelled))));
+}
+
+#[test]
+fn a_graph_is_written_read_solved_and_compared() {
+    let limits = limits(Engine::Auto);
+    for (seed, mut random) in seeds(30) {
+        let (net, _) = bounded(&mut random);
+        let graph = unfire::reachability_graph(&net, Semantics::Step, &limits).unwrap().system;
+        let text = unfire::export_system(&graph, Format::Apt).unwrap().text;
+        let system = unfire::parse_system("graph.apt", text).unwrap().system;
+        assert_eq!(unfire::broken_axioms(&system, &limits).unwrap(), [], "seed {seed}");
+
+        let solution = unfire::synthesize(&system, Semantics::Step, &limits).unwrap().unwrap();
+        let of_solution = unfire::reachability_graph(solution.net(), Semantics::Step, &limits).unwrap().system;
+        assert!(unfire::diff_systems(&graph, &of_solution, &limits).unwrap().is_isomorphic(), "seed {seed}");
+
+        let reversed = unfire::reverse(&net, None, &limits).unwrap();
+        let differences = unfire::diff_nets(&net, &reversed, MatchBy::Id, &limits).unwrap();
+        assert!(!differences.is_empty() && differences.iter().all(|it| it.to_string().starts_with('+')), "seed {seed}");
+    }
 }

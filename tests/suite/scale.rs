@@ -1,6 +1,10 @@
 //! Nets that are large in one way only: a weight, a step, a level, or the number of their nodes.
 //! The results are asserted here. That they keep to the time and memory limits is for the benchmark to show.
 
+use std::io::Write;
+use std::process::Stdio;
+
+use serde_json::Value;
 use unfire::{Basis, Class, ClassifyOptions, Counting, Engine, Error, Limit, Mode, Net, Witness};
 
 use crate::support::{Desk, limits, parse, read};
@@ -82,6 +86,59 @@ fn the_clock_runs_while_a_file_is_read() {
         Desk::new().pipe("classify - --counts never --timeout 0 --format jsonl", ring(100_000)).exits(3).record();
     assert!(record["reason"].as_str().unwrap().contains("time limit"));
     assert!(record["places"].is_null(), "the file was read to its end");
+}
+
+#[test]
+fn waiting_for_standard_input_is_not_on_the_clock() {
+    let desk = Desk::new();
+    let mut command = desk.command("info - --states --timeout 2", &[]);
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::null()).spawn().unwrap();
+    std::thread::sleep(std::time::Duration::from_millis(2100));
+    child.stdin.take().unwrap().write_all(line(3).as_bytes()).unwrap();
+    assert_eq!(child.wait().unwrap().code(), Some(0));
+}
+
+#[test]
+fn resuming_under_tighter_limits_loses_no_result() {
+    let desk = Desk::new();
+    desk.put("big.net", format!("{}{}", line(3), "# padding\n".repeat(1_000_000)));
+    desk.run("classify big.net --resume report.jsonl").exits(0);
+    let report = desk.get("report.jsonl");
+    desk.run("classify big.net --resume report.jsonl --timeout 0").exits(0).says("1 of 1 nets were done");
+    desk.run("classify big.net --resume report.jsonl --max-memory 1K").exits(3);
+    assert_eq!(desk.get("report.jsonl"), report);
+}
+
+#[test]
+fn a_limit_does_not_change_what_is_exported() {
+    let desk = Desk::new();
+    desk.put("in.net", "pl p (20000)\npl r (1)\ntr a p -> q\ntr b r q?-3 ->\n");
+    desk.run("convert in.net --to lola --max-states 5").exits(0).says("q_room");
+    desk.run("convert in.net --to lola --lossy --max-memory 256K").exits(3).says("memory limit");
+}
+
+#[test]
+fn the_ids_in_a_long_witness_count() {
+    let net = parse(format!("pl s (1)\ntr {} s -> s c\ntr a c*10000 ->", "g".repeat(3000))).net;
+    assert!(unfire::classify(&net, &limits(Engine::Auto)).witness(Mode::Direct).is_some());
+    assert!(matches!(unfire::classify(&net, &with_memory(Engine::Auto, 16)).limit(), Some(Limit::Memory(_))));
+}
+
+#[test]
+fn a_large_archive_is_read_with_and_without_a_temporary_folder() {
+    let mut archive = tar::Builder::new(Vec::new());
+    for (name, length) in [("c.net", 1), ("b.net", 2), ("a.net", 3)] {
+        let text = line(length) + &"# padding\n".repeat(300_000);
+        let mut header = tar::Header::new_gnu();
+        header.set_size(text.len() as u64);
+        archive.append_data(&mut header, name, text.as_bytes()).unwrap();
+    }
+    let desk = Desk::new();
+    desk.put("nets.tar", archive.into_inner().unwrap());
+    let run = desk.run("classify nets.tar --format jsonl").exits(0);
+    assert!(run.records().iter().map(|record| &record["transitions"]).eq([3, 2, 1].map(Value::from).iter()));
+    let mut command = desk.command("classify nets.tar --format jsonl", &[]);
+    assert_eq!(command.env("TMPDIR", desk.path("missing")).output().unwrap().stdout, run.out.as_bytes());
 }
 
 #[test]

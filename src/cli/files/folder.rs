@@ -94,7 +94,7 @@ impl Folder<'_> {
         log.lines.extend(entries.iter().flat_map(|entry| &entry.warnings).map(|warning| warning.about(&log.file)));
         let outcome = isolated(|| {
             let product = self.job.run(entries, budget)?;
-            self.store(&with_suffix(base, product.format.extension()), &product.exported.text)?;
+            self.store(&with_suffix(base, product.format.extension()), &product)?;
             Ok(product)
         });
         match outcome {
@@ -103,7 +103,7 @@ impl Folder<'_> {
         }
     }
 
-    fn store(&self, path: &Path, text: &str) -> Result<()> {
+    fn store(&self, path: &Path, product: &Product) -> Result<()> {
         let is_source = path.canonicalize().is_ok_and(|path| self.sources.contains(&path));
         if is_source || !self.written.lock().unwrap_or_else(PoisonError::into_inner).insert(path.to_owned()) {
             return Err(Error::Invalid(format!("{} would overwrite an input or another output", path.display())));
@@ -111,7 +111,7 @@ impl Folder<'_> {
         if let Some(parent) = path.parent() {
             std::fs::create_dir_all(parent).map_err(|error| Error::io(parent, error))?;
         }
-        atomic::write(path, text.as_bytes())
+        atomic::write_within(path, product.exported.text.as_bytes(), &product.budget)
     }
 }
 

@@ -42,6 +42,8 @@ pub struct Product {
     pub format: Format,
     /// A line to say once it is written.
     pub note: Option<String>,
+    /// For writing it.
+    pub budget: Budget,
 }
 
 impl Files {
@@ -69,7 +71,7 @@ impl Files {
             terminal::warn(&name, &entry.warnings);
         }
         let product = job.run(entries, budget)?;
-        io::deliver(input, &product.exported, &self.write)?;
+        io::deliver(input, &product.exported, &self.write, &product.budget)?;
         if let Some(note) = product.note {
             terminal::tell(&format!("{name}: {note}"));
         }
