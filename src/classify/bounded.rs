@@ -7,6 +7,14 @@ use crate::limits::{Engine, Limited, Phase};
 use crate::model::{ActionIx, Mode};
 use crate::region::{Behaviour, ExplicitBehaviour, Floor, Purpose, bad_face, guard_actions};
 
+/// Whether an action occurs twice in some step.
+#[derive(PartialEq, Eq)]
+enum Steps {
+    AllSets,
+    SomeRepeat,
+    Unknown,
+}
+
 /// Decides direct, mixed, set and ptr, and split where set holds. `bound` is the most tokens in one place.
 ///
 /// A criterion that reaches a limit is noted, and the others are still tried.
@@ -21,7 +29,7 @@ pub(super) fn decide<B: Behaviour>(behaviour: &B, bound: u64, findings: &mut Fin
     findings.holds_with_weaker(Mode::Ptr, grounds(Basis::Bounded))?;
 
     let outcome = refute_direct(behaviour, findings);
-    let all_steps_are_sets = findings.note(outcome)? == Some(false);
+    let steps = findings.note(outcome)?.unwrap_or(Steps::Unknown);
 
     // The reverse of a dead action needs no guard, as an empty place blocks it.
     let is_live = |action: &ActionIx| behaviour.is_live(*action);
@@ -37,17 +45,17 @@ pub(super) fn decide<B: Behaviour>(behaviour: &B, bound: u64, findings: &mut Fin
         }
     }
 
-    if all_steps_are_sets && findings.verdict(Mode::Set) == Verdict::Yes {
+    if steps == Steps::AllSets && findings.verdict(Mode::Set) == Verdict::Yes {
         findings.holds_with_weaker(Mode::Direct, grounds(Basis::NoDoubleEnabling))?;
     }
     Ok(unguarded)
 }
 
-/// Direct fails if an action is ever enabled twice at once. Says whether one is.
-fn refute_direct<B: Behaviour>(behaviour: &B, findings: &mut Findings) -> Limited<bool> {
-    let Some(enabling) = behaviour.double_enabling()? else { return Ok(false) };
+/// Direct fails if an action is ever enabled twice at once.
+fn refute_direct<B: Behaviour>(behaviour: &B, findings: &mut Findings) -> Limited<Steps> {
+    let Some(enabling) = behaviour.double_enabling()? else { return Ok(Steps::AllSets) };
     findings.fails(Mode::Direct, Grounds::by(Basis::DoubleEnabling, B::ENGINE), Witness::DoubleEnabling(enabling))?;
-    Ok(true)
+    Ok(Steps::SomeRepeat)
 }
 
 /// Mixed or set holds, on the given `basis`, if every threat has a guard for that mode's floor.
@@ -61,11 +69,13 @@ fn decide_by_guards<B: Behaviour>(
     findings: &mut Findings,
 ) -> Limited<()> {
     let guarded = guard_actions(behaviour, unguarded, Floor::of(mode), Purpose::Deciding)?;
-    unguarded.drain(..guarded.guards.len());
-    let Some(enclosed) = guarded.enclosed else {
+    let Some(unguardable) = guarded.unguardable else {
+        unguarded.clear();
         return findings.holds_with_weaker(mode, Grounds::by(basis, B::ENGINE));
     };
-    let hull = behaviour.witness(unguarded[0], enclosed)?;
+    // The actions are in rising order, and those before this one have their guards.
+    unguarded.retain(|&action| action >= unguardable.action);
+    let hull = behaviour.witness(unguardable.action, unguardable.enclosed)?;
     // If the action leads to every part, the mean meets the lower floor as well, and the witness rules out set too.
     let refuted = if hull.parts.iter().all(|part| part.floor > 0) { Mode::Set } else { mode };
     findings.fails_with_stronger(refuted, Grounds::by(Basis::Witness, B::ENGINE), Witness::Hull(hull))

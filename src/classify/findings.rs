@@ -10,6 +10,8 @@ use crate::wording;
 
 /// What each action in a witness's runs takes, from here to the line of a report, where it is a string.
 const BYTES_PER_FIRING: usize = 80;
+/// Its id is in the record, in the line, and in the whole report.
+const COPIES_OF_ID: usize = 3;
 
 /// What a verdict rests on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -26,6 +28,7 @@ pub(super) struct Findings {
     witnesses: Vec<(Witness, Vec<Mode>)>,
     /// The first thing that kept a method from its end.
     stop: Option<Stop>,
+    bytes_per_firing: usize,
     lease: Lease,
 }
 
@@ -40,8 +43,15 @@ impl Grounds {
 }
 
 impl Findings {
-    pub fn new(budget: &Budget) -> Limited<Self> {
-        Ok(Self { known: Classification::default(), witnesses: Vec::new(), stop: None, lease: budget.lease(0)? })
+    pub fn new(net: &Net, budget: &Budget) -> Limited<Self> {
+        let longest_id = net.transitions.iter().map(|transition| transition.id.len()).max().unwrap_or(0);
+        Ok(Self {
+            known: Classification::default(),
+            witnesses: Vec::new(),
+            stop: None,
+            bytes_per_firing: BYTES_PER_FIRING + COPIES_OF_ID * longest_id,
+            lease: budget.lease(0)?,
+        })
     }
 
     pub fn verdict(&self, mode: Mode) -> Verdict {
@@ -84,7 +94,7 @@ impl Findings {
     /// The pump must have been checked.
     pub fn is_unbounded(&mut self, pump: Pump) -> Limited<()> {
         let witness = Witness::Pump(pump);
-        self.lease.grow(BYTES_PER_FIRING * witness.firings())?;
+        self.lease.grow(self.bytes_per_firing * witness.firings())?;
         self.known.special = Some(Class::Unbounded);
         self.witnesses.push((witness, Vec::new()));
         Ok(())
@@ -134,7 +144,7 @@ impl Findings {
     fn keep(&mut self, witness: Witness, modes: impl Iterator<Item = Mode>) -> Limited<()> {
         let refutes: Vec<Mode> = modes.filter(|&mode| self.verdict(mode) == Verdict::Unknown).collect();
         if !refutes.is_empty() {
-            self.lease.grow(BYTES_PER_FIRING * witness.firings())?;
+            self.lease.grow(self.bytes_per_firing * witness.firings())?;
             self.witnesses.push((witness, refutes));
         }
         Ok(())
@@ -156,7 +166,7 @@ mod tests {
     const GROUNDS: Grounds = Grounds { basis: Basis::Guards, engine: None };
 
     fn findings() -> Findings {
-        Findings::new(&Budget::new(&Limits::default())).unwrap()
+        Findings::new(&Net::default(), &Budget::new(&Limits::default())).unwrap()
     }
 
     fn witness() -> Witness {

@@ -28,7 +28,7 @@ pub(super) fn by_invariants(subject: &mut Subject<'_>, findings: &mut Findings) 
 /// The criteria on a decision diagram of the states. They decide split only for a net without concurrency.
 pub(super) fn by_diagrams(subject: &mut Subject<'_>, findings: &mut Findings) -> Limited<()> {
     let budget = subject.budget;
-    let Explored::Symbolic(space) = subject.explored() else { return Ok(()) };
+    let Explored::Symbolic(space) = subject.explore_once() else { return Ok(()) };
     bounded::decide(&SymbolicBehaviour::new(space, budget), space.counts.bound, findings)?;
     if findings.verdict(Mode::Split) != Verdict::Unknown {
         return Ok(());
@@ -47,7 +47,7 @@ pub(super) fn by_listed_states(subject: &mut Subject<'_>, findings: &mut Finding
         subject.list_instead().map_err(|on_listing| Stop::of_both_engines(on_diagrams, on_listing))?;
     }
     let budget = subject.budget;
-    let Explored::Explicit { space, counts } = subject.explored() else { return Ok(()) };
+    let Explored::Explicit { space, counts } = subject.explore_once() else { return Ok(()) };
     let behaviour = ExplicitBehaviour::new(space, budget);
     let unguarded = bounded::decide(&behaviour, counts.bound, findings)?;
     bounded::decide_split(&behaviour, &unguarded, findings)
@@ -56,14 +56,14 @@ pub(super) fn by_listed_states(subject: &mut Subject<'_>, findings: &mut Finding
 /// What a pump and the coverability tree prove about an unbounded net.
 pub(super) fn by_coverability(subject: &mut Subject<'_>, findings: &mut Findings) -> Limited<()> {
     let budget = subject.budget;
-    let (flow, Explored::Unbounded(pump)) = subject.flow_and_explored() else { return Ok(()) };
+    let (flow, Explored::Unbounded(pump)) = subject.flow_and_states() else { return Ok(()) };
     unbounded::decide(flow, pump, budget, findings)
 }
 
 /// If the exploration stopped, the states that it found may still rule out direct.
 pub(super) fn by_first_states(subject: &mut Subject<'_>, findings: &mut Findings) -> Limited<()> {
     let budget = subject.budget.with_overtime(OVERTIME);
-    let Explored::Stopped { stop, partial } = subject.explored() else { return Ok(()) };
+    let Explored::Stopped { stop, partial } = subject.explore_once() else { return Ok(()) };
     findings.note::<()>(Err(stop.clone()))?;
     if let Some(space) = partial
         && let Some(enabling) = space.double_enabling(&budget)?

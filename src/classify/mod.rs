@@ -24,7 +24,8 @@ use crate::space::{Explored, explore, lease_net};
 /// Adds what it can prove about a net, and does nothing where it does not apply.
 type Method = fn(&mut Subject<'_>, &mut Findings) -> Limited<()>;
 
-/// The cheapest first. The first to ask for the states has them explored, by the engine that gets there first.
+/// The first needs no states. The others share one exploration, which `by_diagrams` starts, and each takes up one of its
+/// outcomes: a diagram, a list, a pump or a stop. `by_listed_states` also takes over where a diagram left the class open.
 const METHODS: &[Method] = &[
     methods::by_invariants,
     methods::by_diagrams,
@@ -100,7 +101,7 @@ pub(crate) fn analyse(net: &Net, counting: Counting, budget: &Budget) -> Result<
     require_supported(net)?;
     let lease = lease_net(net, budget)?;
     let mut subject = Subject::new(net, budget);
-    let mut findings = Findings::new(budget)?;
+    let mut findings = Findings::new(net, budget)?;
     for method in METHODS {
         let outcome = method(&mut subject, &mut findings);
         findings.note(outcome)?;

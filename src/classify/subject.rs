@@ -21,11 +21,11 @@ impl<'a> Subject<'a> {
     }
 
     /// Explores the states, unless that was done before.
-    pub fn explored(&mut self) -> &Explored {
-        self.flow_and_explored().1
+    pub fn explore_once(&mut self) -> &Explored {
+        self.flow_and_states().1
     }
 
-    pub fn flow_and_explored(&mut self) -> (&Flow, &Explored) {
+    pub fn flow_and_states(&mut self) -> (&Flow, &Explored) {
         let explored = self.explored.get_or_insert_with(|| explore(self.net, &self.flow, self.budget));
         (&self.flow, explored)
     }
@@ -33,7 +33,7 @@ impl<'a> Subject<'a> {
     /// Whether the states are held as diagrams, and listing them is both allowed and not hopeless.
     pub fn may_list_instead(&mut self) -> bool {
         let limits = &self.budget.limits;
-        let Explored::Symbolic(space) = self.explored() else { return false };
+        let Explored::Symbolic(space) = self.explore_once() else { return false };
         limits.engine == Engine::Auto && space.counts.states <= (limits.max_memory / LEAST_BYTES_PER_STATE).into()
     }
 
@@ -43,7 +43,7 @@ impl<'a> Subject<'a> {
         if let Explored::Stopped { stop, .. } = listed {
             return Err(stop);
         }
-        if listed.counts() != self.explored().counts() {
+        if listed.counts() != self.explore_once().counts() {
             return Err(Defect::CountsDisagree.into());
         }
         self.explored = Some(listed);

@@ -5,7 +5,7 @@ use super::findings::Grounds;
 use crate::evidence::{Basis, Pump, Witness};
 use crate::limits::{Budget, Engine, Limited, Obstacle, Phase};
 use crate::model::{Flow, Mode};
-use crate::space::cover::Coverability;
+use crate::space::cover::{Coverability, SHOWN_GROWTH};
 use crate::verify::witness::{checked_enabling, checked_pump};
 
 /// It always ends with a stop, since no criterion decides split and ptr for such a net.
@@ -23,7 +23,7 @@ pub(super) fn decide(flow: &Flow, pump: &Pump, budget: &Budget, findings: &mut F
         findings.fails(Mode::Direct, grounds(Basis::DoubleEnabling), witness)?;
     }
     if let Some(enabling) = tree.growing_step(budget)? {
-        let witness = Witness::GrowingSteps(checked_enabling(flow, enabling, 3)?);
+        let witness = Witness::GrowingSteps(checked_enabling(flow, enabling, SHOWN_GROWTH)?);
         findings.fails(Mode::Set, grounds(Basis::GrowingSteps), witness)?;
     }
     Err(Obstacle::NoCriterionWhenUnbounded.into())

@@ -43,7 +43,7 @@ pub(super) fn assemble(net: &Net, plan: &Plan, budget: &Budget) -> Result<Net> {
         connect_guard(&mut draft, place, &guard, &copies, plan.allows_mixtures)?;
     }
 
-    let blocked = added.iter().filter(|added| added.reverse.is_blocked);
+    let blocked = added.iter().filter(|added| added.reverse.must_never_fire);
     draft.block(&blocked.map(|added| added.transition).collect::<Vec<_>>())?;
 
     if !plan.allows_mixtures

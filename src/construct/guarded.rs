@@ -11,11 +11,11 @@ pub(super) fn plan<B: Behaviour>(behaviour: &B, mode: Mode) -> Limited<Plan> {
     let (live, dead): (Vec<ActionIx>, Vec<ActionIx>) =
         behaviour.threatened()?.into_iter().partition(|&action| behaviour.is_live(action));
     for action in dead {
-        plan.reverses[action.index()].is_blocked = true;
+        plan.reverses[action.index()].must_never_fire = true;
     }
 
     let guarded = guard_actions(behaviour, &live, Floor::of(mode), Purpose::Building)?;
-    if guarded.enclosed.is_some() {
+    if guarded.unguardable.is_some() {
         return Err(Defect::GuardMissing.into());
     }
     for (action, guards) in live.iter().zip(guarded.guards) {

@@ -70,6 +70,7 @@ pub fn reverse_with(net: &Net, options: &ReverseOptions, limits: &Limits) -> Res
 /// [`reverse_with`] under the caller's budget.
 pub(crate) fn reverse_within(net: &Net, options: &ReverseOptions, budget: &Budget) -> Result<Reversal> {
     options.check()?;
+    // A construction needs the states even where the class does not, and counting explores them.
     let Analysis { classification, explored, _lease } = analyse(net, Counting::Always, budget)?;
     let mode = choice::choose_mode(&classification, options.mode)?;
     let recipe = Recipe::choose(options.construction, mode, &classification);
@@ -119,7 +120,7 @@ impl Recipe {
 
 /// The states as the recipe needs them: only guards can be found on diagrams, and the others list steps.
 fn states_for(recipe: Recipe, net: &Net, explored: Option<Explored>, budget: &Budget) -> Limited<Explored> {
-    let explored = explored.unwrap_or_else(|| explore(net, &Flow::of(net), budget));
+    let explored = explored.ok_or(Obstacle::NotCounted)?;
     if matches!(recipe, Recipe::Guarded(_)) || !matches!(explored, Explored::Symbolic(_)) {
         return Ok(explored);
     }

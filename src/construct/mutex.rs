@@ -1,5 +1,5 @@
 //! Mutexes keep forward actions and reverses out of one step (`pr-mix2set`). A reverse takes all
-//! of its mutex's tokens, and each action that could join it takes one.
+//! of its mutex's tokens, and each action that could join it takes one. Both give them back at once.
 
 use std::cmp::Reverse as Descending;
 use std::collections::{BTreeMap, BTreeSet};
@@ -25,7 +25,7 @@ type Group<'a> = Vec<Member<'a>>;
 
 /// A pinned copy, among those of its state.
 struct PinnedCopy {
-    step: usize,
+    step_number: usize,
     transition: ActionIx,
 }
 
@@ -55,7 +55,8 @@ pub(super) fn add(
         let later_copies = |pin| later_copies(pin, &pinned_at);
         let pins = || group.iter().filter_map(|member| member.pin);
 
-        // The mutex has a token for everything that may fire at once without its reverses.
+        // The mutex has a token for everything that may fire at once without its reverses. That is forward actions or
+        // pinned copies, never both, so the larger number is enough.
         let mut tokens = 0u64;
         for &partner in &partners {
             tokens = tokens.checked_add(concurrency.degree[partner]).ok_or(Limit::Overflow("a mutex"))?;
@@ -105,7 +106,7 @@ fn group_pinned<'a>(pinned: &[Member<'a>]) -> impl Iterator<Item = Group<'a>> + 
     let mut groups: BTreeMap<(usize, usize), Group<'a>> = BTreeMap::new();
     for &member in pinned {
         if let Some(pin) = member.pin {
-            groups.entry((pin.step, pin.position)).or_default().push(member);
+            groups.entry((pin.step_number, pin.position)).or_default().push(member);
         }
     }
     groups.into_values()
@@ -115,7 +116,10 @@ fn by_state(pinned: &[Member<'_>]) -> Map<StateIx, Vec<PinnedCopy>> {
     let mut copies: Map<StateIx, Vec<PinnedCopy>> = Map::default();
     for member in pinned {
         if let Some(pin) = member.pin {
-            copies.entry(pin.state).or_default().push(PinnedCopy { step: pin.step, transition: member.transition });
+            copies
+                .entry(pin.state)
+                .or_default()
+                .push(PinnedCopy { step_number: pin.step_number, transition: member.transition });
         }
     }
     copies
@@ -123,7 +127,7 @@ fn by_state(pinned: &[Member<'_>]) -> Map<StateIx, Vec<PinnedCopy>> {
 
 /// The copies of the steps that are pinned to the same state after this one.
 fn later_copies<'a>(pin: &'a Pin, pinned_at: &'a Map<StateIx, Vec<PinnedCopy>>) -> impl Iterator<Item = ActionIx> {
-    pinned_at[&pin.state].iter().filter(|copy| copy.step > pin.step).map(|copy| copy.transition)
+    pinned_at[&pin.state].iter().filter(|copy| copy.step_number > pin.step_number).map(|copy| copy.transition)
 }
 
 /// The actions that could join some reverse of the group.

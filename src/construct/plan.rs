@@ -26,7 +26,7 @@ pub(super) struct Reverse {
     /// The guards meet the floor `depth`, so the copies in all slots can share their places.
     pub has_deep_guards: bool,
     /// The action is dead, yet its mirror could fire.
-    pub is_blocked: bool,
+    pub must_never_fire: bool,
     pub pin: Option<Pin>,
 }
 
@@ -37,7 +37,7 @@ pub(super) struct Pin {
     pub reads: Vec<ExactRead>,
     pub state: StateIx,
     /// The number of the step among those that are pinned to the state.
-    pub step: usize,
+    pub step_number: usize,
     /// The number of the copy among those of the step.
     pub position: usize,
 }

@@ -56,21 +56,21 @@ pub(crate) trait Separation {
     fn ranges(&self) -> Limited<ByPlace<TokenRange>>;
 
     /// Evaluates a weighted sum exactly on all states. The result has a least state of all, with floor 0, and a least
-    /// one for each floor. The methods with a `threshold` refer to the sum that was evaluated last.
+    /// one for each floor. The methods with a `cutoff` refer to the sum that was evaluated last.
     fn evaluate(&mut self, coordinates: &Coordinates, direction: &Direction) -> Limited<Vec<Minimum<Self::State>>>;
 
     fn open_threat(&self) -> Option<Self::State>;
 
-    /// An open threat whose sum is at least `threshold`, and that is not `rejected`.
+    /// An open threat whose sum is at least `cutoff`, and that is not `rejected`.
     fn unblocked_threat(
         &mut self,
-        threshold: i128,
+        cutoff: i128,
         preference: Preference,
         rejected: &[Self::State],
     ) -> Limited<Option<Self::State>>;
 
-    /// Closes the threats whose sum is below `threshold`.
-    fn block(&mut self, threshold: i128) -> Limited<()>;
+    /// Closes the threats whose sum is below `cutoff`.
+    fn block(&mut self, cutoff: i128) -> Limited<()>;
 
     /// Drops the guards that the others make needless.
     fn prune(&mut self, coordinates: &Coordinates, guards: &mut Vec<Guard>) -> Limited<()>;
@@ -114,12 +114,12 @@ pub struct Minimum<S> {
 pub struct EnclosedThreat<S> {
     pub threat: S,
     /// Empty if no proof was asked for.
-    pub corners: Vec<Corner<S>>,
+    pub parts: Vec<WeightedState<S>>,
 }
 
 /// One state of a convex combination.
 #[derive(Debug, Clone)]
-pub struct Corner<S> {
+pub struct WeightedState<S> {
     pub weight: RBig,
     pub state: S,
     pub floor: u64,

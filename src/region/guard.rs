@@ -18,7 +18,7 @@ pub struct Guard {
     pub takes: u64,
     pub(super) direction: Direction,
     /// The guard blocks the states whose weighted sum is below this.
-    pub(super) threshold: i128,
+    pub(super) cutoff: i128,
 }
 
 /// The best guard in a direction, before it is turned into a place.
@@ -74,7 +74,7 @@ impl Candidate {
     }
 
     /// It blocks the states whose weighted sum is below this.
-    pub fn threshold(&self) -> i128 {
+    pub fn cutoff(&self) -> i128 {
         let Fraction { numerator, denominator } = self.takes;
         self.least + (numerator + denominator - 1) / denominator
     }
@@ -93,7 +93,7 @@ impl Candidate {
         Ok(Guard {
             region: Region { initial: count(scaled(-self.least)?)?, effects },
             takes: count(narrow(self.takes.numerator)?)?,
-            threshold: self.threshold(),
+            cutoff: self.cutoff(),
             direction: self.direction,
         })
     }

@@ -15,6 +15,9 @@ const EFFORT: usize = 400_000_000;
 const PLACES_PER_COMPARISON: usize = 32;
 /// A longer run is of no use as a witness.
 const LONGEST_RUN: usize = 1 << 20;
+/// A witness of growing steps shows a state that enables the action so many times. The tree proves that any number
+/// can be had; this is the least that sets it apart from a double enabling.
+pub const SHOWN_GROWTH: u64 = 3;
 
 struct TreeNode {
     marking: Marking,
@@ -146,9 +149,9 @@ impl<'a> Coverability<'a> {
         self.enabling(2, |action, marking| action.degree(marking) >= 2, budget)
     }
 
-    /// The same for an action whose input places are all unbounded at once. The state enables it three times.
+    /// The same for an action whose input places are all unbounded at once. The state enables it [`SHOWN_GROWTH`] times.
     pub fn growing_step(&self, budget: &Budget) -> Limited<Option<Enabling>> {
-        self.enabling(3, has_unbounded_inputs, budget)
+        self.enabling(SHOWN_GROWTH, has_unbounded_inputs, budget)
     }
 
     fn enabling(

@@ -86,6 +86,7 @@ pub fn explore_explicitly(flow: &Flow, budget: &Budget) -> Limited<Result<Explic
     let mut explorer = Explorer::new(flow, budget)?;
     match explorer.advance(usize::MAX, budget)? {
         Exploration::Unbounded(pump) => Ok(Err(pump)),
+        // With no number to pause at, it never pauses.
         Exploration::Complete | Exploration::Paused => Ok(Ok(explorer.space)),
     }
 }

@@ -2,7 +2,8 @@
 //!
 //! Let the sequential graphs agree, and take a smallest step that overloads a place. Fire any one of its actions
 //! first: the rest then fits, so that action gave something back. Hence only the actions that both take from the
-//! place and give to it count towards its load.
+//! place and give to it count towards its load. That argument fails with read arcs, which firing a part of a step
+//! can shut; then every action counts on the places of the original.
 
 use super::{Pairing, Requirement};
 use crate::evidence::Deviation;
@@ -63,7 +64,7 @@ impl PlaceLoad {
     }
 
     /// How often an action of this degree can occur in a step that counts.
-    pub fn limit(&self, degree: u128) -> u128 {
+    pub fn most_occurrences(&self, degree: u128) -> u128 {
         if self.sets_only { degree.min(1) } else { degree }
     }
 

@@ -80,7 +80,8 @@ pub struct VerifyOptions {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Check {
-    /// Without listing steps, on the states as [`Limits::engine`] holds them.
+    /// On the states as [`Limits::engine`] holds them. It lists steps only for split and ptr: the maximal ones, and
+    /// those of reverses with read arcs.
     #[default]
     Scalable,
     /// By listing every step of both nets at every state.

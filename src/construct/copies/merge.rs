@@ -24,7 +24,7 @@ pub(super) fn take_group(
     loop {
         let problem = ExplicitSeparation::of_faces(behaviour, group.clone(), open)?;
         let mut search = GuardSearch::new(behaviour, problem, Purpose::Deciding)?;
-        let Some(enclosed) = search.block_threats(Proof::None)? else { return Ok(group) };
+        let Some(enclosed) = search.block_threats(Proof::NotNeeded)? else { return Ok(group) };
         open = search.problem.open_threats();
         drop(search);
 
@@ -69,7 +69,7 @@ fn cut(behaviour: &ExplicitBehaviour<'_>, group: &[Face], kept: &[usize], threat
     let problem = ExplicitSeparation::of_faces(behaviour, faces, vec![threat])?;
     let mut search = GuardSearch::new(behaviour, problem, Purpose::Deciding)?;
     // The first face must have a cut, so there floating point may not have the last word.
-    let proof = if kept.len() == 1 { Proof::Exact } else { Proof::None };
+    let proof = if kept.len() == 1 { Proof::Exact } else { Proof::NotNeeded };
     if search.block_threats(proof)?.is_some() {
         return Ok(None);
     }

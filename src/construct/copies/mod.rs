@@ -76,7 +76,7 @@ fn guarded_copies(
     let threats = &threats[action];
     let mut copies = Copies::new(behaviour)?;
     if !behaviour.is_live(action) {
-        copies.push(Reverse { is_blocked: threats.exist, ..Reverse::mirror(action) })?;
+        copies.push(Reverse { must_never_fire: threats.exist, ..Reverse::mirror(action) })?;
         return Ok(copies);
     }
     let mut fill_slots = |slots: u64, guards: &[Guard]| {

@@ -16,10 +16,10 @@ pub(super) fn pinned_copies(behaviour: &ExplicitBehaviour<'_>, steps: &[ListedSt
     for into_one_state in bad.chunk_by(|one, other| one.target == other.target) {
         let state = into_one_state[0].target;
         let reads = tell_apart(behaviour, state)?;
-        for (step, listed) in into_one_state.iter().enumerate() {
+        for (step_number, listed) in into_one_state.iter().enumerate() {
             for (position, action) in listed.step.occurrences().enumerate() {
                 behaviour.budget().tick_at(position)?;
-                let pin = Pin { reads: reads.clone(), state, step, position };
+                let pin = Pin { reads: reads.clone(), state, step_number, position };
                 copies.push(Reverse { pin: Some(pin), ..Reverse::mirror(action) })?;
             }
         }

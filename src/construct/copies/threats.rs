@@ -45,13 +45,13 @@ fn sort(behaviour: &ExplicitBehaviour<'_>, action: ActionIx, degree: u64) -> Lim
     // Deep guards take fewer places, since the copies in all slots share them.
     if degree > 1 {
         let mut search = search_for(Floor::Depth)?;
-        if search.block_threats(Proof::None)?.is_none() {
+        if search.block_threats(Proof::NotNeeded)?.is_none() {
             return Ok(Threats { outer_guards: search.finish()?, has_deep_guards: true, ..Threats::default() });
         }
     }
     let mut search = search_for(Floor::Once)?;
     let mut inner = Vec::new();
-    while let Some(enclosed) = search.block_threats(Proof::None)? {
+    while let Some(enclosed) = search.block_threats(Proof::NotNeeded)? {
         inner.push(enclosed.threat);
         search.problem.pass_over_threat();
     }

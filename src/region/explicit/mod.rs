@@ -8,7 +8,7 @@ use std::sync::OnceLock;
 pub use faces::{Suspect, bad_face, suspects};
 pub use separation::{ExplicitSeparation, Face};
 
-use super::behaviour::{Corner, EnclosedThreat};
+use super::behaviour::{EnclosedThreat, WeightedState};
 use super::coordinates::{Coordinates, Point};
 use super::counters::Counters;
 use super::cycles::Cycles;
@@ -74,13 +74,13 @@ impl<'a> ExplicitBehaviour<'a> {
     }
 
     /// With a run that ends in the step `action^floor`.
-    fn hull_part(&self, action: ActionIx, corner: Corner<StateIx>) -> Limited<HullPart> {
-        let spike = || (0..corner.floor).map(|_| action);
-        let source = self.predecessors.source_of_all(corner.state, spike()).ok_or(Defect::WitnessNotBuilt)?;
+    fn hull_part(&self, action: ActionIx, part: WeightedState<StateIx>) -> Limited<HullPart> {
+        let spike = || (0..part.floor).map(|_| action);
+        let source = self.predecessors.source_of_all(part.state, spike()).ok_or(Defect::WitnessNotBuilt)?;
         let mut run = self.space.run(source);
         run.extend(spike());
-        let state = Reached { marking: self.space.table.marking(corner.state), run };
-        Ok(HullPart { weight: corner.weight, state, floor: corner.floor })
+        let state = Reached { marking: self.space.table.marking(part.state), run };
+        Ok(HullPart { weight: part.weight, state, floor: part.floor })
     }
 }
 
@@ -132,8 +132,7 @@ impl Behaviour for ExplicitBehaviour<'_> {
     }
 
     fn witness(&self, action: ActionIx, enclosed: EnclosedThreat<StateIx>) -> Limited<Hull> {
-        let parts =
-            enclosed.corners.into_iter().map(|corner| self.hull_part(action, corner)).collect::<Limited<_>>()?;
+        let parts = enclosed.parts.into_iter().map(|part| self.hull_part(action, part)).collect::<Limited<_>>()?;
         self.checked(Hull { action, threat: self.space.reached(enclosed.threat), parts, face: None })
     }
 }

@@ -155,7 +155,7 @@ impl<'a> ExplicitSeparation<'a> {
         self.compute_sums(&coordinates.effects(&guard.direction)?)?;
         let mut bits = vec![0u64; self.threats.len().div_ceil(64)];
         for (number, &threat) in self.threats.iter().enumerate() {
-            if self.sum(threat) < guard.threshold {
+            if self.sum(threat) < guard.cutoff {
                 bits[number / 64] |= 1 << (number % 64);
             }
         }
@@ -237,20 +237,20 @@ impl Separation for ExplicitSeparation<'_> {
 
     fn unblocked_threat(
         &mut self,
-        threshold: i128,
+        cutoff: i128,
         preference: Preference,
         rejected: &[StateIx],
     ) -> Limited<Option<StateIx>> {
         let open = self.open.iter().rev().copied();
-        let unblocked = open.filter(|&threat| self.sum(threat) >= threshold && !rejected.contains(&threat));
+        let unblocked = open.filter(|&threat| self.sum(threat) >= cutoff && !rejected.contains(&threat));
         Ok(match preference {
             Preference::Highest => unblocked.max_by_key(|&threat| self.sums[threat]),
             Preference::Lowest => unblocked.min_by_key(|&threat| self.sums[threat]),
         })
     }
 
-    fn block(&mut self, threshold: i128) -> Limited<()> {
-        self.open.retain(|&threat| i128::from(self.sums[threat]) >= threshold);
+    fn block(&mut self, cutoff: i128) -> Limited<()> {
+        self.open.retain(|&threat| i128::from(self.sums[threat]) >= cutoff);
         Ok(())
     }
 

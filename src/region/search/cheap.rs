@@ -104,14 +104,14 @@ impl<B: Behaviour> GuardSearch<'_, B> {
     /// For building, a cheap guard is taken only if it blocks all open threats. Otherwise the program does better.
     fn is_good_enough(&mut self, candidate: &Candidate) -> Limited<bool> {
         Ok(self.purpose == Purpose::Deciding
-            || self.problem.unblocked_threat(candidate.threshold(), Preference::Highest, &[])?.is_none())
+            || self.problem.unblocked_threat(candidate.cutoff(), Preference::Highest, &[])?.is_none())
     }
 
     /// The best guard in a direction, if it blocks the threat. If not, the states in its way become samples.
     fn try_direction(&mut self, direction: Direction, threat: &Point) -> Limited<Option<Candidate>> {
         let sum = dot(&direction, threat);
         let (candidate, minima) = self.evaluate(direction)?;
-        if sum < candidate.threshold() {
+        if sum < candidate.cutoff() {
             return Ok(Some(candidate));
         }
         for minimum in minima.iter().filter(|minimum| minimum.floor > 0 && minimum.sum <= sum).take(SAMPLES_PER_FAILURE)

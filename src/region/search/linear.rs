@@ -9,7 +9,7 @@
 
 use super::{GuardSearch, Outcome, Proof, Purpose, Sample};
 use crate::limits::{Lease, Limit, Limited, Stop};
-use crate::region::behaviour::{Corner, EnclosedThreat, Minimum, Preference};
+use crate::region::behaviour::{EnclosedThreat, Minimum, Preference, WeightedState};
 use crate::region::coordinates::{Direction, Point, TOO_LARGE, difference, direction_of, dot, gcd};
 use crate::region::guard::Candidate;
 use crate::region::program::{Program, Row, Solution, Unknown};
@@ -46,6 +46,8 @@ struct GuardProgram<'a, S> {
 }
 
 impl Purpose {
+    /// Each aim costs evaluations. For deciding it pays only while it saves whole programs, so that stops at the first
+    /// signs of resistance, before the nearest threats are tried. For building it may save a place.
     fn patience(self) -> Patience {
         match self {
             Self::Deciding => Patience { aims: 8, rejections: 2 },
@@ -72,11 +74,11 @@ impl<'a, B: Behaviour> GuardSearch<'a, B> {
                 return self.widen(&mut lp, candidate).map(Outcome::Blocked);
             }
             // While counters may still help, a proof for the places alone is of no use.
-            if !self.has_all_coordinates()? || proof == Proof::None {
-                return Ok(Outcome::Enclosed(EnclosedThreat { threat: threat.clone(), corners: Vec::new() }));
+            if !self.has_all_coordinates()? || proof == Proof::NotNeeded {
+                return Ok(Outcome::Enclosed(EnclosedThreat { threat: threat.clone(), parts: Vec::new() }));
             }
-            if let Some(corners) = lp.certificate()? {
-                return Ok(Outcome::Enclosed(EnclosedThreat { threat: threat.clone(), corners }));
+            if let Some(parts) = lp.certificate()? {
+                return Ok(Outcome::Enclosed(EnclosedThreat { threat: threat.clone(), parts }));
             }
             // Floating point was wrong, and the program has turned exact.
         }
@@ -89,7 +91,7 @@ impl<'a, B: Behaviour> GuardSearch<'a, B> {
             let divisor = weights.values().fold(0, |divisor, weight| gcd(divisor, weight.into())).max(1);
             let direction: Direction = weights.iter().map(|(axis, weight)| (axis, weight / divisor as i64)).collect();
             let (candidate, minima) = self.evaluate(direction)?;
-            if lp.aims.iter().all(|aim| dot(&candidate.direction, aim) < candidate.threshold()) {
+            if lp.aims.iter().all(|aim| dot(&candidate.direction, aim) < candidate.cutoff()) {
                 return Ok(Some(candidate));
             }
             let origin = dot(&candidate.direction, &lp.aims[0]);
@@ -107,7 +109,7 @@ impl<'a, B: Behaviour> GuardSearch<'a, B> {
         for _ in 0..patience.aims {
             let preference =
                 if rejected.len() < REJECTIONS_BEFORE_NEAREST { Preference::Highest } else { Preference::Lowest };
-            let Some(threat) = self.problem.unblocked_threat(best.threshold(), preference, &rejected)? else { break };
+            let Some(threat) = self.problem.unblocked_threat(best.cutoff(), preference, &rejected)? else { break };
             let snapshot = lp.program.snapshot();
             lp.add_aim(&threat, self.problem.point(self.coordinates, &threat)?)?;
             match self.separate(lp) {
@@ -156,10 +158,10 @@ impl<S: Clone> GuardProgram<'_, S> {
     }
 
     /// After a contradiction, the states whose convex hull encloses the threat; `None` if it was not a real one.
-    fn certificate(&mut self) -> Limited<Option<Vec<Corner<S>>>> {
+    fn certificate(&mut self) -> Limited<Option<Vec<WeightedState<S>>>> {
         let Some(multipliers) = self.program.certify()? else { return Ok(None) };
-        let corner = |(weight, row): (_, &RowOf<S>)| Corner { weight, state: row.state.clone(), floor: row.floor };
-        Ok(Some(multipliers.into_iter().map(corner).collect()))
+        let part = |(weight, row): (_, &RowOf<S>)| WeightedState { weight, state: row.state.clone(), floor: row.floor };
+        Ok(Some(multipliers.into_iter().map(part).collect()))
     }
 }
 

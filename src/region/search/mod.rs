@@ -4,6 +4,9 @@
 //! action, a clause (all in [`cheap`]), and a [linear program](linear). The program starts with the places as
 //! coordinates, and gets counters only if those fail. Whatever proposes a direction, it becomes a guard only after
 //! an exact evaluation on all states.
+//!
+//! For [building](Purpose::Building), fewer guards are worth more time: clauses are skipped, and a cheap candidate is
+//! taken only if it blocks all open threats.
 
 mod cheap;
 mod linear;
@@ -41,7 +44,7 @@ pub enum Proof {
     /// The exact convex combination that encloses it.
     Exact,
     /// Nothing: the word of floating point is enough, because the caller errs on the safe side.
-    None,
+    NotNeeded,
 }
 
 /// A state that was least in some direction.
@@ -131,7 +134,7 @@ impl<'a, B: Behaviour> GuardSearch<'a, B> {
 
     /// `candidate` must be in the direction that was evaluated last.
     fn adopt(&mut self, candidate: Candidate) -> Limited<()> {
-        self.problem.block(candidate.threshold())?;
+        self.problem.block(candidate.cutoff())?;
         let guard = candidate.into_guard(self.coordinates)?;
         self.lease.grow(guard.bytes())?;
         self.guards.push(guard);

@@ -15,10 +15,15 @@ const WAVE: usize = 8;
 pub struct Guarded<S> {
     /// The guards of each action in turn, up to the first that has a threat without one.
     pub guards: Vec<Vec<Guard>>,
-    /// That threat, with its proof.
-    pub enclosed: Option<EnclosedThreat<S>>,
+    pub unguardable: Option<Unguardable<S>>,
     /// Counts the guards for as long as it is kept.
     pub lease: Lease,
+}
+
+/// An action, and a threat to it that has no guard, with the proof of that.
+pub struct Unguardable<S> {
+    pub action: ActionIx,
+    pub enclosed: EnclosedThreat<S>,
 }
 
 /// Searches guards against all threats to these live actions.
@@ -30,21 +35,21 @@ pub fn guard_actions<B: Behaviour>(
 ) -> Limited<Guarded<B::State>> {
     let budget = behaviour.budget();
     budget.begin(Phase::Guarding, Some(actions.len()));
-    let mut guarded = Guarded { guards: Vec::new(), enclosed: None, lease: budget.lease(0)? };
+    let mut guarded = Guarded { guards: Vec::new(), unguardable: None, lease: budget.lease(0)? };
     let mut directions: Vec<Direction> = Vec::new();
     for wave in actions.chunks(WAVE) {
         let search_one = |position: usize| {
             let mut search = GuardSearch::new(behaviour, behaviour.separation(wave[position], floor)?, purpose)?;
             search.borrowed = &directions;
             match search.block_threats(Proof::Exact)? {
-                Some(enclosed) => Ok(Err(enclosed)),
+                Some(enclosed) => Ok(Err(Unguardable { action: wave[position], enclosed })),
                 None => search.finish().map(Ok),
             }
         };
         for outcome in budget.map_until(wave.len(), search_one, Result::is_err)? {
             let guards = match outcome {
                 Ok(guards) => guards,
-                Err(enclosed) => return Ok(Guarded { enclosed: Some(enclosed), ..guarded }),
+                Err(unguardable) => return Ok(Guarded { unguardable: Some(unguardable), ..guarded }),
             };
             for guard in &guards {
                 guarded.lease.grow(guard.bytes() + guard.direction.bytes())?;

@@ -5,7 +5,7 @@ mod separation;
 
 use separation::SymbolicSeparation;
 
-use super::behaviour::{Corner, EnclosedThreat};
+use super::behaviour::{EnclosedThreat, WeightedState};
 use super::coordinates::Coordinates;
 use super::counters::Counters;
 use super::cycles::Cycles;
@@ -61,11 +61,11 @@ impl<'a> SymbolicBehaviour<'a> {
         Ok(Enabling { state: self.reached(sets.pick(enabling))?, action })
     }
 
-    /// The marking from which the step `action^floor` leads to the corner.
-    fn source_of(&self, action: ActionIx, corner: &Corner<Marking>) -> Limited<Marking> {
+    /// The marking from which the step `action^floor` leads to the part.
+    fn source_of(&self, action: ActionIx, part: &WeightedState<Marking>) -> Limited<Marking> {
         let mirror = self.flow().actions[action].mirror();
-        let mut source = corner.state.clone();
-        for _ in 0..corner.floor {
+        let mut source = part.state.clone();
+        for _ in 0..part.floor {
             mirror.fire_in_place(&mut source).ok_or(Defect::WitnessNotBuilt)?;
         }
         Ok(source)
@@ -158,11 +158,11 @@ impl Behaviour for SymbolicBehaviour<'_> {
     fn witness(&self, action: ActionIx, enclosed: EnclosedThreat<Marking>) -> Limited<Hull> {
         let mut around = vec![enclosed.threat.clone()];
         let mut hull = Hull { action, threat: self.reached(enclosed.threat)?, parts: Vec::new(), face: None };
-        for corner in enclosed.corners {
-            let Reached { marking: source, mut run } = self.reached(self.source_of(action, &corner)?)?;
-            run.extend((0..corner.floor).map(|_| action));
-            let state = Reached { marking: corner.state, run };
-            hull.parts.push(HullPart { weight: corner.weight, state, floor: corner.floor });
+        for part in enclosed.parts {
+            let Reached { marking: source, mut run } = self.reached(self.source_of(action, &part)?)?;
+            run.extend((0..part.floor).map(|_| action));
+            let state = Reached { marking: part.state, run };
+            hull.parts.push(HullPart { weight: part.weight, state, floor: part.floor });
             around.push(source);
         }
         if self.is_confirmed_by_cycles(&hull, around)? { Ok(hull) } else { Err(Obstacle::NoRealCycles.into()) }

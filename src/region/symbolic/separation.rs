@@ -84,24 +84,24 @@ impl Separation for SymbolicSeparation<'_> {
     /// A diagram gives its extremes cheaply, but not the next best. So only three threats are looked at.
     fn unblocked_threat(
         &mut self,
-        threshold: i128,
+        cutoff: i128,
         preference: Preference,
         rejected: &[Marking],
     ) -> Limited<Option<Marking>> {
-        if self.sum.value(&self.sets, self.open, Extreme::Greatest)? < threshold {
+        if self.sum.value(&self.sets, self.open, Extreme::Greatest)? < cutoff {
             return Ok(None);
         }
         let highest = self.sum.marking(&self.sets, self.open, Extreme::Greatest)?;
         if preference == Preference::Highest && !rejected.contains(&highest) {
             return Ok(Some(highest));
         }
-        let unblocked = self.sum.at_least(&mut self.sets, self.open, threshold)?;
+        let unblocked = self.sum.at_least(&mut self.sets, self.open, cutoff)?;
         let lowest = self.sum.marking(&self.sets, unblocked, Extreme::Least)?;
         Ok([lowest, self.sets.pick(unblocked), highest].into_iter().find(|threat| !rejected.contains(threat)))
     }
 
-    fn block(&mut self, threshold: i128) -> Limited<()> {
-        self.open = self.sum.at_least(&mut self.sets, self.open, threshold)?;
+    fn block(&mut self, cutoff: i128) -> Limited<()> {
+        self.open = self.sum.at_least(&mut self.sets, self.open, cutoff)?;
         Ok(())
     }
 
@@ -111,7 +111,7 @@ impl Separation for SymbolicSeparation<'_> {
         for position in (0..guards.len()).rev() {
             self.budget.tick()?;
             let guard = &guards[position];
-            let unblocked = self.sum_in(&guard.direction)?.at_least(&mut self.sets, open, guard.threshold)?;
+            let unblocked = self.sum_in(&guard.direction)?.at_least(&mut self.sets, open, guard.cutoff)?;
             if unblocked == open {
                 guards.remove(position);
             }

@@ -73,7 +73,7 @@ impl<'a> OverloadSearch<'a> {
                 if *bound == 0 {
                     bounds.positive.push(share.load);
                 }
-                *bound = add_load(*bound, share.weight, self.loads[share.load].limit(degree));
+                *bound = add_load(*bound, share.weight, self.loads[share.load].most_occurrences(degree));
             }
         }
         let mut found = None;
@@ -108,7 +108,7 @@ impl<'a> OverloadSearch<'a> {
         for round in 1.. {
             self.budget.tick_at(round)?;
             let undecided = &candidates[chosen.len()..];
-            let most = |action: ActionIx| load.limit(self.degree(action, rest));
+            let most = |action: ActionIx| load.most_occurrences(self.degree(action, rest));
             let bound = undecided.iter().fold(0, |bound, &(action, weight)| add_load(bound, weight, most(action)));
             if bound < goal {
                 // Too light. The latest action that still occurs does so once less, and those after it are open again.

@@ -204,7 +204,7 @@ impl SymbolicCheck<'_> {
         let mut bound = IBig::ZERO;
         for (action, weight) in &load.weights {
             let degree = self.space.degree(&original.actions[action].pre, self.budget)?;
-            bound += u128::from(weight) * load.limit(degree.into());
+            bound += u128::from(weight) * load.most_occurrences(degree.into());
         }
         if self.holding(sets, sets.all, load.place, bound)? == sets.all {
             return Ok(None);

@@ -2,10 +2,10 @@
 //!
 //! 1. Cheap tests leave the [suspects](mod@suspects): the threats that could lie in the hull of a face.
 //! 2. Guards clear those that lie outside the hull of `In(a)`, which holds all faces.
-//! 3. For each of the rest and each state of `In(a)`, the faces that start at that state are [searched](corner).
+//! 3. For each of the rest and each state of `In(a)`, the faces that start at that state are [searched](search).
 
-mod corner;
 mod parallelotope;
+mod search;
 mod suspects;
 
 pub use suspects::{Suspect, suspects};
@@ -23,12 +23,12 @@ pub fn bad_face(behaviour: &ExplicitBehaviour<'_>, action: ActionIx) -> Limited<
     problem.restrict_to(suspects.iter().map(|suspect| suspect.threat));
 
     let mut search = GuardSearch::new(behaviour, problem, Purpose::Deciding)?;
-    while let Some(enclosed) = search.block_threats(Proof::None)? {
+    while let Some(enclosed) = search.block_threats(Proof::NotNeeded)? {
         search.problem.pass_over_threat();
         let suspect = &suspects[suspects.partition_point(|suspect| suspect.threat < enclosed.threat)];
         for (round, entry) in search.problem.floors.iter().enumerate() {
             behaviour.budget.tick_at(round)?;
-            if let Some(hull) = corner::bad_face_at(behaviour, action, entry.state, suspect)? {
+            if let Some(hull) = search::bad_face_at(behaviour, action, entry.state, suspect)? {
                 return behaviour.checked(hull).map(Some);
             }
         }

@@ -10,10 +10,11 @@ use crate::region::program::{Program, Row, Unknown};
 use crate::region::{Behaviour, ExplicitBehaviour, Face};
 use crate::space::echelon::vector;
 
-/// The points `corner + Σ t(b)·times(b)·b` with each `t(b)` from 0 to 1.
+/// The points `base + Σ t(b)·times(b)·b` with each `t(b)` from 0 to 1.
 pub(super) struct Parallelotope<'a> {
     behaviour: &'a ExplicitBehaviour<'a>,
-    corner: StateIx,
+    /// The vertex from which the sides are counted: the start of a face, or its apex.
+    base: StateIx,
     sides: Vec<Side>,
 }
 
@@ -27,7 +28,7 @@ struct Side {
 /// A vertex with its weight in a convex combination.
 pub(super) struct Vertex {
     pub weight: RBig,
-    /// The sides that lead to it from the corner.
+    /// The sides that lead to it from the base.
     pub actions: Vec<ActionIx>,
 }
 
@@ -44,12 +45,12 @@ type VertexProgram<'a> = Program<'a, Vec<ActionIx>>;
 impl<'a> Parallelotope<'a> {
     pub fn of_face(behaviour: &'a ExplicitBehaviour<'a>, face: &Face) -> Self {
         let sides = face.others.iter().map(|(action, times)| Side { action, times: -i128::from(times) }).collect();
-        Self { behaviour, corner: face.apex, sides }
+        Self { behaviour, base: face.apex, sides }
     }
 
-    /// Each of the actions fires at most once from the corner.
-    pub fn of_actions(behaviour: &'a ExplicitBehaviour<'a>, corner: StateIx, actions: &[ActionIx]) -> Self {
-        Self { behaviour, corner, sides: actions.iter().map(|&action| Side { action, times: 1 }).collect() }
+    /// Each of the actions fires at most once from the base.
+    pub fn of_actions(behaviour: &'a ExplicitBehaviour<'a>, base: StateIx, actions: &[ActionIx]) -> Self {
+        Self { behaviour, base, sides: actions.iter().map(|&action| Side { action, times: 1 }).collect() }
     }
 
     /// Whether each place's count at the state lies between its extremes here. That is necessary, and cheap.
@@ -64,7 +65,7 @@ impl<'a> Parallelotope<'a> {
             }
         }
         flow.places().all(|place| {
-            let gap = i128::from(table.tokens(state, place)) - i128::from(table.tokens(self.corner, place));
+            let gap = i128::from(table.tokens(state, place)) - i128::from(table.tokens(self.base, place));
             gap == 0 || extents.get(&place).is_some_and(|extent| (extent.low..=extent.high).contains(&gap))
         })
     }
@@ -90,10 +91,10 @@ impl<'a> Parallelotope<'a> {
     /// Whether the program finds a direction in which every vertex is above the state.
     fn separate(&self, state: StateIx, program: &mut VertexProgram<'_>) -> Limited<bool> {
         let coordinates = self.behaviour.all_coordinates()?;
-        let corner = self.behaviour.point(coordinates, self.corner)?;
-        let to_corner = difference(&corner, &self.behaviour.point(coordinates, state)?);
+        let base = self.behaviour.point(coordinates, self.base)?;
+        let to_base = difference(&base, &self.behaviour.point(coordinates, state)?);
         while let Some(solution) = program.solve()? {
-            let lowest = self.lowest_vertex(coordinates, &to_corner, &direction_of(&solution)?)?;
+            let lowest = self.lowest_vertex(coordinates, &to_base, &direction_of(&solution)?)?;
             if lowest.slack(&solution) >= 0 {
                 return Ok(true);
             }
@@ -106,11 +107,11 @@ impl<'a> Parallelotope<'a> {
     fn lowest_vertex(
         &self,
         coordinates: &Coordinates,
-        to_corner: &[(Unknown, i64)],
+        to_base: &[(Unknown, i64)],
         direction: &Direction,
     ) -> Limited<Row<Vec<ActionIx>>> {
         let mut offsets: Vec<(usize, i128)> =
-            to_corner.iter().filter_map(|&(unknown, value)| Some((unknown.axis()? as usize, value.into()))).collect();
+            to_base.iter().filter_map(|&(unknown, value)| Some((unknown.axis()? as usize, value.into()))).collect();
         let mut lowering = Vec::new();
         for side in &self.sides {
             let moves = &coordinates.moves[side.action];

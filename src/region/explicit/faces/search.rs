@@ -1,4 +1,4 @@
-//! Searching the faces for an action that have one state as their lowest vertex.
+//! Searching the faces for an action that start at one state: those of the steps whose `s + a` it is.
 //!
 //! The search first pretends that all of a suspect's actions are concurrent. Only if their hull then encloses the
 //! threat does it branch, on a conflict among the actions that the enclosure uses.
@@ -11,10 +11,10 @@ use crate::limits::{Defect, Limited};
 use crate::model::{ActionIx, Marking, StateIx, Step};
 use crate::region::{Behaviour, ExplicitBehaviour};
 
-struct CornerSearch<'a> {
+struct FaceSearch<'a> {
     behaviour: &'a ExplicitBehaviour<'a>,
     action: ActionIx,
-    corner: StateIx,
+    start: StateIx,
     threat: StateIx,
     /// The tokens that `action` leaves for the others of its step.
     spare: Marking,
@@ -27,23 +27,23 @@ struct Branching {
     conflict: Vec<ActionIx>,
 }
 
-/// A witness, not yet checked, that the suspect lies in a face that starts at `corner`, a state of `In(action)`.
+/// A witness, not yet checked, that the suspect lies in a face that starts at `start`, a state of `In(action)`.
 pub(super) fn bad_face_at(
     behaviour: &ExplicitBehaviour<'_>,
     action: ActionIx,
-    corner: StateIx,
+    start: StateIx,
     suspect: &Suspect,
 ) -> Limited<Option<Hull>> {
     let table = &behaviour.space.table;
-    if !table.agree_outside(corner, suspect.threat, &suspect.changed) {
+    if !table.agree_outside(start, suspect.threat, &suspect.changed) {
         return Ok(None);
     }
-    let mut spare = table.marking(corner);
+    let mut spare = table.marking(start);
     behaviour.flow().actions[action].post.take_from(&mut spare, 1);
-    CornerSearch { behaviour, action, corner, threat: suspect.threat, spare }.search(suspect.actions.clone())
+    FaceSearch { behaviour, action, start, threat: suspect.threat, spare }.search(suspect.actions.clone())
 }
 
-impl CornerSearch<'_> {
+impl FaceSearch<'_> {
     fn search(&self, mut actions: Vec<ActionIx>) -> Limited<Option<Hull>> {
         let mut branchings: Vec<Branching> = Vec::new();
         let mut lease = self.behaviour.budget.lease(0)?;
@@ -73,11 +73,11 @@ impl CornerSearch<'_> {
     /// Drops the actions that can play no part, and encloses the threat by the rest if they can.
     fn enclose(&self, actions: &mut Vec<ActionIx>) -> Limited<Option<Vec<Vertex>>> {
         actions.retain(|&other| self.is_step(&[other]));
-        if !Parallelotope::of_actions(self.behaviour, self.corner, actions).box_contains(self.threat) {
+        if !Parallelotope::of_actions(self.behaviour, self.start, actions).box_contains(self.threat) {
             return Ok(None);
         }
         drop_lone_changers(self.behaviour, actions)?;
-        Parallelotope::of_actions(self.behaviour, self.corner, actions).combination(self.threat)
+        Parallelotope::of_actions(self.behaviour, self.start, actions).combination(self.threat)
     }
 
     /// Whether these actions can join `action` in one step.
@@ -102,7 +102,7 @@ impl CornerSearch<'_> {
     /// The face is bad by now, so a failure here is our fault and must not pass for a good face.
     fn witness(&self, vertices: Vec<Vertex>, others: &[ActionIx]) -> Limited<Hull> {
         let ExplicitBehaviour { space, predecessors, .. } = self.behaviour;
-        let source = predecessors.source_of_all(self.corner, [self.action]).ok_or(Defect::WitnessNotBuilt)?;
+        let source = predecessors.source_of_all(self.start, [self.action]).ok_or(Defect::WitnessNotBuilt)?;
         let source = space.reached(source);
         let mut parts = Vec::new();
         for Vertex { weight, actions: mut fired } in vertices {
