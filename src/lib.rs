@@ -25,6 +25,7 @@
 //! The modes are those of de Frutos Escrig, Koutny and Mikulski, *Investigating Reversibility of
 //! Steps in Petri Nets*, Fundamenta Informaticae 183 (2021).
 
+#![forbid(unsafe_code)]
 // Some parts serve only the command. The default build still reports what nothing uses.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
