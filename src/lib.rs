@@ -45,7 +45,9 @@ mod model;
 mod picture;
 mod region;
 mod space;
+mod structure;
 mod system;
+mod verification;
 mod verify;
 mod wording;
 
@@ -60,8 +62,9 @@ pub use construct::{
 pub use diff::{MatchBy, diff_nets};
 pub use error::{Diagnostic, Error, Result};
 pub use evidence::diff::{Change, Comparison, Difference, Exclusion};
+pub use evidence::proof::Cut;
 pub use evidence::system::{BrokenAxiom, DivergingPaths, IndivisibleStep, InseparableStep, Unsolvable, WeightedStep};
-pub use evidence::{Basis, Count, Counts, Enabling, Hull, HullPart, Pump, Reached, Size, Witness};
+pub use evidence::{Basis, Count, Counts, Enabling, Hull, HullPart, Pump, PumpedThreat, Reached, Size, Witness};
 pub use export::{Exported, Target, export, export_system, write_net};
 pub use format::{
     Dialect, Format, Imported, ImportedSystem, Warning, WarningKind, parse_net, parse_system, read_net, read_net_within,
@@ -75,7 +78,8 @@ pub use system::compare::diff_systems;
 pub use system::graph::{ReachabilityGraph, reachability_graph};
 pub use system::restrict::Restriction;
 pub use system::reverse::reverse_system;
-pub use verify::{Check, Pair, VerifyOptions, verify, verify_literally, verify_with};
+pub use verification::{verify, verify_literally, verify_with};
+pub use verify::{Check, Pair, VerifyOptions};
 
 /// Runs the example in the manual.
 #[cfg(doctest)]

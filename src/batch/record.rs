@@ -5,7 +5,9 @@ use serde::{Deserialize, Serialize};
 
 use super::witness::Witness;
 use crate::classify::{Class, Classification, Verdict};
+use crate::evidence::Basis;
 use crate::format::Warning;
+use crate::limits::Engine;
 use crate::model::{Mode, Net};
 use crate::wording;
 
@@ -38,12 +40,15 @@ pub struct Record {
     /// The most tokens in one place.
     #[schemars(pattern(r"^[0-9]+$"))]
     pub bound: Option<String>,
-    /// `explicit` or `symbolic`: what explored the states, if anything did.
+    /// `explicit` or `symbolic` if that explored the states; else `structural` if that gave a verdict or the pump.
     #[serde(default)]
     pub engine: Option<String>,
     /// What each yes or no rests on.
     #[serde(default)]
     pub basis: ByMode<Option<Grounds>>,
+    /// Inequalities over the ids of places, which every state meets and the reversed net has as places.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub cuts: Vec<String>,
     /// Why there is no class, or why some verdict is unknown.
     #[serde(default)]
     pub reason: Option<String>,
@@ -129,6 +134,7 @@ impl Record {
             bound: result.bound().map(|bound| bound.to_string()),
             engine: result.engine().map(|engine| engine.to_string()),
             basis: ByMode::new(grounds),
+            cuts: result.worded_cuts.clone(),
             reason: result.reason().map(Into::into),
             witnesses: result.witnesses.iter().map(|worded| Witness::new(classified, worded)).collect(),
             warnings: Vec::new(),
@@ -162,15 +168,33 @@ impl Record {
         title.replace(char::is_control, " ")
     }
 
+    /// The modes that hold, strongest first.
+    pub fn holding(&self) -> impl Iterator<Item = Mode> {
+        let modes = Mode::ALL.iter().zip(self.verdicts.all());
+        modes.filter(|(_, verdict)| **verdict == Verdict::Yes).map(|(&mode, _)| mode)
+    }
+
     /// Why each verdict is as it is, for a person.
     pub fn explanation(&self) -> Vec<String> {
         let mut lines: Vec<String> = self.witnesses.iter().map(|witness| witness.explanation.clone()).collect();
-        if let Some(strongest) = self.verdicts.all().iter().position(|&&verdict| verdict == Verdict::Yes)
-            && let Some(grounds) = self.basis.all()[strongest]
-            && let Some(argument) = wording::argument(&grounds.by)
+        let mut holding = self.holding();
+        let mut explained = Vec::from_iter(holding.next());
+        // A structural yes for direct starts from that for mixed, whose argument is the one worth telling.
+        let is_structural =
+            self.basis.mixed.as_ref().is_some_and(|grounds| grounds.engine == Some(Engine::Structural.to_string()));
+        if is_structural
+            && self.basis.direct.as_ref().is_some_and(|grounds| grounds.by == Basis::NoDoubleEnabling.to_string())
         {
-            lines.push(format!("Holds, {}: {argument}.", Mode::ALL[strongest]));
+            explained.extend(holding.next());
         }
+        for mode in explained {
+            if let Some(argument) =
+                self.basis.all()[mode as usize].as_ref().and_then(|grounds| wording::argument(&grounds.by))
+            {
+                lines.push(format!("Holds, {mode}: {argument}."));
+            }
+        }
+        lines.extend(self.cuts.iter().map(|cut| format!("Cut: {cut}")));
         lines
     }
 }

@@ -17,20 +17,20 @@ type Multiset = BTreeMap<String, String>;
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct Witness {
-    /// `double-enabling`, `hull`, `face`, `pump`, `growing-steps` or `unsolvable`.
+    /// `double-enabling`, `hull`, `face`, `pump`, `pumped-threat`, `growing-steps` or `unsolvable`.
     pub kind: String,
     /// The modes that it rules out.
     pub refutes: Vec<String>,
     /// The action that it is about.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub action: Option<String>,
-    /// The marking that it is about: for `hull` and `face`, the threat.
+    /// The marking that it is about: for `hull`, `face` and `pumped-threat`, the threat.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub marking: Option<Multiset>,
     /// A run to that marking, or for `pump` to the start of the cycle.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub run: Option<Vec<String>>,
-    /// For `pump`: the run that can be repeated.
+    /// For `pump`: the run that can be repeated. For `pumped-threat`: the same, with which `run` ends.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cycle: Option<Vec<String>>,
     /// For `face`: the step.
@@ -70,6 +70,10 @@ impl Witness {
             evidence::Witness::DoubleEnabling(found) => Self::at("double-enabling", net, &found.state, found.action),
             evidence::Witness::GrowingSteps(found) => Self::at("growing-steps", net, &found.state, found.action),
             evidence::Witness::Hull(hull) => Self::hull(net, hull),
+            evidence::Witness::PumpedThreat(found) => Self {
+                cycle: Some(run(net, &found.pump.cycle)),
+                ..Self::at("pumped-threat", net, &found.threat, found.action)
+            },
             evidence::Witness::Pump(pump) => Self {
                 kind: "pump".into(),
                 run: Some(run(net, &pump.prefix)),

@@ -26,7 +26,7 @@ pub(super) fn decide<B: Behaviour>(behaviour: &B, bound: u64, findings: &mut Fin
         findings.holds_with_weaker(Mode::Direct, grounds(Basis::Safe))?;
         return Ok(Vec::new());
     }
-    findings.holds_with_weaker(Mode::Ptr, grounds(Basis::Bounded))?;
+    findings.follow_chain(grounds(Basis::Bounded))?;
 
     let outcome = refute_direct(behaviour, findings);
     let steps = findings.note(outcome)?.unwrap_or(Steps::Unknown);

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::findings::Grounds;
 use crate::error::Error;
+use crate::evidence::proof::Cut;
 use crate::evidence::{Basis, Counts, Witness};
 use crate::limits::{Engine, Limit};
 use crate::model::Mode;
@@ -61,7 +62,12 @@ pub struct Classification {
     grounds: [Option<Grounds>; Mode::ALL.len()],
     /// A class that does not follow from the verdicts.
     pub(super) special: Option<Class>,
+    /// The verdicts then give no class.
+    pub(super) may_be_unbounded: bool,
     pub(crate) witnesses: Vec<WordedWitness>,
+    pub(super) cuts: Vec<Cut>,
+    /// The same with the ids of the places.
+    pub(crate) worded_cuts: Vec<String>,
     pub(super) limit: Option<Limit>,
     pub(super) reason: Option<String>,
     pub(super) counts: Option<Counts>,
@@ -80,7 +86,7 @@ pub(crate) struct WordedWitness {
 impl Classification {
     /// The net's class.
     pub fn class(&self) -> Class {
-        self.special.or(self.mode().map(Class::of)).unwrap_or(Class::Undecided)
+        self.special.or(self.mode().filter(|_| !self.may_be_unbounded).map(Class::of)).unwrap_or(Class::Undecided)
     }
 
     /// The strongest mode that holds, if every stronger one is known to fail.
@@ -109,6 +115,11 @@ impl Classification {
         self.witnesses.iter().filter_map(|worded| worded.witness.as_ref())
     }
 
+    /// The cuts that become places of the reversed net, if mixed rests on a structural proof.
+    pub fn cuts(&self) -> &[Cut] {
+        &self.cuts
+    }
+
     /// Why some verdict is unknown.
     pub fn reason(&self) -> Option<&str> {
         self.reason.as_deref().filter(|_| self.needs_reason())
@@ -129,7 +140,7 @@ impl Classification {
         self.counts.as_ref()
     }
 
-    /// The engine that explored the states, if one did.
+    /// The engine that explored the states or found the pump, or else [`Engine::Structural`] if some verdict is its.
     pub fn engine(&self) -> Option<Engine> {
         self.engine
     }
@@ -155,6 +166,11 @@ impl Classification {
 
     pub(crate) fn refutation(&self, mode: Mode) -> Option<&WordedWitness> {
         self.witnesses.iter().find(|witness| witness.refutes.contains(&mode))
+    }
+
+    /// For a net of which nothing is known yet.
+    pub(super) fn open() -> Self {
+        Self { may_be_unbounded: true, ..Self::default() }
     }
 
     /// For an input that could not be read, turned into a net, or analysed.
@@ -193,7 +209,7 @@ impl Classification {
     }
 
     fn needs_reason(&self) -> bool {
-        self.special.is_some() || self.verdicts.contains(&Verdict::Unknown)
+        self.special.is_some() || self.may_be_unbounded || self.verdicts.contains(&Verdict::Unknown)
     }
 }
 

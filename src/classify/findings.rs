@@ -1,11 +1,10 @@
 //! What the methods have proved so far. Proofs that contradict each other are a fault of ours, and end the analysis.
 
 use super::{Class, Classification, Verdict, WordedWitness};
-use crate::error::Result;
-use crate::evidence::{Basis, Pump, Witness};
+use crate::evidence::proof::Cut;
+use crate::evidence::{Basis, Counts, Pump, Witness};
 use crate::limits::{Budget, Defect, Engine, Lease, Limited, Stop};
 use crate::model::{Mode, Net};
-use crate::space::Explored;
 use crate::wording;
 
 /// What each action in a witness's runs takes, from here to the line of a report, where it is a string.
@@ -28,6 +27,10 @@ pub(super) struct Findings {
     witnesses: Vec<(Witness, Vec<Mode>)>,
     /// The first thing that kept a method from its end.
     stop: Option<Stop>,
+    /// The most tokens in one place that invariants allow.
+    bound: Option<i128>,
+    /// The mode that is to be built, if one was asked for.
+    wanted: Option<Mode>,
     bytes_per_firing: usize,
     lease: Lease,
 }
@@ -43,12 +46,14 @@ impl Grounds {
 }
 
 impl Findings {
-    pub fn new(net: &Net, budget: &Budget) -> Limited<Self> {
+    pub fn new(net: &Net, wanted: Option<Mode>, budget: &Budget) -> Limited<Self> {
         let longest_id = net.transitions.iter().map(|transition| transition.id.len()).max().unwrap_or(0);
         Ok(Self {
-            known: Classification::default(),
+            known: Classification::open(),
             witnesses: Vec::new(),
             stop: None,
+            bound: None,
+            wanted,
             bytes_per_firing: BYTES_PER_FIRING + COPIES_OF_ID * longest_id,
             lease: budget.lease(0)?,
         })
@@ -58,8 +63,13 @@ impl Findings {
         self.known.verdict(mode)
     }
 
-    pub fn has_class(&self) -> bool {
-        self.known.class() != Class::Undecided
+    /// Whether no further method is needed: the net is bounded and has its class, or a proof gives the wanted mode.
+    pub fn is_settled(&self) -> bool {
+        let is_proved = |mode: Mode| {
+            self.verdict(mode) == Verdict::Yes
+                && self.known.grounds(mode).is_some_and(|grounds| grounds.engine == Some(Engine::Structural))
+        };
+        self.known.class() <= Class::PtrNeeded || self.wanted.is_some_and(|mode| !mode.has_copies() && is_proved(mode))
     }
 
     pub fn holds(&mut self, mode: Mode, grounds: Grounds) -> Limited<()> {
@@ -68,11 +78,38 @@ impl Findings {
 
     /// For a bounded net, where each mode implies the weaker ones.
     pub fn holds_with_weaker(&mut self, mode: Mode, grounds: Grounds) -> Limited<()> {
+        self.known.may_be_unbounded = false;
         self.holds(mode, grounds)?;
         for weaker in mode.weaker() {
             self.holds(weaker, grounds.implied())?;
         }
         Ok(())
+    }
+
+    /// The net is bounded, on these grounds. So ptr holds, and each yes so far gives those for the weaker modes.
+    pub fn follow_chain(&mut self, bounded: Grounds) -> Limited<()> {
+        for &mode in Mode::ALL {
+            if let Some(grounds) = self.known.grounds(mode).filter(|_| self.verdict(mode) == Verdict::Yes) {
+                self.holds_with_weaker(mode, grounds)?;
+            }
+        }
+        self.holds_with_weaker(Mode::Ptr, bounded)
+    }
+
+    /// The counts are held against this bound at the end.
+    pub fn is_bounded_by(&mut self, bound: i128) {
+        self.bound = Some(bound);
+    }
+
+    /// Notes the cuts behind a yes for mixed.
+    pub fn rests_on(&mut self, cuts: impl Iterator<Item = Cut>) {
+        self.known.cuts = cuts.collect();
+    }
+
+    /// The witness must have been checked.
+    pub fn all_fail(&mut self, modes: &[(Mode, Grounds)], witness: Witness) -> Limited<()> {
+        self.keep(witness, modes.iter().map(|&(mode, _)| mode))?;
+        modes.iter().try_for_each(|&(mode, grounds)| self.record(mode, Verdict::No, grounds))
     }
 
     /// The witness must have been checked.
@@ -95,8 +132,11 @@ impl Findings {
     pub fn is_unbounded(&mut self, pump: Pump) -> Limited<()> {
         let witness = Witness::Pump(pump);
         self.lease.grow(self.bytes_per_firing * witness.firings())?;
+        if !self.known.may_be_unbounded {
+            return Err(Defect::BoundsDisagree.into());
+        }
         self.known.special = Some(Class::Unbounded);
-        self.witnesses.push((witness, Vec::new()));
+        self.witnesses.insert(0, (witness, Vec::new()));
         Ok(())
     }
 
@@ -114,19 +154,29 @@ impl Findings {
     }
 
     /// Adds the counts, and puts the witnesses into words.
-    pub fn into_classification(self, net: &Net, explored: Option<&Explored>) -> Result<Classification> {
+    pub fn into_classification(
+        self,
+        net: &Net,
+        counts: Option<Counts>,
+        engine: Option<Engine>,
+    ) -> Limited<Classification> {
         let mut classification = self.known;
-        if classification.basis(Mode::Direct) == Some(Basis::SafeByInvariants) && explored.is_some_and(is_unsafe) {
-            return Err(Defect::SafetyDisagrees.into());
+        if counts.as_ref().zip(self.bound).is_some_and(|(counts, bound)| i128::from(counts.bound) > bound) {
+            return Err(Defect::BoundsDisagree.into());
         }
+        classification.worded_cuts = classification.cuts.iter().map(|cut| wording::cut(net, cut)).collect();
         for (witness, refutes) in self.witnesses {
             let explanation = wording::refutation(&refutes, &wording::witness(net, &witness));
             classification.witnesses.push(WordedWitness { witness: Some(witness), refutes, explanation });
         }
-        classification.limit = self.stop.map(Stop::into_limit).transpose()?;
+        let is_open = |&mode: &Mode| classification.verdict(mode) == Verdict::Unknown;
+        let stop = self.stop.filter(|_| classification.class() == Class::Undecided || Mode::ALL.iter().any(is_open));
+        classification.limit = stop.map(Stop::into_limit).transpose()?;
         classification.reason = classification.limit.as_ref().map(ToString::to_string);
-        classification.counts = explored.and_then(Explored::counts).cloned();
-        classification.engine = explored.and_then(Explored::engine);
+        classification.counts = counts;
+        let is_structural =
+            |mode: Mode| classification.grounds(mode).is_some_and(|grounds| grounds.engine == Some(Engine::Structural));
+        classification.engine = engine.or(Mode::ALL.iter().copied().any(is_structural).then_some(Engine::Structural));
         Ok(classification)
     }
 
@@ -151,10 +201,6 @@ impl Findings {
     }
 }
 
-fn is_unsafe(explored: &Explored) -> bool {
-    matches!(explored, Explored::Unbounded(_)) || explored.counts().is_some_and(|counts| counts.bound > 1)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -166,7 +212,7 @@ mod tests {
     const GROUNDS: Grounds = Grounds { basis: Basis::Guards, engine: None };
 
     fn findings() -> Findings {
-        Findings::new(&Net::default(), &Budget::new(&Limits::default())).unwrap()
+        Findings::new(&Net::default(), None, &Budget::new(&Limits::default())).unwrap()
     }
 
     fn witness() -> Witness {
@@ -201,7 +247,7 @@ mod tests {
         let mut findings = findings();
         assert_eq!(findings.note::<()>(Err(Limit::States(7).into())), Ok(None));
         assert_eq!(findings.note::<()>(Err(Obstacle::NotCounted.into())), Ok(None));
-        let classification = findings.into_classification(&Net::default(), None).unwrap();
+        let classification = findings.into_classification(&Net::default(), None, None).unwrap();
         assert_eq!(classification.limit(), Some(&Limit::States(7)));
     }
 }

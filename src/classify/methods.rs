@@ -3,26 +3,102 @@
 use std::time::Duration;
 
 use super::findings::Grounds;
-use super::{Findings, Subject, Verdict, bounded, unbounded};
+use super::product::{self, Decided};
+use super::{Classification, Findings, Subject, Verdict, bounded, structural, unbounded};
 use crate::evidence::{Basis, Witness};
-use crate::limits::{Engine, Limited, Obstacle, Stop};
-use crate::model::Mode;
+use crate::limits::{Budget, Defect, Engine, Limited, Obstacle, Stop};
+use crate::model::{Mode, Net};
 use crate::region::{ExplicitBehaviour, SymbolicBehaviour};
 use crate::space::Explored;
-use crate::space::invariants::is_safe_by_invariants;
-use crate::verify::witness::checked_enabling;
+use crate::structure::parts::{self, Cutter};
+use crate::structure::prove_safe_quickly;
+use crate::verify::structure::{Facts, check_product};
+use crate::verify::witness::{checked_enabling, checked_pump};
 
 /// When time has run out, the states found so far are searched for this much longer. A witness is mostly near the start.
 const OVERTIME: Duration = Duration::from_millis(200);
 
-/// A net that its structure proves safe is direct.
+/// A net that its units and safe sets prove safe is direct.
 pub(super) fn by_invariants(subject: &mut Subject<'_>, findings: &mut Findings) -> Limited<()> {
+    let Subject { net, flow, budget, .. } = *subject;
+    let check = |proof| Facts::check(flow, &proof, budget)?.bounds.most_in_any_place();
     // A limit that stops this search stops the exploration too, which gives the reason.
-    let is_safe = Stop::optional(is_safe_by_invariants(&subject.flow, subject.budget))?;
-    if is_safe == Some(true) {
-        findings.holds_with_weaker(Mode::Direct, Grounds { basis: Basis::SafeByInvariants, engine: None })?;
+    let bound = Stop::optional(prove_safe_quickly(net, flow, budget).and_then(|proof| proof.map_or(Ok(None), check)))?;
+    if let Some(bound @ ..=1) = bound.flatten() {
+        findings.is_bounded_by(bound);
+        findings.holds_with_weaker(Mode::Direct, structural::SAFE)?;
     }
     Ok(())
+}
+
+/// A product that is too large to list is decided part by part, each with all methods.
+pub(super) fn by_parts(
+    subject: &mut Subject<'_>,
+    findings: &mut Findings,
+    classify: fn(&Net, &Budget) -> Limited<Classification>,
+) -> Limited<()> {
+    let Subject { net, flow, budget, .. } = *subject;
+    if !subject.race.leaves_turn_to_structure(0) {
+        return Ok(());
+    }
+    let Some(split) = parts::split(flow) else { return Ok(()) };
+    check_product(flow, &split)?;
+    let cutter = Cutter::new(net, flow);
+    let mut lease = budget.lease(0)?;
+    let mut parts = Vec::new();
+    for actions in &split.parts {
+        budget.tick()?;
+        let part = cutter.part(actions).map_err(|_| Defect::PartNotBuilt)?;
+        lease.grow(part.net.bytes() + size_of::<Decided>())?;
+        let decided = Decided { classification: classify(&part.net, budget)?, part };
+        if let Some(pump) = decided.pump() {
+            subject.accept_pump(checked_pump(flow, pump)?);
+        }
+        decided.pass_on_refutations(flow, findings)?;
+        parts.push(decided);
+    }
+    product::decide(flow, &parts, &split.spanning, findings)?;
+    // An edge of a spanning action belongs to no part.
+    if split.spanning.is_empty() {
+        subject.parts = parts.into_iter().map(|decided| (decided.part.net, decided.classification.counts)).collect();
+    }
+    Ok(())
+}
+
+/// The structural engine's turns, between those of the others. They end at a pump, which is recorded first.
+pub(super) fn by_structure(subject: &mut Subject<'_>, findings: &mut Findings) -> Limited<()> {
+    let Subject { flow, budget, .. } = *subject;
+    while subject.pump().is_none() && !findings.is_settled() {
+        // A limit that stops the prover may leave room for the other engines, which then give the reason.
+        let outcome = subject.prove_more();
+        let facts =
+            if budget.limits.engine == Engine::Structural { outcome? } else { Stop::optional(outcome)?.flatten() };
+        let Some(facts) = facts else { break };
+        structural::decide(flow, facts, budget, findings)?;
+    }
+    Ok(())
+}
+
+/// The same for the modes of an unbounded net. It always ends with a stop, since split and ptr mostly stay open.
+pub(super) fn by_structure_when_unbounded(subject: &mut Subject<'_>, findings: &mut Findings) -> Limited<()> {
+    let Subject { flow, budget, .. } = *subject;
+    if subject.pump().is_none() {
+        return Ok(());
+    }
+    // The facts of an earlier turn may give more, now that the coverability tree has had its say.
+    if let Some(facts) = subject.facts() {
+        structural::decide(flow, facts, budget, findings)?;
+    }
+    let is_open = |findings: &Findings| {
+        [Mode::Direct, Mode::Mixed, Mode::Set].iter().any(|&mode| findings.verdict(mode) == Verdict::Unknown)
+    };
+    while is_open(findings)
+        && !findings.is_settled()
+        && let Some(facts) = subject.prove_more()?
+    {
+        structural::decide(flow, facts, budget, findings)?;
+    }
+    Err(Obstacle::NoCriterionWhenUnbounded.into())
 }
 
 /// The criteria on a decision diagram of the states. They decide split only for a net without concurrency.
@@ -55,8 +131,8 @@ pub(super) fn by_listed_states(subject: &mut Subject<'_>, findings: &mut Finding
 
 /// What a pump and the coverability tree prove about an unbounded net.
 pub(super) fn by_coverability(subject: &mut Subject<'_>, findings: &mut Findings) -> Limited<()> {
-    let budget = subject.budget;
-    let (flow, Explored::Unbounded(pump)) = subject.flow_and_states() else { return Ok(()) };
+    let Subject { flow, budget, .. } = *subject;
+    let Explored::Unbounded(pump) = subject.explore_once() else { return Ok(()) };
     unbounded::decide(flow, pump, budget, findings)
 }
 

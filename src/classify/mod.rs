@@ -7,30 +7,37 @@ mod bounded;
 mod classification;
 mod findings;
 mod methods;
+mod product;
+mod structural;
 mod subject;
 mod unbounded;
 
 pub(crate) use classification::WordedWitness;
 pub use classification::{Class, Classification, Verdict};
 use findings::Findings;
-use subject::Subject;
+pub(crate) use subject::{Material, Subject};
 
 use crate::error::Result;
-use crate::evidence::Size;
-use crate::limits::{Budget, Lease, Limited, Limits, with_stack};
-use crate::model::{Flow, Net, require_supported};
-use crate::space::{Explored, explore, lease_net};
+use crate::evidence::{Counts, Size};
+use crate::limits::{Budget, Limited, Limits, with_stack};
+use crate::model::{Flow, Mode, Net, require_supported};
+use crate::space::{explore, lease_net};
+use crate::structure::Goal;
 
 /// Adds what it can prove about a net, and does nothing where it does not apply.
 type Method = fn(&mut Subject<'_>, &mut Findings) -> Limited<()>;
 
-/// The first needs no states. The others share one exploration, which `by_diagrams` starts, and each takes up one of its
-/// outcomes: a diagram, a list, a pump or a stop. `by_listed_states` also takes over where a diagram left the class open.
+/// The first needs no states. The next two start a race of the engines, and let the structure have its turns in it.
+/// The others each take up one outcome of that race: a diagram, a list, a pump or a stop. `by_listed_states` also takes
+/// over where a diagram left the class open.
 const METHODS: &[Method] = &[
     methods::by_invariants,
+    |subject, findings| methods::by_parts(subject, findings, classify_part),
+    methods::by_structure,
     methods::by_diagrams,
     methods::by_listed_states,
     methods::by_coverability,
+    methods::by_structure_when_unbounded,
     methods::by_first_states,
 ];
 
@@ -73,21 +80,10 @@ pub enum Counting {
     Never,
 }
 
-/// A classification, and what a construction needs to go on from it.
-pub(crate) struct Analysis {
-    pub classification: Classification,
-    /// `None` if the states were neither needed nor counted.
-    pub explored: Option<Explored>,
-    /// Counts the net for as long as it is kept.
-    pub _lease: Lease,
-}
-
 /// [`classify_with`] under the caller's budget.
 pub(crate) fn classify_within(net: &Net, counting: Counting, budget: &Budget) -> Classification {
-    match analyse(net, counting, budget) {
-        Ok(analysis) => analysis.classification,
-        Err(error) => Classification::of_error(error),
-    }
+    let outcome = require_supported(net).and_then(|()| Ok(classify_and_count(net, counting, budget)?));
+    outcome.unwrap_or_else(Classification::of_error)
 }
 
 /// [`count_states`] under the caller's budget.
@@ -96,20 +92,62 @@ pub(crate) fn count_states_within(net: &Net, budget: &Budget) -> Limited<Size> {
     explore(net, &Flow::of(net), budget).size()
 }
 
-/// Fails if the net is outside the theory, if the net alone is beyond the limits, or on a fault of our own.
-pub(crate) fn analyse(net: &Net, counting: Counting, budget: &Budget) -> Result<Analysis> {
-    require_supported(net)?;
-    let lease = lease_net(net, budget)?;
-    let mut subject = Subject::new(net, budget);
-    let mut findings = Findings::new(net, budget)?;
+/// The classification as far as it takes to build the `wanted` mode, and what the engines have found on the way.
+/// The theory must cover the net.
+pub(crate) fn classify_to_reverse<'a>(
+    net: &'a Net,
+    flow: &'a Flow,
+    wanted: Option<Mode>,
+    budget: &'a Budget,
+) -> Limited<(Classification, Subject<'a>)> {
+    let mut subject = Subject::new(net, flow, Goal::Reversal(&[]), budget);
+    let findings = try_methods(&mut subject, wanted)?;
+    let counts = subject.count(Counting::Never)?;
+    Ok((findings.into_classification(net, counts, subject.engine())?, subject))
+}
+
+/// Fails if the net alone is beyond the limits, or on a fault of our own.
+fn classify_and_count(net: &Net, counting: Counting, budget: &Budget) -> Limited<Classification> {
+    let _net = lease_net(net, budget)?;
+    let flow = Flow::of(net);
+    let mut subject = Subject::new(net, &flow, Goal::Class, budget);
+    let findings = try_methods(&mut subject, None)?;
+    let counts = match subject.count(Counting::Never)? {
+        None if !subject.parts.is_empty() => {
+            count_parts(&subject.parts, counting, budget)?.map(|parts| product::multiply(&flow, &parts))
+        }
+        None => subject.count(counting)?,
+        counts => counts,
+    };
+    findings.into_classification(net, counts, subject.engine())
+}
+
+/// Counting comes last, so that no part is left undecided because another was being counted.
+fn classify_part(part: &Net, budget: &Budget) -> Limited<Classification> {
+    classify_and_count(part, Counting::Never, budget)
+}
+
+fn count_parts(parts: &[(Net, Option<Counts>)], counting: Counting, budget: &Budget) -> Limited<Option<Vec<Counts>>> {
+    let mut all = Vec::new();
+    for (net, known) in parts {
+        let counts = match known {
+            Some(counts) => Some(counts.clone()),
+            None => Subject::new(net, &Flow::of(net), Goal::Class, budget).count(counting)?,
+        };
+        let Some(counts) = counts else { return Ok(None) };
+        all.push(counts);
+    }
+    Ok(Some(all))
+}
+
+fn try_methods(subject: &mut Subject<'_>, wanted: Option<Mode>) -> Limited<Findings> {
+    let mut findings = Findings::new(subject.net, wanted, subject.budget)?;
     for method in METHODS {
-        let outcome = method(&mut subject, &mut findings);
+        let outcome = method(subject, &mut findings);
         findings.note(outcome)?;
-        if findings.has_class() {
+        if findings.is_settled() {
             break;
         }
     }
-    let explored = subject.into_counted(counting)?;
-    let classification = findings.into_classification(net, explored.as_ref())?;
-    Ok(Analysis { classification, explored, _lease: lease })
+    Ok(findings)
 }

@@ -1,66 +1,157 @@
-//! The net that is being classified, with its states once a method has asked for them.
+//! The net that is being classified, with what the engines have found once a method has asked for it.
 
 use super::Counting;
-use crate::limits::{Budget, Defect, Engine, Limited, Stop};
+use crate::evidence::{Counts, Pump};
+use crate::limits::{Budget, Defect, Engine, Limited, Obstacle, Stop};
 use crate::model::{Flow, Net};
-use crate::space::{Explored, explore, explore_cheaply};
+use crate::space::{Explored, Race, explore};
+use crate::structure::{Goal, Prover};
+use crate::verify::structure::{Facts, ProofSource};
 
 /// The least that a listed state takes: one word of tokens, its slot in the index, and its origin.
 const LEAST_BYTES_PER_STATE: u64 = 24;
+/// The other engines cannot help with an unbounded net, so nothing else would end the search for a proof. Unless the
+/// structural engine is asked for by name, it gets so many turns, a few seconds at most.
+const TURNS_WHEN_UNBOUNDED: usize = 2;
 
-pub(super) struct Subject<'a> {
-    net: &'a Net,
-    pub flow: Flow,
-    pub budget: &'a Budget,
-    explored: Option<Explored>,
+pub(crate) struct Subject<'a> {
+    pub(super) net: &'a Net,
+    pub(super) flow: &'a Flow,
+    pub(super) budget: &'a Budget,
+    pub(super) race: Race<'a>,
+    prover: Prover<'a>,
+    /// From the prover's last turn.
+    facts: Option<Facts>,
+    /// Whether the pump, if there is one, came from the structural engine.
+    has_structural_pump: bool,
+    /// The parts, if the net is a product without spanning actions, each with its counts if they are known.
+    pub(super) parts: Vec<(Net, Option<Counts>)>,
+}
+
+/// What a reversed net can be built from.
+pub(crate) enum Material {
+    States(Explored),
+    Proof(Box<Facts>),
 }
 
 impl<'a> Subject<'a> {
-    pub fn new(net: &'a Net, budget: &'a Budget) -> Self {
-        Self { net, flow: Flow::of(net), budget, explored: None }
+    pub(super) fn new(net: &'a Net, flow: &'a Flow, goal: Goal<'a>, budget: &'a Budget) -> Self {
+        Self {
+            net,
+            flow,
+            budget,
+            race: Race::new(net, flow, budget),
+            prover: Prover::new(net, flow, goal, budget),
+            facts: None,
+            has_structural_pump: false,
+            parts: Vec::new(),
+        }
     }
 
     /// Explores the states, unless that was done before.
-    pub fn explore_once(&mut self) -> &Explored {
-        self.flow_and_states().1
+    pub(super) fn explore_once(&mut self) -> &Explored {
+        self.race.finish()
     }
 
-    pub fn flow_and_states(&mut self) -> (&Flow, &Explored) {
-        let explored = self.explored.get_or_insert_with(|| explore(self.net, &self.flow, self.budget));
-        (&self.flow, explored)
+    pub(super) fn pump(&self) -> Option<&Pump> {
+        match self.race.outcome() {
+            Some(Explored::Unbounded(pump)) => Some(pump),
+            _ => None,
+        }
+    }
+
+    /// The pump must have been checked.
+    pub(super) fn accept_pump(&mut self, pump: Pump) {
+        if self.pump().is_none() {
+            self.has_structural_pump = true;
+            self.race.conclude(Explored::Unbounded(pump));
+        }
+    }
+
+    /// The engine that found the states, or the pump.
+    pub(super) fn engine(&self) -> Option<Engine> {
+        if self.has_structural_pump { Some(Engine::Structural) } else { self.race.outcome()?.engine() }
+    }
+
+    /// Lets the other engines have their turn, and then the prover. `None` if they got there first, or it can do no more.
+    pub(super) fn prove_more(&mut self) -> Limited<Option<&Facts>> {
+        let turn = self.prover.turns();
+        if !self.race.leaves_turn_to_structure(turn) {
+            return Ok(None);
+        }
+        self.prover.is_unbounded = self.pump().is_some();
+        if self.prover.is_unbounded && turn >= TURNS_WHEN_UNBOUNDED && self.budget.limits.engine != Engine::Structural {
+            return Ok(None);
+        }
+        let Some(proof) = self.prover.next_proof()? else { return Ok(None) };
+        let facts = Facts::check(self.flow, &proof, self.budget)?;
+        if let Some(pump) = &facts.pump {
+            self.accept_pump(pump.clone());
+        }
+        Ok(Some(self.facts.insert(facts)))
+    }
+
+    pub(super) fn facts(&self) -> Option<&Facts> {
+        self.facts.as_ref()
     }
 
     /// Whether the states are held as diagrams, and listing them is both allowed and not hopeless.
-    pub fn may_list_instead(&mut self) -> bool {
+    pub(super) fn may_list_instead(&mut self) -> bool {
         let limits = &self.budget.limits;
-        let Explored::Symbolic(space) = self.explore_once() else { return false };
+        let Explored::Symbolic(space) = self.race.finish() else { return false };
         limits.engine == Engine::Auto && space.counts.states <= (limits.max_memory / LEAST_BYTES_PER_STATE).into()
     }
 
     /// Replaces the diagrams by listed states. If that stops, the diagrams stay.
-    pub fn list_instead(&mut self) -> Limited<()> {
-        let listed = explore(self.net, &self.flow, &self.budget.with_engine(Engine::Explicit));
+    pub(super) fn list_instead(&mut self) -> Limited<()> {
+        let listed = explore(self.net, self.flow, &self.budget.with_engine(Engine::Explicit));
         if let Explored::Stopped { stop, .. } = listed {
             return Err(stop);
         }
         if listed.counts() != self.explore_once().counts() {
             return Err(Defect::CountsDisagree.into());
         }
-        self.explored = Some(listed);
+        self.race.conclude(listed);
         Ok(())
     }
 
-    /// The states. If no method has needed them, they are explored now as far as `counting` asks.
-    pub fn into_counted(self, counting: Counting) -> Limited<Option<Explored>> {
-        let explored = match (self.explored, counting) {
-            (Some(explored), _) => explored,
-            (None, Counting::Always) => explore(self.net, &self.flow, self.budget),
-            (None, Counting::Cheap) => explore_cheaply(self.net, &self.flow, self.budget),
-            (None, Counting::Never) => return Ok(None),
+    /// If no method has needed the states, they are explored now as far as `counting` asks.
+    pub(super) fn count(&mut self, counting: Counting) -> Limited<Option<Counts>> {
+        let explored = match counting {
+            Counting::Always => Some(self.race.finish()),
+            Counting::Cheap => Some(self.race.finish_cheaply()),
+            Counting::Never => self.race.outcome(),
         };
         match explored {
-            Explored::Stopped { stop: defect @ Stop::Defect(_), .. } => Err(defect),
-            explored => Ok(Some(explored)),
+            Some(Explored::Stopped { stop: defect @ Stop::Defect(_), .. }) => Err(defect.clone()),
+            explored => Ok(explored.and_then(Explored::counts).cloned()),
         }
+    }
+
+    /// The engines go on taking turns, until there are states or facts that are `enough`.
+    pub fn into_material(mut self, enough: impl Fn(&Facts) -> Limited<bool>) -> Limited<Material> {
+        while self.race.outcome().and_then(Explored::counts).is_none() {
+            if let Some(facts) = self.facts.take()
+                && enough(&facts)?
+            {
+                return Ok(Material::Proof(Box::new(facts)));
+            }
+            if Stop::optional(self.prove_more())?.flatten().is_none() {
+                break;
+            }
+        }
+        self.budget.tick()?;
+        if self.budget.limits.engine == Engine::Structural {
+            return Err(Obstacle::NoProofToBuildFrom.into());
+        }
+        Ok(Material::States(self.race.into_explored()))
+    }
+
+    /// For a construction that no proof can serve.
+    pub fn into_states(self) -> Limited<Explored> {
+        if self.budget.limits.engine == Engine::Structural {
+            return Err(Obstacle::ConstructionNeedsListing.into());
+        }
+        Ok(self.race.into_explored())
     }
 }

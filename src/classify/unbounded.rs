@@ -2,29 +2,54 @@
 
 use super::Findings;
 use super::findings::Grounds;
-use crate::evidence::{Basis, Pump, Witness};
-use crate::limits::{Budget, Engine, Limited, Obstacle, Phase};
-use crate::model::{Flow, Mode};
-use crate::space::cover::{Coverability, SHOWN_GROWTH};
+use crate::evidence::{Basis, Enabling, Pump, Reached, Witness};
+use crate::limits::{Budget, Engine, Limited, Phase};
+use crate::model::{Action, Flow, Mode};
+use crate::space::cover::{Coverability, LONGEST_RUN, SHOWN_GROWTH};
 use crate::verify::witness::{checked_enabling, checked_pump};
 
-/// It always ends with a stop, since no criterion decides split and ptr for such a net.
+/// The structural engine, which lists no states, has only the pump in place of the coverability tree.
 pub(super) fn decide(flow: &Flow, pump: &Pump, budget: &Budget, findings: &mut Findings) -> Limited<()> {
-    let grounds = |basis: Basis| Grounds::by(basis, Engine::Explicit);
+    let engine = if budget.limits.engine == Engine::Structural { Engine::Structural } else { Engine::Explicit };
+    let grounds = |basis: Basis| Grounds::by(basis, engine);
     budget.begin(Phase::Deciding, None);
     findings.is_unbounded(checked_pump(flow, pump.clone())?)?;
     if flow.is_mirrored() {
         findings.holds(Mode::Mixed, grounds(Basis::Mirrored))?;
     }
 
-    let tree = Coverability::until_growing_step(flow, budget)?;
-    if let Some(enabling) = tree.double_enabling(budget)? {
+    let (double, growing) = if engine == Engine::Structural {
+        let growing = fed_by_pump(flow, pump, budget)?;
+        (growing.clone(), growing)
+    } else {
+        let tree = Coverability::until_growing_step(flow, budget)?;
+        (tree.double_enabling(budget)?, tree.growing_step(budget)?)
+    };
+    if let Some(enabling) = double {
         let witness = Witness::DoubleEnabling(checked_enabling(flow, enabling, 2)?);
         findings.fails(Mode::Direct, grounds(Basis::DoubleEnabling), witness)?;
     }
-    if let Some(enabling) = tree.growing_step(budget)? {
+    if let Some(enabling) = growing {
         let witness = Witness::GrowingSteps(checked_enabling(flow, enabling, SHOWN_GROWTH)?);
         findings.fails(Mode::Set, grounds(Basis::GrowingSteps), witness)?;
     }
-    Err(Obstacle::NoCriterionWhenUnbounded.into())
+    Ok(())
+}
+
+/// A state that shows the steps of an action growing, because the pump adds to each of its input places.
+fn fed_by_pump(flow: &Flow, pump: &Pump, budget: &Budget) -> Limited<Option<Enabling>> {
+    let Some(start) = flow.replay(&flow.initial, &pump.prefix) else { return Ok(None) };
+    let Some(end) = flow.replay(&start, &pump.cycle) else { return Ok(None) };
+    let is_fed = |action: &Action| action.pre.support().all(|place| end[place] > start[place]);
+    let Some(action) = flow.actions.position(is_fed) else { return Ok(None) };
+    let mut state = Reached { marking: start, run: pump.prefix.clone() };
+    while flow.actions[action].degree(&state.marking) < SHOWN_GROWTH {
+        budget.tick()?;
+        let Some(next) = flow.replay(&state.marking, &pump.cycle).filter(|_| state.run.len() < LONGEST_RUN) else {
+            return Ok(None);
+        };
+        state.marking = next;
+        state.run.extend(&pump.cycle);
+    }
+    Ok(Some(Enabling { state, action }))
 }

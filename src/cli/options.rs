@@ -16,7 +16,7 @@ use crate::verify::Pair;
 #[derive(Args)]
 #[command(next_help_heading = "Limits, for each net")]
 pub struct LimitOptions {
-    /// Give up on a net with more states; --engine symbolic ignores it
+    /// Give up on a net with more states; --engine symbolic and structural ignore it
     #[arg(long, global = true, value_name = "N")]
     max_states: Option<u64>,
     /// Wall-clock time; "none" for no limit
@@ -28,7 +28,7 @@ pub struct LimitOptions {
     /// Threads [default: all cores, with no more nets at once than fit into half of the memory]
     #[arg(long, short, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     jobs: Option<u16>,
-    /// How states are held
+    /// How the behaviour is worked out
     #[arg(long, global = true, value_enum, default_value = "auto")]
     engine: Engine,
 }

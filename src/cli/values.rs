@@ -38,9 +38,10 @@ values!(Mode {
 });
 
 values!(Engine {
-    Auto = "auto" => "Explicit for small nets, then whichever gets there first",
+    Auto = "auto" => "Explicit for small nets, then whichever of the three gets there first",
     Explicit = "explicit" => "Every marking in a table; decides every bounded net that fits",
     Symbolic = "symbolic" => "Decision diagrams; for nets with far more states than memory",
+    Structural = "structural" => "Proofs from the net's structure, without states; for nets with many tokens, and unbounded ones",
 });
 
 values!(Format {

@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 use crate::format::Content;
 use crate::limits::Budget;
 use crate::model::{Mode, Net, require_supported};
+use crate::structure::proofs_of_reversal;
 use crate::verify::{Check, Pair, Verifier, VerifyOptions};
 use crate::wording;
 
@@ -65,10 +66,12 @@ fn check_modes(original: &Net, reversed: &Net, arguments: &Arguments, budget: &B
         None => Check::Scalable,
     };
     let options = VerifyOptions { pairs: arguments.pair.clone(), check };
-    let verifier = Verifier::new(original, reversed, &options, budget).map_err(|error| match error {
-        Error::Invalid(why) => Error::file(&io::name(&arguments.reversed), why),
-        error => error,
-    })?;
+    let mut verifier =
+        Verifier::new(original, reversed, &options, proofs_of_reversal, budget).map_err(|error| match error {
+            Error::Invalid(why) => Error::file(&io::name(&arguments.reversed), why),
+            error => error,
+        })?;
+    verifier.is_content_with_one_mode = arguments.mode.is_none();
     let mut exits = Vec::new();
     for mode in arguments.mode.map_or(Mode::ALL.to_vec(), |mode| vec![mode]) {
         let (exit, answer) = match (verifier.failure(mode), arguments.depth) {

@@ -37,8 +37,10 @@ pub(super) fn assemble(net: &Net, plan: &Plan, budget: &Budget) -> Result<Net> {
     for Added { reverse, transition } in &added {
         copies[reverse.action].push(*transition);
     }
-    for (number, guard) in (1..).zip(share_guards(&added, plan, budget)?) {
-        let page = draft.page_of(guard.users[0].added.reverse.action);
+    let cuts = plan.cuts.iter().map(|region| GuardPlace { region, users: Vec::new() });
+    for (number, guard) in (1..).zip(share_guards(&added, plan, budget)?.into_iter().chain(cuts)) {
+        let users = guard.users.iter().map(|user| user.added.reverse.action);
+        let page = draft.page_of(users.chain(guard.region.effects.support()).next().unwrap_or_default());
         let place = draft.add_place(&format!("guard{number}"), guard.region.initial, Role::Guard, page)?;
         connect_guard(&mut draft, place, &guard, &copies, plan.allows_mixtures)?;
     }

@@ -4,6 +4,7 @@ use super::draft::Draft;
 use super::finals::keep_final_markings;
 use super::mutex::{self, Member};
 use super::{Reversal, Sizes, confirm};
+use crate::classify::Material;
 use crate::error::{Error, Result};
 use crate::evidence::Witness;
 use crate::limits::{Budget, Limits, Obstacle, with_stack};
@@ -54,7 +55,7 @@ pub(crate) fn lift_within(net: &Net, pairs: &[Pair], mode: Mode, budget: &Budget
     }
     let lifted = keep_final_markings(net, draft.finish(), budget)?;
 
-    confirm(&original, &lifted, &explored, mode, budget)?;
+    confirm(&original, &lifted, &Material::States(explored), mode, budget)?;
     Ok(Reversal { sizes: Sizes::added_to(net, &lifted), net: lifted, mode, unverified: None })
 }
 

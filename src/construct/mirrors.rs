@@ -5,6 +5,7 @@ use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit, Limits, with_stack};
 use crate::model::{Mode, Net, require_supported};
 use crate::space::lease_net;
+use crate::structure::proofs_of_reversal;
 use crate::verify::{Verifier, VerifyOptions};
 use crate::wording;
 
@@ -46,7 +47,9 @@ pub(crate) fn add_mirrors_within(net: &Net, budget: &Budget) -> Result<Mirrored>
 }
 
 fn verify_as_mixed(net: &Net, with_mirrors: &Net, budget: &Budget) -> Result<()> {
-    match Verifier::new(net, with_mirrors, &VerifyOptions::default(), budget)?.failure(Mode::Mixed)? {
+    match Verifier::new(net, with_mirrors, &VerifyOptions::default(), proofs_of_reversal, budget)?
+        .failure(Mode::Mixed)?
+    {
         Some(failure) => Err(Error::Refused(wording::failure(net, with_mirrors, &failure))),
         None => Ok(()),
     }

@@ -2,6 +2,7 @@
 //!
 //! 1. Classify the net, and [choose](choice) a mode that holds.
 //! 2. [Plan](plan) the reverses: [one for each action](guarded) with its guards, or for split and ptr [several](copies).
+//!    If the structural engine gets there first, the plan comes from its [proof](proved).
 //! 3. [Assemble](assemble) the net from the plan, with the [mutexes](mutex) that the mode needs.
 //! 4. Have it verified.
 //!
@@ -18,6 +19,7 @@ mod mirrors;
 mod mutex;
 mod paper;
 mod plan;
+mod proved;
 mod reversal;
 pub(crate) mod synthesize;
 
@@ -29,13 +31,13 @@ pub use mirrors::{Mirrored, add_mirrors};
 use plan::Plan;
 pub use reversal::{Construction, Reversal, ReverseOptions, Sizes};
 
-use crate::classify::{Analysis, Class, Classification, Counting, Verdict, analyse};
+use crate::classify::{Classification, Material, Subject, Verdict, classify_to_reverse};
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Engine, Limit, Limited, Limits, Obstacle, Stop, with_stack};
-use crate::model::{Flow, Mode, Net};
+use crate::model::{Flow, Mode, Net, require_supported};
 use crate::region::{ExplicitBehaviour, SymbolicBehaviour};
-use crate::space::{Explored, explore};
-use crate::verify::{Pairing, Requirement, check};
+use crate::space::{Explored, explore, lease_net};
+use crate::verify::{Pairing, Requirement, check, check_by_facts};
 use crate::wording;
 
 /// The net option that says how far a written net was checked, where that falls short of a proof.
@@ -70,15 +72,20 @@ pub fn reverse_with(net: &Net, options: &ReverseOptions, limits: &Limits) -> Res
 /// [`reverse_with`] under the caller's budget.
 pub(crate) fn reverse_within(net: &Net, options: &ReverseOptions, budget: &Budget) -> Result<Reversal> {
     options.check()?;
-    // A construction needs the states even where the class does not, and counting explores them.
-    let Analysis { classification, explored, _lease } = analyse(net, Counting::Always, budget)?;
+    require_supported(net)?;
+    let _net = lease_net(net, budget)?;
+    let flow = Flow::of(net);
+    let (classification, subject) = classify_to_reverse(net, &flow, options.mode, budget)?;
     let mode = choice::choose_mode(&classification, options.mode)?;
     let recipe = Recipe::choose(options.construction, mode, &classification);
-    let explored = states_for(recipe, net, explored, budget)?;
+    let material = material_for(recipe, net, &flow, subject, budget)?;
 
-    let mut reversed = build(recipe, net, &explored, budget)?;
+    let mut reversed = match &material {
+        Material::States(explored) => build(recipe, net, &flow, explored, budget)?,
+        Material::Proof(facts) => assemble(net, &proved::plan(facts, &flow, recipe.mode(), budget)?, budget)?,
+    };
 
-    let unverified = match confirm(net, &reversed, &explored, mode, budget) {
+    let unverified = match confirm(net, &reversed, &material, mode, budget) {
         Ok(()) => None,
         Err(Error::Undecided(limit)) if limit != Limit::Cancelled => {
             if !options.unverified {
@@ -109,29 +116,40 @@ impl Recipe {
             Self::Paper(mode)
         } else if !mode.has_copies() {
             Self::Guarded(mode)
-        } else if classification.class() == Class::Direct {
+        } else if classification.verdict(Mode::Direct) == Verdict::Yes {
             // With one copy of each action, the direct reverse is a split and a ptr reverse as it stands.
             Self::Guarded(Mode::Direct)
         } else {
             Self::Copies { may_pin: classification.verdict(Mode::Split) != Verdict::Yes }
         }
     }
+
+    fn mode(self) -> Mode {
+        match self {
+            Self::Guarded(mode) | Self::Paper(mode) => mode,
+            Self::Copies { may_pin: false } => Mode::Split,
+            Self::Copies { may_pin: true } => Mode::Ptr,
+        }
+    }
 }
 
-/// The states as the recipe needs them: only guards can be found on diagrams, and the others list steps.
-fn states_for(recipe: Recipe, net: &Net, explored: Option<Explored>, budget: &Budget) -> Limited<Explored> {
-    let explored = explored.ok_or(Obstacle::NotCounted)?;
-    if matches!(recipe, Recipe::Guarded(_)) || !matches!(explored, Explored::Symbolic(_)) {
-        return Ok(explored);
+/// Guards can come from a proof, or be found on diagrams. The other recipes list steps, and so need listed states.
+fn material_for(recipe: Recipe, net: &Net, flow: &Flow, subject: Subject<'_>, budget: &Budget) -> Limited<Material> {
+    if let Recipe::Guarded(mode) = recipe {
+        return subject.into_material(|facts| proved::suffice(facts, flow, mode, budget));
+    }
+    let explored = subject.into_states()?;
+    if !matches!(explored, Explored::Symbolic(_)) {
+        return Ok(Material::States(explored));
     }
     if budget.limits.engine == Engine::Symbolic {
         return Err(Obstacle::ConstructionNeedsListing.into());
     }
     drop(explored);
-    Ok(explore(net, &Flow::of(net), &budget.with_engine(Engine::Explicit)))
+    Ok(Material::States(explore(net, flow, &budget.with_engine(Engine::Explicit))))
 }
 
-fn build(recipe: Recipe, net: &Net, explored: &Explored, budget: &Budget) -> Result<Net> {
+fn build(recipe: Recipe, net: &Net, flow: &Flow, explored: &Explored, budget: &Budget) -> Result<Net> {
     let plan = match (explored, recipe) {
         (Explored::Explicit { space, .. }, Recipe::Paper(mode)) => return paper::construct(net, space, mode, budget),
         (Explored::Explicit { space, .. }, Recipe::Copies { may_pin }) => {
@@ -144,17 +162,24 @@ fn build(recipe: Recipe, net: &Net, explored: &Explored, budget: &Budget) -> Res
             guarded::plan(&SymbolicBehaviour::new(space, budget), mode)?
         }
         (Explored::Symbolic(_), _) => return Err(Obstacle::ConstructionNeedsListing.into()),
-        // The only mode known to hold for an unbounded net is mixed, where the net has all its mirrors already.
-        (Explored::Unbounded(_), _) => Plan::of_mirrors(net.transitions.len(), budget)?,
+        (Explored::Unbounded(_), _) if recipe.mode() == Mode::Mixed && flow.is_mirrored() => {
+            Plan::of_mirrors(net.transitions.len(), budget)?
+        }
+        (Explored::Unbounded(_), Recipe::Guarded(_)) => return Err(Obstacle::NoProofOfWhole.into()),
+        (Explored::Unbounded(_), _) => return Err(Obstacle::ConstructionNeedsListing.into()),
         (Explored::Stopped { stop, .. }, _) => return Err(Stop::clone(stop).into()),
     };
     assemble(net, &plan, budget)
 }
 
 /// Verifies a net that we built. A failure is our fault, not an answer.
-fn confirm(net: &Net, reversed: &Net, explored: &Explored, mode: Mode, budget: &Budget) -> Result<()> {
+fn confirm(net: &Net, reversed: &Net, material: &Material, mode: Mode, budget: &Budget) -> Result<()> {
     let pairing = Pairing::new(net, reversed, &[], budget)?;
-    let Some(failure) = check(&pairing, explored, Requirement::Mode(mode), budget)? else { return Ok(()) };
+    let failure = match material {
+        Material::States(explored) => check(&pairing, explored, Requirement::Mode(mode), budget)?,
+        Material::Proof(facts) => check_by_facts(&pairing, facts, mode, budget)?,
+    };
+    let Some(failure) = failure else { return Ok(()) };
     let why = wording::failure(net, reversed, &failure);
     Err(Error::Internal(format!("the {mode} reverse failed verification: {why}")))
 }

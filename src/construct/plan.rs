@@ -2,12 +2,14 @@
 
 use crate::limits::{Budget, Lease, Limited};
 use crate::model::{ActionIx, PlaceIx, StateIx};
-use crate::region::Guard;
+use crate::region::{Guard, Region};
 use crate::space::Concurrency;
 
 pub(super) struct Plan {
     /// In the order of their actions.
     pub reverses: Vec<Reverse>,
+    /// Places that block mirrors by their effects alone, with no self-loop.
+    pub cuts: Vec<Region>,
     /// Whether forward actions and reverses may fire in one step, as they must in mixed mode. If not, there are mutexes.
     pub allows_mixtures: bool,
     /// It tells which reverses can share a place. `None` only with mixtures, and if there is nothing to share.
@@ -54,7 +56,7 @@ impl Plan {
     pub fn of_mirrors(actions: usize, budget: &Budget) -> Limited<Self> {
         let lease = budget.lease(size_of::<Reverse>() * actions)?;
         let reverses = ActionIx::all(actions).map(Reverse::mirror).collect();
-        Ok(Self { reverses, allows_mixtures: true, concurrency: None, leases: vec![lease] })
+        Ok(Self { reverses, cuts: Vec::new(), allows_mixtures: true, concurrency: None, leases: vec![lease] })
     }
 }
 

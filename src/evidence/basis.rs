@@ -4,7 +4,7 @@
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Basis {
-    /// Every place lies in a set that has at most one token and that no action adds to.
+    /// Invariants, with a case analysis where they are not enough, allow no place two tokens.
     SafeByInvariants,
     /// Exploration found no place with two tokens.
     Safe,
@@ -24,7 +24,7 @@ pub enum Basis {
     Mirrored,
     /// An action is enabled twice at once.
     DoubleEnabling,
-    /// A threat lies in a hull; see [`Hull`](crate::Hull).
+    /// No place can block a reverse at some threat; see [`Hull`](crate::Hull) and [`PumpedThreat`](crate::PumpedThreat).
     Witness,
     /// Steps grow without limit.
     GrowingSteps,
@@ -32,4 +32,16 @@ pub enum Basis {
     Unsolvable,
     /// The verdict follows from that for another mode.
     Implied,
+    /// The safe places determine the tokens of all others.
+    SafeCoordinates,
+    /// Wherever a mirror is enabled, some run of the net has the same effect.
+    LocalUndo,
+    /// The net is a marked graph whose circuits are all marked.
+    MarkedGraph,
+    /// The states are just the solutions of the state equation under some [cuts](crate::Cut), and mirrors lead to solutions.
+    Descent,
+    /// Mixed holds, and invariants bound the size of steps.
+    BoundedSteps,
+    /// The net falls into independent parts, and the mode holds for each.
+    Product,
 }

@@ -1,9 +1,11 @@
 //! What the analyses find, as data. The provers make it, `verify` checks it, and `wording` tells it.
 
 mod basis;
+pub(crate) mod cases;
 mod counts;
 pub(crate) mod diff;
 mod failure;
+pub(crate) mod proof;
 pub(crate) mod system;
 mod witness;
 
@@ -11,4 +13,4 @@ pub use basis::Basis;
 pub use counts::{Count, Counts, Size};
 pub(crate) use failure::{Deviation, Failure, Malformation};
 pub(crate) use witness::{Cycle, EnabledStep};
-pub use witness::{Enabling, Hull, HullPart, Pump, Reached, Witness};
+pub use witness::{Enabling, Hull, HullPart, Pump, PumpedThreat, Reached, Witness};

@@ -19,6 +19,8 @@ pub enum Witness {
     Hull(Hull),
     /// The net is unbounded.
     Pump(Pump),
+    /// A pump leads from where a reverse must fire to where it must not, which rules out every mode but ptr.
+    PumpedThreat(PumpedThreat),
 }
 
 /// A reachable marking, with a run to it.
@@ -77,6 +79,16 @@ pub struct Pump {
     pub(crate) place: PlaceIx,
 }
 
+/// An action enables a pump, and one round of the pump ends in a threat to that action. A pump takes from no place on
+/// the whole, so the reverse stays enabled.
+#[derive(Debug, Clone)]
+pub struct PumpedThreat {
+    pub(crate) action: ActionIx,
+    /// Its prefix ends with the action.
+    pub(crate) pump: Pump,
+    pub(crate) threat: Reached,
+}
+
 fn indices(run: &[ActionIx]) -> Vec<usize> {
     run.iter().map(|action| action.index()).collect()
 }
@@ -90,6 +102,7 @@ impl Witness {
                 hull.threat.run.len() + hull.parts.iter().map(|part| part.state.run.len()).sum::<usize>()
             }
             Self::Pump(pump) => pump.prefix.len() + pump.cycle.len(),
+            Self::PumpedThreat(pumped) => 2 * pumped.threat.run.len(),
         }
     }
 }
@@ -190,5 +203,22 @@ impl Pump {
     /// A place that gains tokens each time.
     pub fn place(&self) -> usize {
         self.place.index()
+    }
+}
+
+impl PumpedThreat {
+    /// The transition whose reverse cannot be blocked.
+    pub fn action(&self) -> usize {
+        self.action.index()
+    }
+
+    /// The pump, whose prefix ends with that transition.
+    pub fn pump(&self) -> &Pump {
+        &self.pump
+    }
+
+    /// The state after one round of the pump, at which the reverse must not fire.
+    pub fn threat(&self) -> &Reached {
+        &self.threat
     }
 }

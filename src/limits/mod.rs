@@ -12,20 +12,22 @@ use std::time::Duration;
 pub(crate) use budget::{Budget, Lease};
 pub(crate) use meter::{Meter, unlimited};
 pub use monitor::{Monitor, Phase, Progress};
-pub(crate) use stop::{Defect, Limited, Obstacle, Stop, SymbolicGap};
+pub(crate) use stop::{Defect, Limited, Obstacle, ProofRule, Stop, SymbolicGap};
 pub(crate) use threads::{Cores, STACK, with_stack};
 
-/// How sets of states are held.
+/// How the behaviour of a net is worked out.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Engine {
-    /// Explicit for small nets, then whichever gets there first
+    /// Explicit for small nets, then whichever of the three gets there first
     #[default]
     Auto,
     /// Every marking in a table; decides every bounded net that fits
     Explicit,
     /// Decision diagrams; for nets with far more states than memory
     Symbolic,
+    /// Proofs from the net's structure, without states; for nets with many tokens, and unbounded ones
+    Structural,
 }
 
 impl fmt::Display for Engine {
@@ -34,6 +36,7 @@ impl fmt::Display for Engine {
             Self::Auto => "auto",
             Self::Explicit => "explicit",
             Self::Symbolic => "symbolic",
+            Self::Structural => "structural",
         })
     }
 }
@@ -42,7 +45,7 @@ impl fmt::Display for Engine {
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Limits {
-    /// Give up on a net with more states. [`Engine::Symbolic`] lists no states and ignores it.
+    /// Give up on a net with more states. [`Engine::Symbolic`] and [`Engine::Structural`] list none, and ignore it.
     pub max_states: Option<u64>,
     /// Wall-clock time; two minutes by default.
     pub timeout: Option<Duration>,
@@ -50,7 +53,7 @@ pub struct Limits {
     pub max_memory: u64,
     /// Threads; all cores by default. No result depends on it.
     pub jobs: usize,
-    /// How states are held.
+    /// How the behaviour is worked out.
     pub engine: Engine,
     /// Shows the progress of calls under these limits, and can cancel them. Clones of the limits share it.
     pub monitor: Monitor,

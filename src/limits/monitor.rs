@@ -60,6 +60,8 @@ pub enum Phase {
     Building,
     /// Checking a reversed net. The items are states or, for the symbolic engine, actions and places.
     Verifying,
+    /// Looking for a proof from the net's structure.
+    Proving,
 }
 
 impl Monitor {
@@ -102,6 +104,7 @@ impl fmt::Display for Phase {
             Self::Guarding => "searching guards",
             Self::Building => "building the reversed net",
             Self::Verifying => "verifying",
+            Self::Proving => "looking for a structural proof",
         })
     }
 }

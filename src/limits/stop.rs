@@ -36,6 +36,18 @@ pub(crate) enum Obstacle {
     BothEngines { symbolic: Box<Stop>, explicit: Box<Stop> },
     #[error("the net is unbounded, and no known criterion decides the other modes")]
     NoCriterionWhenUnbounded,
+    #[error("the structural engine found no proof within the work allowed")]
+    ProofNotFinished,
+    #[error("splitting at fractions does not come to an end")]
+    EndlessSplits,
+    #[error("the structural engine found no cuts to build the net from; --engine auto tries the other engines too")]
+    NoProofToBuildFrom,
+    #[error(
+        "the structural engine lists no states, and no proof gives the answer; --engine auto tries the other engines too"
+    )]
+    StructureListsNothing,
+    #[error("the mode holds, but the net is unbounded, and no proof covers all of it at once")]
+    NoProofOfWhole,
     #[error("this construction needs the explicit engine")]
     ConstructionNeedsListing,
     #[error("the largest step is not known")]
@@ -50,7 +62,7 @@ pub(crate) enum Obstacle {
     StepLeavesGraph,
     #[error("a face that seemed free of threats has no guard")]
     FaceWithoutGuard,
-    #[error("the original net is unbounded, so its states cannot all be checked; --depth N checks the first")]
+    #[error("the original net is unbounded, and no structural proof covers all its states; --depth N checks the first")]
     UnboundedOriginal,
     #[error("whether a reverse may fire depends on whether {marking} is reachable, which is not known")]
     ReachabilityUnknown { marking: String },
@@ -84,18 +96,79 @@ pub(crate) enum Defect {
     ChecksDisagree { rejecting: &'static str, accepting: &'static str },
     #[error("the two engines found different numbers of states or edges")]
     CountsDisagree,
-    #[error("the states show two tokens in a place of a net that invariants prove safe")]
-    SafetyDisagrees,
+    #[error("the states have more tokens in a place than invariants allow")]
+    BoundsDisagree,
+    #[error("a net that was built from a proof does not fit it")]
+    NetDoesNotFitProof,
+    #[error("a part of a product could not be made a net")]
+    PartNotBuilt,
     #[error("a witness could not be built")]
     WitnessNotBuilt,
     #[error("a witness failed its exact check")]
     WitnessRejected,
     #[error("a certificate failed its exact check")]
     CertificateRejected,
+    #[error("a proof failed its exact check: {0}")]
+    ProofRejected(ProofRule),
     #[error("a threat has no guard, although the mode holds")]
     GuardMissing,
     #[error("an edge that must exist is not in the state space")]
     EdgeMissing,
+}
+
+/// What the checker of structural proofs requires. Each is worded as its breach.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum ProofRule {
+    #[error("it names a place, action or cut that does not exist")]
+    Indices,
+    #[error("an action raises an invariant")]
+    Invariant,
+    #[error("an action changes the sum of an equation")]
+    EquationHolds,
+    #[error("an equation has several places that are not safe")]
+    EquationDetermines,
+    #[error("the initial marking breaks a cut")]
+    CutHoldsInitially,
+    #[error("a cut or a dead action has no case analysis")]
+    EnclosureIsComplete,
+    #[error("a case analysis does not end with all solutions")]
+    AnalysisIsComplete,
+    #[error("firings change a sum that should be constant")]
+    SumIsConstant,
+    #[error("the bounds of a case do not exceed a constant sum")]
+    SumIsExceeded,
+    #[error("a split cites a case that is not closed")]
+    CaseIsClosed,
+    #[error("a split is not on one bound")]
+    SplitsOnOneBound,
+    #[error("the last branch of some splits is open")]
+    SplitsEndClosed,
+    #[error("firing counts have a dead action")]
+    CountsAreLive,
+    #[error("firing counts have the wrong effect")]
+    CountsHaveEffect,
+    #[error("a lemma leads to no smaller solution")]
+    LemmaDescends,
+    #[error("a run does not undo its action")]
+    RunUndoes,
+    #[error("a solution is taken for a state without a descent")]
+    CountsNeedDescent,
+    #[error("an action has no proof for its mirror")]
+    EveryMirrorIsCovered,
+    #[error("the net is no marked graph")]
+    MarkedGraph,
+    #[error("the round does not fire each action once")]
+    RoundFires,
+    #[error("a threat is not one round of a pump after its action")]
+    ThreatIsPumped,
+    #[error("some zones lack the marking, or have the initial one")]
+    ZonesSeparate,
+    #[error("an action may lead into a zone from outside")]
+    ZonesAreClosed,
+    #[error("an action is in no part of a product, or in several")]
+    PartsHaveAllActions,
+    #[error("the parts of a product are not independent")]
+    PartsAreIndependent,
 }
 
 impl Stop {

@@ -200,6 +200,15 @@ impl Flow {
         self.actions.iter().all(|action| actions.contains(&action.mirror()))
     }
 
+    /// Whether each place has no arcs, or else one action that gives it a token and one that takes a token.
+    pub fn is_marked_graph(&self) -> bool {
+        let givers = self.transposed(|action| &action.post);
+        let has_one_of_each = |(givers, takers): (&Sparse<ActionIx, u64>, Sparse<ActionIx, u64>)| {
+            givers.size() <= 1 && givers.size() == takers.size()
+        };
+        givers.iter().zip(self.takers()).all(has_one_of_each)
+    }
+
     /// The marking after the run; `None` if it cannot fire.
     pub fn replay(&self, from: &Marking, run: &[ActionIx]) -> Option<Marking> {
         let mut marking = from.clone();

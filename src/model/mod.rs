@@ -18,7 +18,7 @@ mod units;
 pub use builder::NetBuilder;
 pub(crate) use bytes::block_bytes;
 pub(crate) use complement::Capacity;
-pub(crate) use flow::{Action, Flow, Test};
+pub(crate) use flow::{Action, Effect, Flow, Test};
 pub(crate) use index::{ActionIx, ByAction, ByPlace, ByState, Marking, PlaceIx, Run, StateIx, filled};
 pub(crate) use kept::{Kept, Topic};
 pub(crate) use look::{Dimension, LabelLook, Look, Page, Position, Reference, Through};

@@ -17,12 +17,12 @@ pub struct Concurrency {
 
 impl Concurrency {
     /// Without any partners yet.
-    pub(super) fn new(degree: ByAction<u64>, budget: &Budget) -> Limited<Self> {
+    pub fn new(degree: ByAction<u64>, budget: &Budget) -> Limited<Self> {
         Ok(Self { partners: filled(Vec::new(), degree.len()), degree, lease: budget.lease(0)? })
     }
 
     /// Pairs must come in rising order, with `a ≤ b`.
-    pub(super) fn add_pair(&mut self, a: ActionIx, b: ActionIx) -> Limited<()> {
+    pub fn add_pair(&mut self, a: ActionIx, b: ActionIx) -> Limited<()> {
         self.lease.grow(2 * BYTES_PER_PARTNER)?;
         self.partners[a].push(b);
         if a != b {

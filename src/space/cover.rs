@@ -14,7 +14,7 @@ const EFFORT: usize = 400_000_000;
 /// Comparing two markings mostly ends within so many places.
 const PLACES_PER_COMPARISON: usize = 32;
 /// A longer run is of no use as a witness.
-const LONGEST_RUN: usize = 1 << 20;
+pub const LONGEST_RUN: usize = 1 << 20;
 /// A witness of growing steps shows a state that enables the action so many times. The tree proves that any number
 /// can be had; this is the least that sets it apart from a double enabling.
 pub const SHOWN_GROWTH: u64 = 3;

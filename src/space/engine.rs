@@ -62,23 +62,20 @@ const STATES_TO_DROP: usize = 1 << 23;
 /// spares a long line or ring the diagrams, on which each action costs a pass over all places.
 const SPARSE_STATES_PER_PLACE: usize = 2;
 
+/// A turn has two halves: listing, and diagrams. The structural engine's turns come after so many halves of [`AUTO`],
+/// and any further ones after all. A small net is listed before the first, since that is quicker than a proof and
+/// gives its counts too.
+const HALVES_BEFORE_STRUCTURE: [usize; 3] = [1, 4, 8];
+
 pub fn explore(net: &Net, flow: &Flow, budget: &Budget) -> Explored {
-    let schedule = match budget.limits.engine {
-        Engine::Symbolic if flow.is_ordinary() => SYMBOLIC,
-        Engine::Auto if flow.is_ordinary() && budget.limits.max_states.is_none() => AUTO,
-        _ => EXPLICIT,
-    };
-    take_turns(net, flow, schedule, budget)
+    Race::new(net, flow, budget).into_explored()
 }
 
 /// Gives up after a fixed amount of work.
 pub fn explore_cheaply(net: &Net, flow: &Flow, budget: &Budget) -> Explored {
-    let schedule = match budget.limits.engine {
-        Engine::Explicit => CHEAP_EXPLICIT,
-        Engine::Auto if budget.limits.max_states.is_some() => CHEAP_EXPLICIT,
-        _ => CHEAP,
-    };
-    take_turns(net, flow, schedule, budget)
+    let mut race = Race::new(net, flow, budget);
+    race.finish_cheaply();
+    race.into_explored()
 }
 
 /// The space of a bounded net, or else its pump.
@@ -91,42 +88,113 @@ pub fn explore_explicitly(flow: &Flow, budget: &Budget) -> Limited<Result<Explic
     }
 }
 
-fn take_turns(net: &Net, flow: &Flow, schedule: &[Turn], budget: &Budget) -> Explored {
-    let mut race = Race { net, flow, budget, explorer: None, portfolio: None, setback: None };
-    match race.run(schedule) {
-        Ok(explored) => explored,
-        Err(stop) => Explored::Stopped { stop, partial: race.explorer.map(|explorer| Box::new(explorer.space)) },
-    }
-}
-
-/// The two engines on one net.
-struct Race<'a> {
+/// The explicit and the symbolic engine on one net. It can pause for the structural engine.
+pub struct Race<'a> {
     net: &'a Net,
     flow: &'a Flow,
     budget: &'a Budget,
-    /// `None` once listing has given up.
+    schedule: &'static [Turn],
+    /// The halves of turns that have been taken.
+    halves: usize,
+    /// Made in the first half, and `None` again once listing has given up.
     explorer: Option<Explorer>,
     /// Made on the first turn of the diagrams.
     portfolio: Option<Portfolio<'a>>,
     /// What last stopped one engine while the other could go on.
     setback: Option<Stop>,
+    outcome: Option<Explored>,
 }
 
-impl Race<'_> {
-    fn run(&mut self, schedule: &[Turn]) -> Limited<Explored> {
-        let explorer = Explorer::new(self.flow, self.budget);
-        self.explorer = self.survive(explorer)?;
-        for &turn in schedule {
-            if let Some(explored) = self.list_states(turn)? {
-                return Ok(explored);
-            }
-            if let Some(work) = turn.work
-                && let Some(space) = self.saturate(work)?
-            {
-                return Ok(Explored::Symbolic(Box::new(space)));
+impl<'a> Race<'a> {
+    pub fn new(net: &'a Net, flow: &'a Flow, budget: &'a Budget) -> Self {
+        let schedule = match budget.limits.engine {
+            Engine::Structural => &[],
+            Engine::Symbolic if flow.is_ordinary() => SYMBOLIC,
+            Engine::Auto if flow.is_ordinary() && budget.limits.max_states.is_none() => AUTO,
+            _ => EXPLICIT,
+        };
+        let setback = schedule.is_empty().then_some(Obstacle::StructureListsNothing.into());
+        Self { net, flow, budget, schedule, halves: 0, explorer: None, portfolio: None, setback, outcome: None }
+    }
+
+    pub fn outcome(&self) -> Option<&Explored> {
+        self.outcome.as_ref()
+    }
+
+    /// Ends the race with what was found elsewhere.
+    pub fn conclude(&mut self, outcome: Explored) {
+        self.explorer = None;
+        self.portfolio = None;
+        self.outcome = Some(outcome);
+    }
+
+    /// Runs until that turn of the structural engine is due, and says whether it is still wanted.
+    pub fn leaves_turn_to_structure(&mut self, turn: usize) -> bool {
+        let limits = &self.budget.limits;
+        if !matches!(limits.engine, Engine::Auto | Engine::Structural) {
+            return false;
+        }
+        let halves = HALVES_BEFORE_STRUCTURE.get(turn).filter(|_| limits.max_states.is_none());
+        self.run_until(halves.copied().unwrap_or(usize::MAX));
+        match &self.outcome {
+            None | Some(Explored::Unbounded(_)) => true,
+            Some(Explored::Explicit { .. } | Explored::Symbolic(_)) => false,
+            Some(Explored::Stopped { stop, .. }) => !stop.is_final() && !matches!(stop, Stop::Limit(Limit::States(_))),
+        }
+    }
+
+    pub fn finish(&mut self) -> &Explored {
+        let outcome = self.take_outcome();
+        self.outcome.insert(outcome)
+    }
+
+    /// Gives up after a fixed amount of work, counted from the start of the race.
+    pub fn finish_cheaply(&mut self) -> &Explored {
+        let limits = &self.budget.limits;
+        self.schedule = match limits.engine {
+            Engine::Structural => &[],
+            Engine::Explicit => CHEAP_EXPLICIT,
+            Engine::Auto if limits.max_states.is_some() => CHEAP_EXPLICIT,
+            Engine::Auto | Engine::Symbolic => CHEAP,
+        };
+        self.finish()
+    }
+
+    pub fn into_explored(mut self) -> Explored {
+        self.take_outcome()
+    }
+
+    fn take_outcome(&mut self) -> Explored {
+        self.run_until(usize::MAX);
+        self.outcome.take().unwrap_or(Explored::Stopped { stop: Obstacle::NotCounted.into(), partial: None })
+    }
+
+    fn run_until(&mut self, halves: usize) {
+        while self.outcome.is_none() && self.halves < halves {
+            match self.take_half_turn() {
+                Ok(None) => self.halves += 1,
+                Ok(Some(explored)) => self.conclude(explored),
+                Err(stop) => {
+                    let partial = self.explorer.take().map(|explorer| Box::new(explorer.space));
+                    self.conclude(Explored::Stopped { stop, partial });
+                }
             }
         }
-        Err(self.setback.take().unwrap_or(Obstacle::NotCounted.into()))
+    }
+
+    fn take_half_turn(&mut self) -> Limited<Option<Explored>> {
+        let Some(&turn) = self.schedule.get(self.halves / 2) else {
+            return Err(self.setback.take().unwrap_or(Obstacle::NotCounted.into()));
+        };
+        if self.halves == 0 {
+            let explorer = Explorer::new(self.flow, self.budget);
+            self.explorer = self.survive(explorer)?;
+        }
+        match turn.work {
+            _ if self.halves.is_multiple_of(2) => self.list_states(turn),
+            Some(work) => Ok(self.saturate(work)?.map(|space| Explored::Symbolic(Box::new(space)))),
+            None => Ok(None),
+        }
     }
 
     fn list_states(&mut self, turn: Turn) -> Limited<Option<Explored>> {

@@ -1,7 +1,6 @@
-//! Proving a net safe from its structure. A *safe set* of places starts with at most one token, and no action adds
-//! to it, so that is all it ever has.
+//! Growing *safe sets* of places. One starts with at most one token, and no action adds to it, so that is all it ever has.
 
-use crate::limits::{Budget, Lease, Limited, Phase};
+use crate::limits::{Budget, Lease, Limited};
 use crate::model::{ActionIx, ByAction, ByPlace, Flow, PlaceIx, Sparse, filled};
 
 /// Steps of the search for one set, and for all sets of a net. Each also gets a few steps for every place, since a set
@@ -13,43 +12,49 @@ const STEPS_PER_NET_AND_PLACE: usize = 16;
 /// Looking over so many actions that still add to the set counts as a step.
 const ACTIONS_PER_STEP: usize = 16;
 
-/// Whether safe sets cover every place. The order of the places does not limit how long a net may be.
-pub fn is_safe_by_invariants(flow: &Flow, budget: &Budget) -> Limited<bool> {
-    if !flow.is_ordinary() || flow.initial.iter().any(|&tokens| tokens > 1) {
-        return Ok(false);
-    }
-    budget.begin(Phase::Invariants, None);
-    let mut search = SetSearch::new(flow, budget)?;
+/// Safe sets for all places that are not `covered` already, if each has one. The order of the places does not limit how
+/// long a net may be.
+pub fn safe_sets_for_all(flow: &Flow, covered: &ByPlace<bool>, budget: &Budget) -> Limited<Option<Vec<Vec<PlaceIx>>>> {
+    let mut search = SetSearch::new(flow, covered.clone(), STEPS_PER_NET, budget)?;
     if search.covers(flow.places())? {
-        return Ok(true);
+        return Ok(Some(search.found));
     }
     if search.steps_for_net > 0 {
-        return Ok(false);
+        return Ok(None);
     }
     // The work ran out. A set grows towards the initial marking, so the far places give large sets, and few are needed.
     let far_first = flow.markable_places().into_iter().rev();
-    SetSearch::new(flow, budget)?.covers(far_first.chain(flow.places()))
+    let mut search = SetSearch::new(flow, covered.clone(), STEPS_PER_NET, budget)?;
+    Ok(search.covers(far_first.chain(flow.places()))?.then_some(search.found))
 }
 
 /// Safe sets that cover as many places as could be found.
 pub fn safe_sets(flow: &Flow, budget: &Budget) -> Limited<Vec<Vec<PlaceIx>>> {
-    let mut search = SetSearch::new(flow, budget)?;
-    let mut sets = Vec::new();
+    safe_sets_beside(flow, filled(false, flow.initial.len()), STEPS_PER_NET, budget)
+}
+
+/// The same for the places that are not `covered` already, with so many `steps` of the search and a few for each place.
+pub fn safe_sets_beside(
+    flow: &Flow,
+    covered: ByPlace<bool>,
+    steps: usize,
+    budget: &Budget,
+) -> Limited<Vec<Vec<PlaceIx>>> {
+    let mut search = SetSearch::new(flow, covered, steps, budget)?;
     for place in flow.places() {
         if !search.covered[place] && search.grow_from(place)? && search.is_safe_set() {
-            search.cover();
-            search.lease.grow(size_of_val(&search.set[..]))?;
-            sets.push(search.set.clone());
+            search.cover()?;
         }
         search.clear();
     }
-    Ok(sets)
+    Ok(search.found)
 }
 
 struct SetSearch<'a> {
     flow: &'a Flow,
     /// Of the actions that may fire.
     effects: ByPlace<Sparse<ActionIx, i128>>,
+    found: Vec<Vec<PlaceIx>>,
     /// Whether a safe set that was found has the place.
     covered: ByPlace<bool>,
     /// The set that is being grown, in the order of its growth.
@@ -80,7 +85,7 @@ impl Fork {
 }
 
 impl<'a> SetSearch<'a> {
-    fn new(flow: &'a Flow, budget: &'a Budget) -> Limited<Self> {
+    fn new(flow: &'a Flow, covered: ByPlace<bool>, steps: usize, budget: &'a Budget) -> Limited<Self> {
         budget.tick()?;
         let may_fire = flow.may_fire();
         let of_firing = |row: Sparse<ActionIx, i128>| row.iter().filter(|&(action, _)| may_fire[action]).collect();
@@ -88,12 +93,13 @@ impl<'a> SetSearch<'a> {
         Ok(Self {
             flow,
             effects: flow.effects_by_place().into_iter().map(of_firing).collect(),
-            covered: filled(false, places),
+            found: Vec::new(),
+            covered,
             set: Vec::new(),
             is_member: filled(false, places),
             tokens: 0,
             gain: filled(0, flow.actions.len()),
-            steps_for_net: STEPS_PER_NET + STEPS_PER_NET_AND_PLACE * places,
+            steps_for_net: steps + STEPS_PER_NET_AND_PLACE * places,
             budget,
             lease: budget.lease(0)?,
         })
@@ -112,7 +118,7 @@ impl<'a> SetSearch<'a> {
             if !self.is_safe_set() {
                 return Ok(false);
             }
-            self.cover();
+            self.cover()?;
             self.clear();
         }
         Ok(true)
@@ -216,10 +222,13 @@ impl<'a> SetSearch<'a> {
         tokens <= 1 && changes.filter(|&(_, change)| change > 0).all(|(action, _)| gain(action) <= 0)
     }
 
-    fn cover(&mut self) {
+    fn cover(&mut self) -> Limited<()> {
         for &place in &self.set {
             self.covered[place] = true;
         }
+        self.lease.grow(size_of_val(&self.set[..]))?;
+        self.found.push(self.set.clone());
+        Ok(())
     }
 
     fn add(&mut self, place: PlaceIx) {

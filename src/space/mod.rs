@@ -13,7 +13,7 @@ pub mod symbolic;
 mod table;
 
 pub use concurrency::Concurrency;
-pub use engine::{Explored, explore, explore_cheaply, explore_explicitly};
+pub use engine::{Explored, Race, explore, explore_cheaply, explore_explicitly};
 pub use explicit::{ExplicitSpace, Exploration, Explorer, Origin, Predecessors};
 pub use symbolic::SymbolicSpace;
 pub use table::{MarkingBuffer, PlaceMask, Rules, Table, TokenRange};

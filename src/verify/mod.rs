@@ -1,4 +1,4 @@
-//! The verifier: checking that one net reverses another, that a witness holds, and that a net solves a system.
+//! The verifier: checking that one net reverses another, that a witness or a [structural proof](structure) holds, and that a net solves a system.
 //! It uses the model and the state spaces but no prover, so it shares no reasoning with what it checks.
 //!
 //! A reversed net is checked in these steps:
@@ -6,7 +6,8 @@
 //! 1. [`pairing`] tells which of its transitions stands for which action.
 //! 2. [`form`] checks that its arcs and reverses are of the kind that the mode allows.
 //! 3. Its behaviour is compared with the original's, by the [`explicit`] or the [`symbolic`] check, whichever fits the
-//!    engine that explored the original. On request the [`literal`] check does so instead.
+//!    engine that explored the original. On request the [`literal`] check does so instead. If a prover that
+//!    the caller hands to the [`verifier`] gets there first, the [`stateless`] check needs no exploration.
 
 mod explicit;
 mod form;
@@ -14,21 +15,21 @@ mod literal;
 mod loads;
 mod pairing;
 mod solves;
+mod stateless;
+pub(crate) mod structure;
 mod symbolic;
+mod verifier;
 pub(crate) mod witness;
-
-use std::cell::OnceCell;
 
 pub use pairing::Pair;
 pub(crate) use pairing::{Pairing, Requirement};
 pub(crate) use solves::solves;
+pub(crate) use verifier::{Verifier, check_by_facts};
 
-use crate::error::{Error, Result};
 use crate::evidence::Failure;
-use crate::limits::{Budget, Defect, Engine, Lease, Limited, Limits, Obstacle, Stop, with_stack};
-use crate::model::{Mode, Net};
-use crate::space::{ExplicitSpace, Explored, SymbolicSpace, explore, explore_explicitly, lease_net};
-use crate::wording;
+use crate::limits::{Budget, Defect, Engine, Limited, Obstacle, Stop};
+use crate::model::Mode;
+use crate::space::{ExplicitSpace, Explored, SymbolicSpace, explore_explicitly};
 
 /// With `--engine auto`, what the symbolic check cannot handle is checked on listed states, if there are at most so many.
 const MOST_STATES_FOR_ANSWER: u64 = 1 << 25;
@@ -36,35 +37,6 @@ const MOST_STATES_FOR_ANSWER: u64 = 1 << 25;
 const MOST_STATES_FOR_SHORTEST_RUN: u64 = 1 << 22;
 /// The steps among which the literal check looks for a failure after a shorter run.
 const STEPS_FOR_SHORTEST_RUN: usize = 1 << 20;
-
-/// Checks that `reversed` reverses `original` in the given mode.
-///
-/// Actions are matched by id and reverses by [`Transition::reverses`](crate::Transition::reverses).
-/// The places of the two nets need have nothing in common.
-///
-/// # Errors
-/// [`Error::Refused`] if it does not, with a run to the step that is extra or missing.
-/// [`Error::Undecided`] if a limit is reached first.
-pub fn verify(original: &Net, reversed: &Net, mode: Mode, limits: &Limits) -> Result<()> {
-    verify_with(original, reversed, mode, &VerifyOptions::default(), limits)
-}
-
-/// Like [`verify`], but lists every step of both nets at every state and compares them with the
-/// definition. It is exponential in the size of a step, and serves as the reference.
-pub fn verify_literally(original: &Net, reversed: &Net, mode: Mode, limits: &Limits) -> Result<()> {
-    verify_with(original, reversed, mode, &VerifyOptions { check: Check::Literal, pairs: Vec::new() }, limits)
-}
-
-/// Like [`verify`], with the options of `unfire verify`.
-pub fn verify_with(original: &Net, reversed: &Net, mode: Mode, options: &VerifyOptions, limits: &Limits) -> Result<()> {
-    with_stack(|| {
-        let budget = Budget::new(limits);
-        match Verifier::new(original, reversed, options, &budget)?.failure(mode)? {
-            Some(failure) => Err(Error::Refused(wording::failure(original, reversed, &failure))),
-            None => Ok(()),
-        }
-    })
-}
 
 /// How to verify. Start from [`VerifyOptions::default`] and set fields.
 #[derive(Debug, Clone, Default)]
@@ -80,7 +52,7 @@ pub struct VerifyOptions {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Check {
-    /// On the states as [`Limits::engine`] holds them. It lists steps only for split and ptr: the maximal ones, and
+    /// On the states as [`Limits::engine`](crate::Limits::engine) holds them, or by a structural proof. It lists steps only for split and ptr: the maximal ones, and
     /// those of reverses with read arcs.
     #[default]
     Scalable,
@@ -89,37 +61,6 @@ pub enum Check {
     /// The same, but only at the states within so many firings of the initial one. It also takes an unbounded net.
     /// Passing it is no proof.
     ToDepth(usize),
-}
-
-/// Checks one pair of nets against any number of modes, and explores the original at most once.
-pub(crate) struct Verifier<'a> {
-    pairing: Pairing<'a>,
-    check: Check,
-    explored: OnceCell<Explored>,
-    budget: &'a Budget,
-    _original: Lease,
-}
-
-impl<'a> Verifier<'a> {
-    pub fn new(original: &'a Net, reversed: &'a Net, options: &VerifyOptions, budget: &'a Budget) -> Result<Self> {
-        let lease = lease_net(original, budget)?;
-        let pairing = Pairing::new(original, reversed, &options.pairs, budget)?;
-        Ok(Self { pairing, check: options.check, explored: OnceCell::new(), budget, _original: lease })
-    }
-
-    /// `None` if the mode holds.
-    pub fn failure(&self, mode: Mode) -> Limited<Option<Failure>> {
-        let (pairing, budget) = (&self.pairing, self.budget);
-        let requirement = Requirement::Mode(mode);
-        form::check_around(pairing, requirement, || match self.check {
-            Check::Scalable => {
-                let explored = self.explored.get_or_init(|| explore(pairing.original_net, &pairing.original, budget));
-                check_behaviour(pairing, explored, requirement, budget)
-            }
-            Check::Literal => literal::check_all(pairing, &list_states(pairing, budget)?, requirement, budget),
-            Check::ToDepth(depth) => literal::check_to_depth(pairing, requirement, depth, budget),
-        })
-    }
 }
 
 /// The scalable check, for a caller that has `explored` the original already. `None` if the requirement is met.
@@ -204,6 +145,7 @@ fn list_states(pairing: &Pairing<'_>, budget: &Budget) -> Limited<ExplicitSpace>
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::error::Error;
     use crate::evidence::Malformation;
     use crate::model::ActionIx;
 

@@ -3,6 +3,8 @@
 use std::fmt;
 
 use crate::evidence::Basis;
+use crate::evidence::proof::Cut;
+use crate::model::Net;
 
 impl fmt::Display for Basis {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -16,6 +18,12 @@ impl fmt::Display for Basis {
             Self::Bounded => "bounded",
             Self::NoDoubleEnabling => "no-double-enabling",
             Self::Mirrored => "mirrored",
+            Self::SafeCoordinates => "safe-coordinates",
+            Self::LocalUndo => "local-undo",
+            Self::MarkedGraph => "marked-graph",
+            Self::Descent => "descent",
+            Self::BoundedSteps => "bounded-steps",
+            Self::Product => "product",
             Self::DoubleEnabling => "double-enabling",
             Self::Witness => "witness",
             Self::GrowingSteps => "growing-steps",
@@ -36,9 +44,40 @@ const ARGUMENTS: &[(Basis, &str)] = &[
     (Basis::NoConcurrency, "no two actions ever fire together, so a copy for each state would do"),
     (Basis::Bounded, "the net is bounded, so copies can be pinned to single markings"),
     (Basis::Mirrored, "the net has a mirror of every action already"),
+    (
+        Basis::SafeCoordinates,
+        "the safe places determine all others, so an added place can block a mirror at any one state",
+    ),
+    (Basis::LocalUndo, "wherever the reverse of an action is enabled, some run of the net does the same"),
+    (
+        Basis::MarkedGraph,
+        "the net is a marked graph with every circuit marked, so the other actions together undo each one",
+    ),
+    (
+        Basis::Descent,
+        "the states are just the solutions of the state equation that meet some cuts, and each reverse leads to one",
+    ),
+    (Basis::BoundedSteps, "mixed holds, and invariants bound the size of steps"),
+    (Basis::Product, "the net falls into independent parts, and the mode holds for each"),
 ];
 
 /// Why a mode holds, given the word for its basis in a report. `None` for a word of a later release.
 pub(crate) fn argument(word: &str) -> Option<&'static str> {
     ARGUMENTS.iter().find(|(basis, _)| basis.to_string() == word).map(|&(_, argument)| argument)
+}
+
+/// As in `p + 2*q >= r + 1`, with each term on the side where it is positive.
+pub(crate) fn cut(net: &Net, cut: &Cut) -> String {
+    let side = |sign: i128| {
+        let mut terms = Vec::new();
+        for (place, weight) in cut.weights.iter().filter(|(_, weight)| weight.signum() == sign) {
+            let id = &net.places[place.index()].id;
+            terms.push(if weight == sign { id.clone() } else { format!("{}*{id}", weight.unsigned_abs()) });
+        }
+        if cut.least.signum() == -sign {
+            terms.push(cut.least.unsigned_abs().to_string());
+        }
+        if terms.is_empty() { "0".to_owned() } else { terms.join(" + ") }
+    };
+    format!("{} >= {}", side(1), side(-1))
 }

@@ -7,7 +7,7 @@ mod ids;
 pub(crate) mod system;
 mod witness;
 
-pub(crate) use basis::argument;
+pub(crate) use basis::{argument, cut};
 pub(crate) use failure::failure;
 pub(crate) use ids::{action_id, show_marking, show_tokens};
 pub(crate) use witness::{pump, refutation, witness};

@@ -1,7 +1,7 @@
 //! Witnesses in words.
 
 use super::ids::{action_id, show_marking, show_run, show_step};
-use crate::evidence::{EnabledStep, Enabling, Hull, HullPart, Pump, Reached, Witness};
+use crate::evidence::{EnabledStep, Enabling, Hull, HullPart, Pump, PumpedThreat, Reached, Witness};
 use crate::model::{Mode, Net};
 
 pub(crate) fn witness(net: &Net, witness: &Witness) -> String {
@@ -10,6 +10,7 @@ pub(crate) fn witness(net: &Net, witness: &Witness) -> String {
         Witness::GrowingSteps(enabling) => growing_steps(net, enabling),
         Witness::Hull(witness) => hull(net, witness),
         Witness::Pump(witness) => pump(net, witness),
+        Witness::PumpedThreat(witness) => pumped_threat(net, witness),
     }
 }
 
@@ -50,6 +51,17 @@ fn growing_steps(net: &Net, enabling: &Enabling) -> String {
     format!(
         "`{a}` can be enabled any number of times at once, for example three times at {state}. \
          A place that keeps `{a}` and its reverse out of one step would also limit that number."
+    )
+}
+
+fn pumped_threat(net: &Net, witness: &PumpedThreat) -> String {
+    let a = action_id(net, witness.action);
+    format!(
+        "The reverse of `{a}` must fire after {}. From there {} can be repeated for ever, so it takes from no place, \
+         old or new, and the reverse stays enabled. But one round ends at {}, and `{a}` leads there from no reachable marking.",
+        show_run(net, &witness.pump.prefix),
+        show_run(net, &witness.pump.cycle),
+        show_marking(net, &witness.threat.marking)
     )
 }
 

@@ -55,7 +55,8 @@ fn synthesis_of_the_reversed_graphs_agrees_with_classify() {
 fn no_answer_is_wrong_at_any_limit() {
     let mut undecided = 0;
     for (net, row) in cases().into_iter().step_by(3) {
-        let full = classify(&net, &limits(Engine::Explicit));
+        let full = classify(&net, &limits(Engine::Auto));
+        assert_eq!(full.class().to_string(), row[1]);
         for step in 0..12 {
             let mut tight = limits(Engine::Auto);
             match step % 3 {

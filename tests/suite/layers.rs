@@ -13,19 +13,24 @@ const LAYERS: &[(&str, &str)] = &[
     ("evidence", "model limits"),
     ("wording", "evidence model"),
     ("space", "evidence model limits"),
-    // The verifier imports no prover: nothing of `region`, `classify` or `construct`.
+    // The verifier imports no prover: nothing of `region`, `structure`, `classify` or `construct`.
     ("verify", "space wording evidence model error limits"),
     ("region", "verify space evidence model limits"),
+    ("structure", "verify space evidence model error limits"),
+    ("verification", "structure verify wording model error limits"),
     ("system", "space wording evidence model error limits"),
     ("picture", "model error limits"),
     // Formats meet only in the model, and know no analysis. PNML needs positions.
     ("format", "picture model error limits"),
     ("export", "format picture space model error limits"),
     ("diff", "system space wording evidence model error limits"),
-    ("classify", "region verify space wording evidence model error limits"),
-    ("construct", "classify export system region verify space wording evidence model error limits"),
+    ("classify", "structure region verify space wording evidence model error limits"),
+    ("construct", "classify export system structure region verify space wording evidence model error limits"),
     ("batch", "construct classify format picture wording evidence model error limits"),
-    ("cli", "batch construct classify diff export format system verify space wording evidence model error limits"),
+    (
+        "cli",
+        "batch construct classify diff export format system structure verify space wording evidence model error limits",
+    ),
 ];
 
 /// The crates that only the command needs.

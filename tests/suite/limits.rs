@@ -133,7 +133,9 @@ fn unbounded_nets_come_with_a_pump_that_works() {
     }
     // A place that only an inhibitor arc bounds is no pump.
     assert_eq!(desk.pipe("info - --states --format json", "tr t p?-5 -> p").exits(0).record()["states"], "6");
-    desk.pipe("reverse -", "pl p (1)\ntr a p -> p q\ntr b p q -> p").exits(0).says("mixed reverse, verified");
+    desk.pipe("reverse - --engine explicit", "pl p (1)\ntr a p -> p q\ntr b p q -> p")
+        .exits(0)
+        .says("mixed reverse, verified");
 }
 
 #[test]
@@ -143,8 +145,12 @@ fn huge_counts_neither_wrap_nor_mislead() {
     let net = parse(scaled).net;
     assert_eq!(classify(&net, &limits).class(), Class::PtrNeeded);
     unfire::verify_literally(&net, &unfire::reverse(&net, None, &limits).unwrap(), Mode::Ptr, &limits).unwrap();
-    let result = classify(&parse("pl p (1)\npl q (18446744073709551615)\ntr a p -> q").net, &limits);
+    let beyond = parse("pl p (1)\npl q (18446744073709551615)\ntr a p -> q").net;
+    let result = classify(&beyond, &crate::support::limits(Engine::Explicit));
     assert_eq!((result.class(), result.reason()), (Class::Undecided, Some("a token count would overflow")));
+    // A proof needs no marking to fit.
+    let result = classify(&beyond, &limits);
+    assert_eq!((result.class(), result.counts()), (Class::Direct, None));
 }
 
 #[test]

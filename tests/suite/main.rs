@@ -21,6 +21,7 @@ mod released;
 mod round_trip;
 mod scale;
 mod schemas;
+mod structure;
 mod support;
 mod systems;
 mod traps;

@@ -51,7 +51,7 @@ fn answers_and_refusals() {
     for (line, code) in [
         ("classify one-spike.apt --explain", 0),
         ("reverse corpus/paper/splitting-fails.apt --mode split", 1),
-        ("reverse corpus/paper/growing-steps.apt", 3),
+        ("reverse corpus/paper/growing-steps.apt --mode split", 3),
         ("reverse corpus/paper/splitting-fails-drawn.net", 2),
         ("reverse idle.apt", 2),
         ("verify corpus/paper/two-counters.apt corpus/paper/two-counters-lifted.apt", 0),

@@ -68,14 +68,15 @@ fn th_1_a_double_step_has_no_direct_reverse() {
 fn ex_iidid_growing_steps_can_be_reversed_mixed_but_not_as_sets() {
     let desk = Desk::new();
     let record = run(&desk, "classify @growing-steps --format jsonl").exits(0).record();
-    assert_eq!(
-        [&record["class"], &record["verdicts"]["direct"], &record["verdicts"]["set"]],
-        ["unbounded", "no", "no"]
-    );
+    assert_eq!(record["class"], "unbounded");
+    assert_eq!(["direct", "mixed", "set"].map(|mode| &record["verdicts"][mode]), ["no", "yes", "no"]);
     run(&desk, "verify @growing-steps @growing-steps-reversed --mode mixed --depth 20").exits(0).says("not a proof");
     run(&desk, "verify @growing-steps @growing-steps-reversed --mode set --depth 20").exits(1).says("a_rev} is extra");
-    run(&desk, "verify @growing-steps @growing-steps-reversed --mode mixed").exits(3).says("unbounded");
-    run(&desk, "reverse @growing-steps --mode strict -o strict.apt").exits(0).says("not known to keep");
+    run(&desk, "verify @growing-steps @growing-steps-reversed --mode mixed").exits(0);
+    run(&desk, "verify @growing-steps @growing-steps-reversed --mode mixed --engine explicit")
+        .exits(3)
+        .says("unbounded");
+    run(&desk, "reverse @growing-steps --mode strict -o strict.apt").exits(0).says("are known to keep");
     run(&desk, "diff strict.apt @growing-steps-reversed").exits(0);
 }
 

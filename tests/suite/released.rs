@@ -190,7 +190,13 @@ fn the_csv_keeps_its_columns() {
     let desk = desk();
     let old = rows(&desk.get("reports/report.csv"));
     assert_eq!(old.len(), 1 + report("baseline.jsonl").len());
-    for command in ["classify nets", "merge reports/baseline.jsonl"] {
-        assert_eq!(rows(&desk.run(&format!("{command} --explain --format csv")).exits(0).out), old, "{command}");
+    let new = |command: &str| rows(&desk.run(&format!("{command} --explain --format csv")).exits(0).out);
+    assert_eq!(new("merge reports/baseline.jsonl"), old);
+    let classified = new("classify nets");
+    assert_eq!(classified.len(), old.len());
+    for (old, new) in old.iter().zip(&classified) {
+        // A verdict that the release left open may be known by now.
+        let is_kept = |(old, new): (&str, &str)| old == new || (old == "unknown" && ["yes", "no"].contains(&new));
+        assert!(old.len() == new.len() && old.iter().zip(new).all(is_kept), "{old:?}\n{new:?}");
     }
 }

@@ -2,6 +2,7 @@
 
 use super::tally::{nets_by_class, short, summary};
 use crate::batch::record::Record;
+use crate::classify::Class;
 use crate::picture::svg::escape;
 
 const STYLE: &str = include_str!("page.css");
@@ -74,7 +75,13 @@ fn cells(record: &Record) -> String {
     let title = escape(&record.title());
     let class = record.class;
     let mut cells = format!(r#"<td data-key="{title}"><button aria-expanded="false">{title}</button></td>"#);
-    cells += &format!(r#"<td data-key="{}"><span class="tag {class}">{class}</span></td>"#, class as usize);
+    let mut tags = format!(r#"<span class="tag {class}">{class}</span>"#);
+    if class == Class::Unbounded
+        && let Some(strongest) = record.holding().next()
+    {
+        tags += &format!(r#" <span class="tag {strongest}">{strongest}</span>"#);
+    }
+    cells += &format!(r#"<td data-key="{}">{tags}</td>"#, class as usize);
     for verdict in record.verdicts.all() {
         cells += &format!(r#"<td class="{verdict}" data-key="{verdict}">{verdict}</td>"#);
     }

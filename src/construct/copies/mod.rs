@@ -36,8 +36,13 @@ pub(super) fn plan(behaviour: &ExplicitBehaviour<'_>, may_pin: bool) -> Limited<
     })?;
     parts.push(pins::pinned_copies(behaviour, &listed.steps)?);
 
-    let mut plan =
-        Plan { reverses: Vec::new(), allows_mixtures: false, concurrency: Some(concurrency), leases: Vec::new() };
+    let mut plan = Plan {
+        reverses: Vec::new(),
+        cuts: Vec::new(),
+        allows_mixtures: false,
+        concurrency: Some(concurrency),
+        leases: Vec::new(),
+    };
     for Copies { reverses, lease } in parts {
         plan.reverses.extend(reverses);
         plan.leases.push(lease);

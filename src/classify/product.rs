@@ -1,0 +1,140 @@
+//! The verdicts and counts of a product, from those of its parts.
+
+use dashu_int::UBig;
+
+use super::findings::Grounds;
+use super::{Class, Classification, Findings, Verdict};
+use crate::evidence::proof::Cut;
+use crate::evidence::{
+    Basis, Count, Counts, EnabledStep, Enabling, Hull, HullPart, Pump, PumpedThreat, Reached, Witness,
+};
+use crate::limits::{Defect, Engine, Limited};
+use crate::model::{ActionIx, ByPlace, Flow, Mode, Run, filled};
+use crate::structure::parts::Component;
+
+/// A part, and what is known of it alone.
+pub(super) struct Decided {
+    pub part: Component,
+    pub classification: Classification,
+}
+
+impl Decided {
+    pub fn pump(&self) -> Option<Pump> {
+        self.classification.witnesses().find_map(|witness| match witness {
+            Witness::Pump(pump) => Some(self.pump_in_whole(pump)),
+            _ => None,
+        })
+    }
+
+    fn is_bounded(&self) -> bool {
+        let by_ptr = self.classification.basis(Mode::Ptr) == Some(Basis::Bounded);
+        by_ptr || self.classification.class() <= Class::PtrNeeded
+    }
+
+    /// The most tokens in one of its places, as far as that is known.
+    fn bound(&self) -> Option<u64> {
+        let is_safe = self.classification.basis(Mode::Direct) == Some(Basis::SafeByInvariants);
+        self.classification.bound().or(is_safe.then_some(1))
+    }
+
+    /// A mode that fails for a part fails for the whole, as the other parts may stand still.
+    pub fn pass_on_refutations(&self, flow: &Flow, findings: &mut Findings) -> Limited<()> {
+        for worded in &self.classification.witnesses {
+            let grounds = |&mode: &Mode| Some((mode, self.classification.grounds(mode)?));
+            let refuted: Vec<(Mode, Grounds)> = worded.refutes.iter().filter_map(grounds).collect();
+            if let Some(witness) = worded.witness.as_ref().filter(|_| !refuted.is_empty()) {
+                findings.all_fail(&refuted, self.witness_in_whole(flow, witness)?)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn witness_in_whole(&self, flow: &Flow, witness: &Witness) -> Limited<Witness> {
+        let action = |action: ActionIx| self.part.actions[action];
+        let state = |state: &Reached| -> Limited<Reached> {
+            let run = self.run_in_whole(&state.run);
+            Ok(Reached { marking: flow.replay(&flow.initial, &run).ok_or(Defect::WitnessRejected)?, run })
+        };
+        let enabling = |found: &Enabling| -> Limited<Enabling> {
+            Ok(Enabling { state: state(&found.state)?, action: action(found.action) })
+        };
+        let part =
+            |part: &HullPart| -> Limited<HullPart> { Ok(HullPart { state: state(&part.state)?, ..part.clone() }) };
+        let face = |face: &EnabledStep| -> Limited<EnabledStep> {
+            let step = face.step.iter().map(|(own, times)| (action(own), times)).collect();
+            Ok(EnabledStep { source: state(&face.source)?, step })
+        };
+        Ok(match witness {
+            Witness::DoubleEnabling(found) => Witness::DoubleEnabling(enabling(found)?),
+            Witness::GrowingSteps(found) => Witness::GrowingSteps(enabling(found)?),
+            Witness::Pump(pump) => Witness::Pump(self.pump_in_whole(pump)),
+            Witness::PumpedThreat(found) => Witness::PumpedThreat(PumpedThreat {
+                action: action(found.action),
+                pump: self.pump_in_whole(&found.pump),
+                threat: state(&found.threat)?,
+            }),
+            Witness::Hull(hull) => Witness::Hull(Hull {
+                action: action(hull.action),
+                threat: state(&hull.threat)?,
+                parts: hull.parts.iter().map(part).collect::<Limited<_>>()?,
+                face: hull.face.as_ref().map(face).transpose()?,
+            }),
+        })
+    }
+
+    fn run_in_whole(&self, run: &[ActionIx]) -> Run {
+        run.iter().map(|&action| self.part.actions[action]).collect()
+    }
+
+    fn pump_in_whole(&self, pump: &Pump) -> Pump {
+        let place = self.part.places[pump.place];
+        Pump { prefix: self.run_in_whole(&pump.prefix), cycle: self.run_in_whole(&pump.cycle), place }
+    }
+
+    fn cuts_in_whole(&self) -> impl Iterator<Item = Cut> {
+        let weights = |cut: &Cut| cut.weights.iter().map(|(place, weight)| (self.part.places[place], weight)).collect();
+        self.classification.cuts().iter().map(move |cut| Cut { weights: weights(cut), least: cut.least })
+    }
+}
+
+/// Records the modes that hold for all `parts`. The `spanning` actions have no threats, but may be enabled twice.
+pub(super) fn decide(flow: &Flow, parts: &[Decided], spanning: &[ActionIx], findings: &mut Findings) -> Limited<()> {
+    let grounds = Grounds::by(Basis::Product, Engine::Structural);
+    let is_bounded = parts.iter().all(Decided::is_bounded);
+    let mut most: ByPlace<Option<u64>> = filled(None, flow.initial.len());
+    for decided in parts {
+        for &place in &decided.part.places {
+            most[place] = decided.bound();
+        }
+    }
+    let is_single = |&action: &ActionIx| {
+        flow.actions[action].pre.iter().any(|(place, takes)| most[place].is_some_and(|most| most / takes < 2))
+    };
+
+    for &mode in Mode::ALL {
+        let carries_over = match mode {
+            Mode::Direct => spanning.iter().all(is_single),
+            Mode::Mixed => true,
+            Mode::Set => is_bounded || spanning.iter().all(is_single),
+            Mode::Split | Mode::Ptr => is_bounded || findings.verdict(Mode::Direct) == Verdict::Yes,
+        };
+        if carries_over && parts.iter().all(|part| part.classification.verdict(mode) == Verdict::Yes) {
+            findings.holds(mode, grounds)?;
+        }
+    }
+    if findings.verdict(Mode::Mixed) == Verdict::Yes {
+        findings.rests_on(parts.iter().flat_map(Decided::cuts_in_whole));
+    }
+    if is_bounded { findings.follow_chain(Grounds::by(Basis::Bounded, Engine::Structural)) } else { Ok(()) }
+}
+
+/// States multiply, and each edge of a part is there at every state of the others.
+pub(super) fn multiply(flow: &Flow, parts: &[Counts]) -> Counts {
+    let (mut states, mut edges) = (UBig::ONE, UBig::ZERO);
+    for part in parts {
+        edges = edges * &part.states.0 + &states * &part.edges.0;
+        states *= &part.states.0;
+    }
+    let bound = parts.iter().map(|part| part.bound).chain(flow.initial.iter().copied()).max().unwrap_or(0);
+    Counts { states: Count(states), edges: Count(edges), bound }
+}

@@ -1,0 +1,54 @@
+//! Planning direct, mixed and set reverses from a structural proof, without any states.
+
+use super::plan::Plan;
+use crate::limits::{Budget, Limited, Obstacle, Stop};
+use crate::model::{Flow, Mode};
+use crate::region::Region;
+use crate::space::Concurrency;
+use crate::verify::structure::{AffineForm, Facts, Partners};
+
+const TOO_HEAVY: Stop = Stop::overflow("a weight or token count of an added place");
+
+/// Whether the facts are enough for [`plan`].
+pub(super) fn suffice(facts: &Facts, flow: &Flow, mode: Mode, budget: &Budget) -> Limited<bool> {
+    if facts.mirrors.is_none() || mode == Mode::Mixed {
+        return Ok(facts.mirrors.is_some());
+    }
+    let degrees = facts.bounds.degrees(flow, budget)?;
+    Ok(degrees.is_some_and(|degrees| mode == Mode::Set || degrees.iter().all(|&degree| degree <= 1)))
+}
+
+/// The mirrors, a place for each cut that blocks one, and mutexes for all pairs that the invariants do not keep apart.
+pub(super) fn plan(facts: &Facts, flow: &Flow, mode: Mode, budget: &Budget) -> Limited<Plan> {
+    let mut plan = Plan::of_mirrors(flow.actions.len(), budget)?;
+    for reverse in &mut plan.reverses {
+        reverse.must_never_fire = facts.needs_blocking(flow, reverse.action)?;
+    }
+    for cut in facts.mirrors.iter().flat_map(|mirrors| &mirrors.cuts).filter(|cut| cut.is_guard) {
+        plan.cuts.push(region(&cut.slack).ok_or(TOO_HEAVY)?);
+    }
+    if mode != Mode::Mixed {
+        plan.allows_mixtures = false;
+        plan.concurrency = Some(concurrency(facts, flow, budget)?);
+    }
+    Ok(plan)
+}
+
+fn region(slack: &AffineForm) -> Option<Region> {
+    let effects = slack.effects.iter().map(|(action, change)| Some((action, change.try_into().ok()?)));
+    Some(Region { initial: slack.initial.try_into().ok()?, effects: effects.collect::<Option<_>>()? })
+}
+
+/// It may have pairs and degrees that no state has. That costs arcs and tokens, but does no harm.
+fn concurrency(facts: &Facts, flow: &Flow, budget: &Budget) -> Limited<Concurrency> {
+    let partners = Partners::of(flow, &facts.bounds, budget)?.ok_or(Obstacle::LargestStepUnknown)?;
+    let degrees = partners.degrees.iter().map(|&degree| u64::try_from(degree).map_err(|_| TOO_HEAVY));
+    let mut concurrency = Concurrency::new(degrees.collect::<Limited<_>>()?, budget)?;
+    for a in flow.actions.keys() {
+        budget.tick()?;
+        for b in flow.actions.keys().skip(a.index()).filter(|&b| partners.may_be(a, b)) {
+            concurrency.add_pair(a, b)?;
+        }
+    }
+    Ok(concurrency)
+}

@@ -1,0 +1,259 @@
+//! The turns of the structural engine. Each tries the arguments that are still open, with more work than the last.
+
+use super::equation::Equation;
+use super::flows::growing_counts;
+use super::invariants::Invariants;
+use super::mixed::{Deadness, MixedSearch};
+use super::walk::Walker;
+use super::work::{ProverStage, Work};
+use super::{pumped, safety, uncoverable};
+use crate::evidence::proof::{MixedProof, StructuralProof};
+use crate::limits::{Budget, Limited, Phase};
+use crate::model::{ActionIx, ByPlace, Flow, Net, PlaceIx, Tokens};
+use crate::verify::structure::{AffineForm, ProofSource, Solutions};
+
+/// The work for each argument in each turn. The first is about a tenth of a second, and is enough for most nets of
+/// up to a hundred actions.
+const ALLOWANCES: [u64; 4] = [1 << 23, 1 << 26, 1 << 29, 1 << 32];
+/// A small net that has no proof after so much work for each pair of its nodes will get none.
+const WORK_PER_PAIR_OF_NODES: u64 = 1 << 18;
+/// Safety decides the most nets, and the widest, so it gets so many allowances.
+const SHARES_FOR_SAFETY: u64 = 8;
+/// The first walks, and the search for safe sets, are only worth a fixed amount.
+const WORK_FOR_SURVEY: u64 = 1 << 23;
+const STEPS_FOR_SAFE_SETS: usize = 100_000;
+
+/// What proofs are wanted for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Goal<'a> {
+    /// A theorem will then do in place of cuts, and bounds need not be tight.
+    Class,
+    /// Building a reversed net, or verifying one that has these added places.
+    Reversal(&'a [AffineForm]),
+}
+
+pub(crate) struct Prover<'a> {
+    net: &'a Net,
+    flow: &'a Flow,
+    goal: Goal<'a>,
+    budget: &'a Budget,
+    turns: usize,
+    /// A pump is known, so none is looked for.
+    pub is_unbounded: bool,
+    /// Made in the first turn.
+    attempt: Option<Attempt<'a>>,
+}
+
+/// What the turns so far have found.
+struct Attempt<'a> {
+    walker: Walker<'a>,
+    /// What the first walks saw. Later walks do not change it, so that a proof does not depend on them.
+    unfired: Vec<ActionIx>,
+    seemed_safe: ByPlace<bool>,
+    invariants: Invariants<'a>,
+    mixed: MixedSearch<'a>,
+    /// Its invariants and witnesses are filled in when it is handed over.
+    proof: StructuralProof,
+    has_safe_coordinates: bool,
+    stages: Stages,
+}
+
+#[derive(Default)]
+struct Stages {
+    safety: ProverStage,
+    bounds: ProverStage,
+    tightening: ProverStage,
+    pump: ProverStage,
+    refutation: ProverStage,
+    doubles: ProverStage,
+}
+
+impl<'a> Prover<'a> {
+    /// The net must have ordinary arcs.
+    pub fn new(net: &'a Net, flow: &'a Flow, goal: Goal<'a>, budget: &'a Budget) -> Self {
+        Self { net, flow, goal, budget, turns: 0, is_unbounded: false, attempt: None }
+    }
+
+    pub fn turns(&self) -> usize {
+        self.turns
+    }
+
+    fn take_turn(&self, attempt: &mut Attempt<'a>, allowance: u64) -> Limited<()> {
+        let (flow, budget) = (self.flow, self.budget);
+        budget.begin(Phase::Invariants, None);
+        attempt.find_safe_coordinates(flow, SHARES_FOR_SAFETY * allowance, budget)?;
+        if !attempt.has_safe_coordinates {
+            let Attempt { stages, invariants, unfired, .. } = attempt;
+            stages.bounds.run(allowance, budget, |work| invariants.prove_bounded(unfired, work))?;
+            if invariants.most.contains(&None) && !self.is_unbounded {
+                attempt.find_pump(flow, allowance, budget)?;
+            }
+        }
+
+        budget.begin(Phase::Proving, None);
+        if attempt.is_mixed_open() && (self.is_unbounded || attempt.walker.seen.pump.is_some()) {
+            attempt.find_pumped_threat(flow, allowance, budget)?;
+        }
+        if attempt.is_mixed_open() && (self.goal != Goal::Class || !attempt.has_safe_coordinates) {
+            let dead = Deadness { by_invariants: &attempt.invariants.dead, unfired: &attempt.unfired };
+            attempt.proof.mixed = attempt.mixed.attempt(&dead, allowance, budget)?;
+        }
+        if self.goal != Goal::Class && attempt.proof.mixed.is_some() {
+            attempt.stages.tightening.run(allowance, budget, |work| attempt.invariants.tighten(work))?;
+        }
+        if attempt.proof.pumped_threat.is_none() {
+            attempt.settle_double_enabling(flow, allowance, budget)?;
+        }
+        Ok(())
+    }
+}
+
+impl ProofSource for Prover<'_> {
+    fn next_proof(&mut self) -> Limited<Option<StructuralProof>> {
+        let Some(&allowance) = ALLOWANCES.get(self.turns) else { return Ok(None) };
+        self.turns += 1;
+        let nodes = (self.flow.initial.len() + self.flow.actions.len()) as u64;
+        let worthwhile = nodes.saturating_pow(2).saturating_mul(WORK_PER_PAIR_OF_NODES).max(ALLOWANCES[0]);
+        let allowance = allowance.min(worthwhile);
+        let mut attempt = match self.attempt.take() {
+            Some(attempt) => attempt,
+            None => Attempt::new(self.net, self.flow, self.goal, self.budget)?,
+        };
+        let outcome = self.take_turn(&mut attempt, allowance);
+        if outcome.is_err() || allowance == worthwhile || !attempt.may_go_on() {
+            self.turns = ALLOWANCES.len();
+        }
+        outcome?;
+        let proof = StructuralProof {
+            invariants: attempt.invariants.found.clone(),
+            double_enabling: attempt.walker.seen.double_enabling.clone(),
+            pump: attempt.walker.seen.pump.clone(),
+            ..attempt.proof.clone()
+        };
+        self.attempt = (self.turns < ALLOWANCES.len()).then_some(attempt);
+        Ok(Some(proof))
+    }
+}
+
+impl<'a> Attempt<'a> {
+    /// Walks a little, and tries the invariants that need no linear program.
+    fn new(net: &Net, flow: &'a Flow, goal: Goal<'a>, budget: &Budget) -> Limited<Self> {
+        let work = Work::new(u64::MAX, budget);
+        let mut walker = Walker::new(flow, &work)?;
+        ProverStage::default().run(WORK_FOR_SURVEY, budget, |work| walker.survey(work))?;
+        let mut invariants = Invariants::new(flow, &work)?;
+        invariants.offer_unit_paths(net, &work)?;
+        invariants.offer_grown_sets(STEPS_FOR_SAFE_SETS, &work)?;
+        invariants.offer_components(&work)?;
+        Ok(Self {
+            unfired: walker.seen.unfired(),
+            seemed_safe: walker.seen.is_unsafe.iter().map(|&is_unsafe| !is_unsafe).collect(),
+            walker,
+            invariants,
+            mixed: MixedSearch::new(flow, if let Goal::Reversal(places) = goal { places } else { &[] }),
+            proof: StructuralProof::default(),
+            has_safe_coordinates: false,
+            stages: Stages::default(),
+        })
+    }
+
+    fn is_mixed_open(&self) -> bool {
+        self.proof.mixed.is_none() && self.proof.pumped_threat.is_none()
+    }
+
+    fn may_go_on(&self) -> bool {
+        let Stages { safety, bounds, tightening, pump, refutation, doubles } = &self.stages;
+        self.proof.pumped_threat.is_none()
+            && ([safety, bounds, tightening, pump, doubles].iter().any(|stage| stage.was_cut_short())
+                || (self.is_mixed_open() && (refutation.was_cut_short() || self.mixed.may_go_on())))
+    }
+
+    /// Proves the places safe that seemed so, if those would determine the others.
+    fn find_safe_coordinates(&mut self, flow: &Flow, allowance: u64, budget: &Budget) -> Limited<()> {
+        let Self { invariants, seemed_safe, unfired, proof, walker, .. } = self;
+        let found = self.stages.safety.run(allowance, budget, |work| {
+            let Some(hoped_for) = safety::equations(flow, &invariants.dead, seemed_safe, work)? else {
+                return Ok(None);
+            };
+            let open = |invariants: &Invariants<'_>| -> Vec<PlaceIx> {
+                invariants.unsafe_places().filter(|&place| seemed_safe[place]).collect()
+            };
+            if !open(invariants).is_empty() {
+                invariants.prove_safe(&open(invariants), unfired, work)?;
+            }
+            if open(invariants).is_empty() {
+                return Ok(Some(hoped_for));
+            }
+            let is_safe = flow.places().map(|place| invariants.is_safe(place)).collect();
+            let equations = safety::equations(flow, &invariants.dead, &is_safe, work)?;
+            // The places that are left may still be safe, and a safe net needs no equations.
+            if equations.is_some() && seemed_safe.contains(&false) {
+                return Ok(equations);
+            }
+            let claims = open(invariants).into_iter().map(|place| Tokens::single(place, 2)).collect();
+            let dead = Equation::new(flow, &invariants.dead, &[], work)?.dead_among(unfired)?;
+            proof.uncoverable =
+                uncoverable::prove(Equation::new(flow, &invariants.dead, &dead, work)?, claims, walker)?;
+            Ok(if proof.uncoverable.is_some() { Some(hoped_for) } else { equations })
+        })?;
+        if let Some(equations) = found.flatten() {
+            self.proof.equations = equations;
+            self.has_safe_coordinates = true;
+        }
+        Ok(())
+    }
+
+    fn find_pump(&mut self, flow: &Flow, allowance: u64, budget: &Budget) -> Limited<()> {
+        let outcome = self.stages.pump.run(allowance, budget, |work| {
+            if self.walker.seen.pump.is_some() {
+                return Ok(());
+            }
+            let growing = growing_counts(&Solutions::new(flow, self.invariants.dead.clone()), work)?;
+            growing.map_or(Ok(()), |counts| self.walker.seek_pump(&counts, work))
+        });
+        outcome.map(drop)
+    }
+
+    fn find_pumped_threat(&mut self, flow: &Flow, allowance: u64, budget: &Budget) -> Limited<()> {
+        let search = |work: &Work<'_>| pumped::find(&mut Equation::new(flow, &self.invariants.dead, &[], work)?);
+        self.proof.pumped_threat = self.stages.refutation.run(allowance, budget, search)?.flatten();
+        Ok(())
+    }
+
+    /// Finds an action that is enabled twice, or proves that there is none. The cuts for mixed help with the proof.
+    fn settle_double_enabling(&mut self, flow: &Flow, allowance: u64, budget: &Budget) -> Limited<()> {
+        let Self { invariants, unfired, proof, walker, has_safe_coordinates, .. } = self;
+        let outcome = self.stages.doubles.run(allowance, budget, |work| {
+            let fit_once = |tokens: &Tokens| {
+                tokens
+                    .iter()
+                    .any(|(place, count)| invariants.most[place].is_some_and(|most| most < 2 * i128::from(count)))
+            };
+            let is_open = |&a: &ActionIx| {
+                let action = &flow.actions[a];
+                let changes_safe_place = *has_safe_coordinates && !action.effect.is_empty();
+                !(invariants.dead[a] || changes_safe_place || fit_once(&action.pre) || fit_once(&action.post))
+            };
+            let mut claims: Vec<Tokens> =
+                flow.actions.keys().filter(is_open).filter_map(|a| flow.actions[a].pre.times(2)).collect();
+            if walker.seen.double_enabling.is_some() || claims.is_empty() {
+                return Ok(());
+            }
+            // One proof holds all claims, so those about safety are made again.
+            claims.extend(proof.uncoverable.iter().flat_map(|known| &known.claims).map(|(tokens, _)| tokens.clone()));
+            let (dead, cuts) = match &proof.mixed {
+                Some(MixedProof::Solutions(mixed)) => (mixed.enclosure.dead.clone(), mixed.enclosure.cuts.clone()),
+                _ => (Equation::new(flow, &invariants.dead, &[], work)?.dead_among(unfired)?, Vec::new()),
+            };
+            let mut equation = Equation::new(flow, &invariants.dead, &dead, work)?;
+            for cut in cuts {
+                equation.add_cut(cut)?;
+            }
+            if let Some(uncoverable) = uncoverable::prove(equation, claims, walker)? {
+                proof.uncoverable = Some(uncoverable);
+            }
+            Ok(())
+        });
+        outcome.map(drop)
+    }
+}

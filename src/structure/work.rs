@@ -1,0 +1,72 @@
+//! Work, counted in small operations. Counting it in place of time makes every outcome repeatable.
+
+use std::cell::Cell;
+
+use crate::limits::{Budget, Limited, Obstacle, Stop};
+
+/// The clock is looked at after so much work, well under a millisecond.
+const WORK_PER_TICK: u64 = 1 << 14;
+
+pub(super) const TOO_LARGE: Stop = Stop::overflow("a number in a linear program");
+
+pub(super) struct Work<'a> {
+    pub budget: &'a Budget,
+    allowance: u64,
+    spent: Cell<u64>,
+    next_tick: Cell<u64>,
+}
+
+impl<'a> Work<'a> {
+    pub fn new(allowance: u64, budget: &'a Budget) -> Self {
+        Self { budget, allowance, spent: Cell::new(0), next_tick: Cell::new(0) }
+    }
+
+    /// Fails with [`Obstacle::ProofNotFinished`] once the allowance is used up.
+    #[inline]
+    pub fn spend(&self, work: usize) -> Limited<()> {
+        let spent = self.spent.get() + work as u64;
+        self.spent.set(spent);
+        if spent < self.next_tick.get() {
+            return Ok(());
+        }
+        if spent > self.allowance {
+            return Err(Obstacle::ProofNotFinished.into());
+        }
+        self.next_tick.set(spent + WORK_PER_TICK);
+        self.budget.tick()
+    }
+}
+
+/// One argument of the prover. It runs in the first turn that asks for it, and again only if it ran out of work.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub(super) enum ProverStage {
+    #[default]
+    Untried,
+    CutShort,
+    Ended,
+}
+
+impl ProverStage {
+    /// `None` if the argument did not run to its end now. Only a stop that ends all work is passed on.
+    pub fn run<T>(
+        &mut self,
+        allowance: u64,
+        budget: &Budget,
+        argument: impl FnOnce(&Work<'_>) -> Limited<T>,
+    ) -> Limited<Option<T>> {
+        if *self == Self::Ended {
+            return Ok(None);
+        }
+        let outcome = argument(&Work::new(allowance, budget));
+        let is_cut_short = matches!(outcome, Err(Stop::Obstacle(Obstacle::ProofNotFinished)));
+        *self = if is_cut_short { Self::CutShort } else { Self::Ended };
+        match outcome {
+            Err(stop) if stop.is_final() => Err(stop),
+            outcome => Ok(outcome.ok()),
+        }
+    }
+
+    pub fn was_cut_short(&self) -> bool {
+        *self == Self::CutShort
+    }
+}

@@ -1,0 +1,105 @@
+//! Looking for a failure among steps of two, on a walk through both nets. The markings may be of any size, where the
+//! literal check would drown in large steps. Finding none proves nothing.
+
+use fastrand::Rng;
+
+use crate::evidence::{Deviation, Failure};
+use crate::limits::{Budget, Limited};
+use crate::model::{ActionIx, Marking, Mode, Run, Step};
+use crate::verify::Pairing;
+
+/// The walk ends after so many firings, or once it has looked at so many places and actions: a fraction of a second.
+const LONGEST_WALK: usize = 2000;
+const EFFORT: usize = 20_000_000;
+/// The enabled actions whose pairs are tried at one state.
+const ACTIONS_PER_STATE: usize = 8;
+
+/// A state of the original, and the marking of the reversed net after the same run.
+#[derive(Clone)]
+struct PairedState {
+    original: Marking,
+    reversed: Marking,
+    run: Run,
+}
+
+/// Each action must have one reverse, and all arcs must be ordinary. The walk starts with the run `lead`.
+pub(in crate::verify) fn failure(
+    pairing: &Pairing<'_>,
+    mode: Mode,
+    lead: &[ActionIx],
+    budget: &Budget,
+) -> Limited<Option<Failure>> {
+    let actions = &pairing.original.actions;
+    let mut random = Rng::with_seed(1);
+    let mut here = PairedState {
+        original: pairing.original.initial.clone(),
+        reversed: pairing.reversed.initial.clone(),
+        run: Run::new(),
+    };
+    for &action in lead {
+        if here.fire(pairing, action).is_none() {
+            return Ok(None);
+        }
+    }
+    let effort_per_state = actions.len() + ACTIONS_PER_STATE.pow(2) * (here.reversed.len() + here.run.len());
+    for _ in 0..LONGEST_WALK.min(1 + EFFORT / effort_per_state) {
+        budget.tick()?;
+        let mut enabled: Vec<ActionIx> =
+            actions.keys().filter(|&action| actions[action].is_enabled(&here.original)).collect();
+        random.shuffle(&mut enabled);
+        // An action that is enabled twice tells the most.
+        enabled.sort_by_key(|&action| actions[action].degree(&here.original) < 2);
+        enabled.truncate(ACTIONS_PER_STATE);
+        let mut pairs = enabled.iter().flat_map(|&a| enabled.iter().map(move |&b| (a, b)));
+        if let Some(failure) = pairs.find_map(|(a, b)| here.failure_of_pair(pairing, mode, a, b)) {
+            return Ok(Some(failure));
+        }
+        if random.choice(enabled).and_then(|action| here.fire(pairing, action)).is_none() {
+            break;
+        }
+    }
+    Ok(None)
+}
+
+fn step_of(a: ActionIx, b: ActionIx) -> Step {
+    Step::single(a, 1).with(b)
+}
+
+impl PairedState {
+    /// After `None` the position is of no use.
+    fn fire(&mut self, pairing: &Pairing<'_>, action: ActionIx) -> Option<()> {
+        pairing.original.actions[action].fire_in_place(&mut self.original)?;
+        pairing.reversed.actions[pairing.forward[action]].fire_in_place(&mut self.reversed)?;
+        self.run.push(action);
+        Some(())
+    }
+
+    fn enables(&self, pairing: &Pairing<'_>, transitions: &Step) -> bool {
+        pairing.reversed.pre_of_step(transitions).is_some_and(|tokens| tokens.fits_in(&self.reversed))
+    }
+
+    /// If `a` and `b` are a step here: tries that step, then `b` with the reverse of `a`, and then both reverses.
+    fn failure_of_pair(&self, pairing: &Pairing<'_>, mode: Mode, a: ActionIx, b: ActionIx) -> Option<Failure> {
+        let both = step_of(a, b);
+        pairing.original.pre_of_step(&both).filter(|tokens| tokens.fits_in(&self.original))?;
+        let reverse = |action: ActionIx| pairing.reverses[action][0];
+        let differs = |at: &Self, transitions: Step, is_due: bool, fired: Step, undone: Step| {
+            let deviation =
+                if is_due { Deviation::Missing { fired, undone } } else { Deviation::Extra(transitions.clone()) };
+            (at.enables(pairing, &transitions) != is_due).then(|| deviation.after(at.run.clone()))
+        };
+
+        let forward = step_of(pairing.forward[a], pairing.forward[b]);
+        if let Some(failure) = differs(self, forward, true, both.clone(), Step::default()) {
+            return Some(failure);
+        }
+        let mut later = self.clone();
+        later.fire(pairing, a)?;
+        let mixture = step_of(reverse(a), pairing.forward[b]);
+        if let Some(failure) = differs(&later, mixture, mode == Mode::Mixed, Step::single(b, 1), Step::single(a, 1)) {
+            return Some(failure);
+        }
+        later.fire(pairing, b)?;
+        differs(&later, step_of(reverse(a), reverse(b)), a != b || mode != Mode::Set, Step::default(), both)
+    }
+}

@@ -1,0 +1,159 @@
+//! Checking one pair of nets against any number of modes, by whichever engine gets there first.
+
+use std::cell::OnceCell;
+
+use super::stateless::{self, PlaceRoles, pairs};
+use super::structure::{AffineForm, Facts, ProofSource};
+use super::{Check, Pairing, Requirement, VerifyOptions, check_behaviour, form, list_states, literal};
+use crate::error::Result;
+use crate::evidence::Failure;
+use crate::limits::{Budget, Defect, Lease, Limited, Stop};
+use crate::model::{Flow, Mode, Net};
+use crate::space::{Explored, Race, explore, explore_cheaply, lease_net};
+
+/// Starts a prover for the original, whose reversed net has these added places. Nothing that it says is trusted.
+pub(crate) type StartProver = for<'p> fn(&'p Net, &'p Flow, &'p [AffineForm], &'p Budget) -> Box<dyn ProofSource + 'p>;
+
+pub(crate) struct Verifier<'a> {
+    pairing: Pairing<'a>,
+    check: Check,
+    start_prover: StartProver,
+    /// Once a proof has shown that some mode holds, the others get only a cheap exploration.
+    pub is_content_with_one_mode: bool,
+    groundwork: OnceCell<Limited<Groundwork>>,
+    /// For the modes that a proof leaves open.
+    explored_later: OnceCell<Explored>,
+    budget: &'a Budget,
+    _original: Lease,
+}
+
+/// What came first.
+enum Groundwork {
+    States(Explored),
+    Proof(Answers),
+}
+
+/// For each mode that a proof settles, its failure if it has one.
+type Answers = Vec<(Mode, Option<Failure>)>;
+
+impl<'a> Verifier<'a> {
+    pub fn new(
+        original: &'a Net,
+        reversed: &'a Net,
+        options: &VerifyOptions,
+        start_prover: StartProver,
+        budget: &'a Budget,
+    ) -> Result<Self> {
+        let lease = lease_net(original, budget)?;
+        Ok(Self {
+            pairing: Pairing::new(original, reversed, &options.pairs, budget)?,
+            check: options.check,
+            start_prover,
+            is_content_with_one_mode: false,
+            groundwork: OnceCell::new(),
+            explored_later: OnceCell::new(),
+            budget,
+            _original: lease,
+        })
+    }
+
+    /// `None` if the mode holds.
+    pub fn failure(&self, mode: Mode) -> Limited<Option<Failure>> {
+        let (pairing, budget) = (&self.pairing, self.budget);
+        let requirement = Requirement::Mode(mode);
+        form::check_around(pairing, requirement, || match self.check {
+            Check::Scalable => self.check_scalably(mode),
+            Check::Literal => literal::check_all(pairing, &list_states(pairing, budget)?, requirement, budget),
+            Check::ToDepth(depth) => literal::check_to_depth(pairing, requirement, depth, budget),
+        })
+    }
+
+    fn check_scalably(&self, mode: Mode) -> Limited<Option<Failure>> {
+        let (pairing, budget) = (&self.pairing, self.budget);
+        let explored = match self.groundwork.get_or_init(|| self.lay_groundwork()).as_ref().map_err(Stop::clone)? {
+            Groundwork::States(explored) => explored,
+            Groundwork::Proof(answers) => {
+                if let Some((_, failure)) = answers.iter().find(|(settled, _)| *settled == mode) {
+                    return Ok(failure.clone());
+                }
+                let explore = if self.is_content_with_one_mode { explore_cheaply } else { explore };
+                self.explored_later.get_or_init(|| explore(pairing.original_net, &pairing.original, budget))
+            }
+        };
+        check_behaviour(pairing, explored, Requirement::Mode(mode), budget)
+    }
+
+    /// The prover takes the same turns as when it built the net, and so finds the same cuts. For a net from elsewhere,
+    /// a second prover starts from the places that were added.
+    fn lay_groundwork(&self) -> Limited<Groundwork> {
+        let (pairing, budget) = (&self.pairing, self.budget);
+        let mut race = Race::new(pairing.original_net, &pairing.original, budget);
+        if race.leaves_turn_to_structure(0)
+            && let Some(roles) = PlaceRoles::of(pairing, budget)?
+        {
+            let start = |places| (self.start_prover)(pairing.original_net, &pairing.original, places, budget);
+            let mut provers = vec![start(&[])];
+            if !roles.added.is_empty() {
+                provers.push(start(&roles.added));
+            }
+            let mut turn = 0;
+            while !provers.is_empty() && race.leaves_turn_to_structure(turn) {
+                turn += 1;
+                if let Some(answers) = Stop::optional(self.take_turns(&mut provers, &roles))?.flatten() {
+                    return Ok(Groundwork::Proof(answers));
+                }
+                budget.tick()?;
+            }
+        }
+        Ok(Groundwork::States(race.into_explored()))
+    }
+
+    /// Gives each prover a turn, and keeps those that have more.
+    fn take_turns(&self, provers: &mut Vec<Box<dyn ProofSource + '_>>, roles: &PlaceRoles) -> Limited<Option<Answers>> {
+        for mut prover in std::mem::take(provers) {
+            let Some(proof) = prover.next_proof()? else { continue };
+            provers.push(prover);
+            let facts = Facts::check(&self.pairing.original, &proof, self.budget)?;
+            if let Some(answers) = self.answers(roles, &facts)? {
+                return Ok(Some(answers));
+            }
+        }
+        Ok(None)
+    }
+
+    /// `None` unless some mode holds, or all fail.
+    fn answers(&self, roles: &PlaceRoles, facts: &Facts) -> Limited<Option<Answers>> {
+        let (pairing, budget) = (&self.pairing, self.budget);
+        if !stateless::has_mixed_core(pairing, roles, facts)? {
+            return Ok(None);
+        }
+        let to_double = facts.double_enabling.as_ref().map_or(&[][..], |enabling| &enabling.state.run);
+        let mut answers = Answers::new();
+        for mode in [Mode::Direct, Mode::Mixed, Mode::Set] {
+            if stateless::holds(pairing, roles, facts, mode, budget)? {
+                answers.push((mode, None));
+            } else if let Some(failure) = pairs::failure(pairing, mode, to_double, budget)? {
+                answers.push((mode, Some(failure)));
+            }
+        }
+        // With one reverse for each action, a split or ptr reverse is a direct one.
+        if let Some((Mode::Direct, failure)) = answers.first().cloned() {
+            answers.extend([(Mode::Split, failure.clone()), (Mode::Ptr, failure)]);
+        }
+        let is_settled = answers.len() == Mode::ALL.len() || answers.iter().any(|(_, failure)| failure.is_none());
+        Ok(is_settled.then_some(answers))
+    }
+}
+
+/// The check of a net that was built from `facts`. `None` if the mode holds.
+pub(crate) fn check_by_facts(
+    pairing: &Pairing<'_>,
+    facts: &Facts,
+    mode: Mode,
+    budget: &Budget,
+) -> Limited<Option<Failure>> {
+    form::check_around(pairing, Requirement::Mode(mode), || match PlaceRoles::of(pairing, budget)? {
+        Some(roles) if stateless::holds(pairing, &roles, facts, mode, budget)? => Ok(None),
+        _ => Err(Defect::NetDoesNotFitProof.into()),
+    })
+}
