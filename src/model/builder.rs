@@ -1,17 +1,17 @@
 //! The one way to make a net, so that every net is valid.
 
-use std::collections::hash_map::Entry;
 use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
 
-use super::{ActionIx, Arc, ArcKind, Look, Map, Net, Node, Place, PlaceIx, Role, Transition};
+use super::arc_index::{ArcIndex, ArcKey};
+use super::{Arc, ArcKind, Look, Map, Net, Node, Place, Role, Transition};
 use crate::error::{Error, Result};
 use crate::limits::Meter;
 
 /// What a node's entry in the builder's index takes, in a table that may be half empty.
 const NODE_ENTRY_BYTES: usize = 56;
-/// The same for an arc.
+/// The same for an arc, or its share of its transition's row.
 const ARC_ENTRY_BYTES: usize = 40;
 
 /// Builds a [`Net`].
@@ -32,8 +32,7 @@ pub struct NetBuilder {
     pub(crate) net: Net,
     /// Found by the hash of their ids, which the net holds.
     nodes: HashTable<HashedNode>,
-    /// Indices into the net's arcs. The limits on inputs keep them far below 2^32.
-    arcs: Map<ArcKey, u32>,
+    arcs: ArcIndex,
     /// The last suffix given to each stem.
     suffixes: Map<String, usize>,
 }
@@ -42,20 +41,6 @@ pub struct NetBuilder {
 struct HashedNode {
     hash: u64,
     node: Node,
-}
-
-/// No two arcs of a net agree in these.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-struct ArcKey {
-    place: PlaceIx,
-    transition: ActionIx,
-    kind: ArcKind,
-}
-
-impl ArcKey {
-    fn new(place: usize, transition: usize, kind: ArcKind) -> Self {
-        Self { place: PlaceIx::new(place), transition: ActionIx::new(transition), kind }
-    }
 }
 
 fn hash(id: &str) -> u64 {
@@ -113,16 +98,14 @@ impl NetBuilder {
             return Ok(());
         }
         let weight = if kind == ArcKind::Reset { 1 } else { weight };
-        match self.arcs.entry(ArcKey::new(place, transition, kind)) {
-            Entry::Occupied(entry) => {
-                let parallel = &mut self.net.arcs[*entry.get() as usize];
-                parallel.weight = merged_weight(kind, parallel.weight, weight)?;
-            }
-            Entry::Vacant(entry) => {
-                entry.insert(self.net.arcs.len() as u32);
-                let look = Look::on_page(self.net.transitions[transition].look.page);
-                self.net.arcs.push(Arc { place, transition, kind, weight, id: String::new(), name: None, look });
-            }
+        let key = ArcKey::new(place, transition, kind);
+        if let Some(position) = self.arcs.get(key) {
+            let parallel = &mut self.net.arcs[position];
+            parallel.weight = merged_weight(kind, parallel.weight, weight)?;
+        } else {
+            self.arcs.insert(key, self.net.arcs.len());
+            let look = Look::on_page(self.net.transitions[transition].look.page);
+            self.net.arcs.push(Arc { place, transition, kind, weight, id: String::new(), name: None, look });
         }
         Ok(())
     }
@@ -176,8 +159,11 @@ impl NetBuilder {
     /// Goes on building a finished net, whose units need not stay true and are dropped.
     pub(crate) fn extend(mut net: Net) -> Self {
         net.units.clear();
-        let keys = net.arcs.iter().map(|arc| ArcKey::new(arc.place, arc.transition, arc.kind));
-        let arcs = keys.zip(0..).collect();
+        let mut arcs = ArcIndex::default();
+        arcs.reserve(net.transitions.len(), net.arcs.len());
+        for (position, arc) in net.arcs.iter().enumerate() {
+            arcs.insert(ArcKey::new(arc.place, arc.transition, arc.kind), position);
+        }
         let nodes = HashTable::with_capacity(net.node_count());
         let mut builder = Self { net, nodes, arcs, suffixes: Map::default() };
         for node in builder.net.nodes() {
@@ -191,7 +177,7 @@ impl NetBuilder {
     }
 
     pub(crate) fn reserve_arcs(&mut self, count: usize) {
-        self.arcs.reserve(count);
+        self.arcs.reserve(self.net.transitions.len(), count);
         self.net.arcs.reserve(count);
     }
 
@@ -239,13 +225,13 @@ impl NetBuilder {
     }
 
     pub(crate) fn has_arc(&self, place: usize, transition: usize, kind: ArcKind) -> bool {
-        self.arcs.contains_key(&ArcKey::new(place, transition, kind))
+        self.arcs.get(ArcKey::new(place, transition, kind)).is_some()
     }
 
     /// 0 if there is no such arc.
     pub(crate) fn weight(&self, place: usize, transition: usize, kind: ArcKind) -> u64 {
-        let index = self.arcs.get(&ArcKey::new(place, transition, kind));
-        index.map_or(0, |&index| self.net.arcs[index as usize].weight)
+        let index = self.arcs.get(ArcKey::new(place, transition, kind));
+        index.map_or(0, |index| self.net.arcs[index].weight)
     }
 
     /// `stem`, numbered if a node has that id.

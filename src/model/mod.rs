@@ -1,5 +1,6 @@
 //! Nets and step transition systems, valid by construction. No input or output happens here.
 
+mod arc_index;
 mod builder;
 mod bytes;
 mod complement;

@@ -98,6 +98,21 @@ pub fn tree_bytes_at_most(xml: &str) -> usize {
     2 * NODE_BYTES * count(b'<') + ATTRIBUTE_BYTES * count(b'=') + xml.len()
 }
 
+/// Most gaps and values are so short that one word holds their end, and a call of `memchr` costs more than the search.
+#[inline(always)]
+fn find(byte: u8, bytes: &[u8]) -> Option<usize> {
+    const ONES: u128 = u128::MAX / 0xff;
+    let Some((first, rest)) = bytes.split_first_chunk() else { return memchr(byte, bytes) };
+    let differences = u128::from_le_bytes(*first) ^ (ONES * u128::from(byte));
+    // The lowest bit of this is the top bit of the first byte that does not differ.
+    let matches = differences.wrapping_sub(ONES) & !differences & (ONES << 7);
+    if matches == 0 {
+        memchr(byte, rest).map(|found| first.len() + found)
+    } else {
+        Some(matches.trailing_zeros() as usize / 8)
+    }
+}
+
 impl Compact {
     /// Where a place of the compact text lies in the source. Text is only ever dropped right before a `<`.
     pub fn offset_in(&self, source: &str, offset: usize) -> usize {
@@ -129,7 +144,7 @@ impl<'a> Prescan<'a> {
     }
 
     fn next_bracket(&self) -> Option<usize> {
-        memchr(b'<', &self.bytes[self.offset..]).map(|distance| self.offset + distance)
+        find(b'<', &self.bytes[self.offset..]).map(|distance| self.offset + distance)
     }
 
     /// Drops or counts the text before the markup at `start`.
@@ -153,6 +168,7 @@ impl<'a> Prescan<'a> {
         Ok(())
     }
 
+    #[inline(always)]
     fn copy_up_to(&mut self, end: usize) -> Result<()> {
         Ok(self.source.meter.append(&mut self.compact.text, &self.source.text[self.copied..end])?)
     }
@@ -256,7 +272,7 @@ impl<'a> Prescan<'a> {
                 break;
             }
             if byte == b'"' || byte == b'\'' {
-                let length = memchr(byte, &self.bytes[extent.end..]);
+                let length = find(byte, &self.bytes[extent.end..]);
                 extent.end = length.map_or(self.bytes.len(), |length| extent.end + length + 1);
                 extent.quoted_values += 1;
             }
@@ -269,6 +285,17 @@ impl<'a> Prescan<'a> {
 mod tests {
     use super::*;
     use crate::limits::unlimited;
+
+    #[test]
+    fn a_byte_is_found_where_memchr_finds_it() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..5000 {
+            let bytes: Vec<u8> = (0..random.usize(..40))
+                .map(|_| [b'<', b'=', b';', 0, 0xbc, 0xff, b' ', b' '][random.usize(..8)])
+                .collect();
+            assert_eq!(find(b'<', &bytes), memchr(b'<', &bytes));
+        }
+    }
 
     #[test]
     fn every_character_of_the_compact_text_is_found_in_the_source() {
