@@ -72,6 +72,10 @@ impl Findings {
         self.known.class() <= Class::PtrNeeded || self.wanted.is_some_and(|mode| !mode.has_copies() && is_proved(mode))
     }
 
+    pub fn has_pump(&self) -> bool {
+        self.known.class() == Class::Unbounded
+    }
+
     pub fn holds(&mut self, mode: Mode, grounds: Grounds) -> Limited<()> {
         self.record(mode, Verdict::Yes, grounds)
     }

@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use super::findings::Grounds;
 use super::product::{self, Decided};
-use super::{Classification, Findings, Subject, Verdict, bounded, structural, unbounded};
+use super::subject::Patience;
+use super::{Class, Classification, Findings, Subject, Verdict, bounded, structural, unbounded};
 use crate::evidence::{Basis, Witness};
 use crate::limits::{Budget, Defect, Engine, Limited, Obstacle, Stop};
 use crate::model::{Mode, Net};
@@ -17,6 +18,8 @@ use crate::verify::witness::{checked_enabling, checked_pump};
 
 /// When time has run out, the states found so far are searched for this much longer. A witness is mostly near the start.
 const OVERTIME: Duration = Duration::from_millis(200);
+
+pub(super) type ClassifyPart = fn(&Net, Patience, &Budget) -> Limited<Classification>;
 
 /// A net that its units and safe sets prove safe is direct.
 pub(super) fn by_invariants(subject: &mut Subject<'_>, findings: &mut Findings) -> Limited<()> {
@@ -31,12 +34,15 @@ pub(super) fn by_invariants(subject: &mut Subject<'_>, findings: &mut Findings) 
     Ok(())
 }
 
-/// A product that is too large to list is decided part by part, each with all methods.
-pub(super) fn by_parts(
-    subject: &mut Subject<'_>,
-    findings: &mut Findings,
-    classify: fn(&Net, &Budget) -> Limited<Classification>,
-) -> Limited<()> {
+/// Lists the first states. If they show a pump, that is followed up before any dearer method can use up the time.
+pub(super) fn by_early_pump(subject: &mut Subject<'_>, findings: &mut Findings) -> Limited<()> {
+    subject.race.leaves_turn_to_structure(0);
+    by_coverability(subject, findings)
+}
+
+/// A product that is too large to list is decided part by part. All parts get a brief try before any gets all the time,
+/// and that only if none has a pump, since the class is then known.
+pub(super) fn by_parts(subject: &mut Subject<'_>, findings: &mut Findings, classify: ClassifyPart) -> Limited<()> {
     let Subject { net, flow, budget, .. } = *subject;
     if !subject.race.leaves_turn_to_structure(0) {
         return Ok(());
@@ -50,12 +56,15 @@ pub(super) fn by_parts(
         budget.tick()?;
         let part = cutter.part(actions).map_err(|_| Defect::PartNotBuilt)?;
         lease.grow(part.net.bytes() + size_of::<Decided>())?;
-        let decided = Decided { classification: classify(&part.net, budget)?, part };
-        if let Some(pump) = decided.pump() {
-            subject.accept_pump(checked_pump(flow, pump)?);
-        }
-        decided.pass_on_refutations(flow, findings)?;
+        let decided = Decided { classification: classify(&part.net, Patience::Brief, budget)?, part };
+        take_over(&decided, subject, findings)?;
         parts.push(decided);
+    }
+    for decided in &mut parts {
+        if decided.classification.class() == Class::Undecided && subject.pump().is_none() {
+            decided.classification = classify(&decided.part.net, Patience::Full, budget)?;
+            take_over(decided, subject, findings)?;
+        }
     }
     product::decide(flow, &parts, &split.spanning, findings)?;
     // An edge of a spanning action belongs to no part.
@@ -63,6 +72,14 @@ pub(super) fn by_parts(
         subject.parts = parts.into_iter().map(|decided| (decided.part.net, decided.classification.counts)).collect();
     }
     Ok(())
+}
+
+/// A part's pump and its refutations are those of the whole.
+fn take_over(decided: &Decided, subject: &mut Subject<'_>, findings: &mut Findings) -> Limited<()> {
+    if let Some(pump) = decided.pump() {
+        subject.accept_pump(checked_pump(subject.flow, pump)?);
+    }
+    decided.pass_on_refutations(subject.flow, findings)
 }
 
 /// The structural engine's turns, between those of the others. They end at a pump, which is recorded first.
@@ -76,7 +93,10 @@ pub(super) fn by_structure(subject: &mut Subject<'_>, findings: &mut Findings) -
         let Some(facts) = facts else { break };
         structural::decide(flow, facts, budget, findings)?;
     }
-    Ok(())
+    match subject.limit_of_prover() {
+        Some(limit) if budget.limits.engine == Engine::Structural && subject.pump().is_none() => Err(limit.into()),
+        _ => Ok(()),
+    }
 }
 
 /// The same for the modes of an unbounded net. It always ends with a stop, since split and ptr mostly stay open.
@@ -132,7 +152,7 @@ pub(super) fn by_listed_states(subject: &mut Subject<'_>, findings: &mut Finding
 /// What a pump and the coverability tree prove about an unbounded net.
 pub(super) fn by_coverability(subject: &mut Subject<'_>, findings: &mut Findings) -> Limited<()> {
     let Subject { flow, budget, .. } = *subject;
-    let Explored::Unbounded(pump) = subject.explore_once() else { return Ok(()) };
+    let Some(pump) = subject.pump().filter(|_| !findings.has_pump()) else { return Ok(()) };
     unbounded::decide(flow, pump, budget, findings)
 }
 

@@ -15,6 +15,7 @@ mod unbounded;
 pub(crate) use classification::WordedWitness;
 pub use classification::{Class, Classification, Verdict};
 use findings::Findings;
+use subject::Patience;
 pub(crate) use subject::{Material, Subject};
 
 use crate::error::Result;
@@ -27,11 +28,12 @@ use crate::structure::Goal;
 /// Adds what it can prove about a net, and does nothing where it does not apply.
 type Method = fn(&mut Subject<'_>, &mut Findings) -> Limited<()>;
 
-/// The first needs no states. The next two start a race of the engines, and let the structure have its turns in it.
+/// The first needs no states. The next three start a race of the engines, and let the structure have its turns in it.
 /// The others each take up one outcome of that race: a diagram, a list, a pump or a stop. `by_listed_states` also takes
 /// over where a diagram left the class open.
 const METHODS: &[Method] = &[
     methods::by_invariants,
+    methods::by_early_pump,
     |subject, findings| methods::by_parts(subject, findings, classify_part),
     methods::by_structure,
     methods::by_diagrams,
@@ -82,7 +84,7 @@ pub enum Counting {
 
 /// [`classify_with`] under the caller's budget.
 pub(crate) fn classify_within(net: &Net, counting: Counting, budget: &Budget) -> Classification {
-    let outcome = require_supported(net).and_then(|()| Ok(classify_and_count(net, counting, budget)?));
+    let outcome = require_supported(net).and_then(|()| Ok(classify_and_count(net, counting, Patience::Full, budget)?));
     outcome.unwrap_or_else(Classification::of_error)
 }
 
@@ -107,10 +109,11 @@ pub(crate) fn classify_to_reverse<'a>(
 }
 
 /// Fails if the net alone is beyond the limits, or on a fault of our own.
-fn classify_and_count(net: &Net, counting: Counting, budget: &Budget) -> Limited<Classification> {
+fn classify_and_count(net: &Net, counting: Counting, patience: Patience, budget: &Budget) -> Limited<Classification> {
     let _net = lease_net(net, budget)?;
     let flow = Flow::of(net);
     let mut subject = Subject::new(net, &flow, Goal::Class, budget);
+    subject.patience = patience;
     let findings = try_methods(&mut subject, None)?;
     let counts = match subject.count(Counting::Never)? {
         None if !subject.parts.is_empty() => {
@@ -123,8 +126,8 @@ fn classify_and_count(net: &Net, counting: Counting, budget: &Budget) -> Limited
 }
 
 /// Counting comes last, so that no part is left undecided because another was being counted.
-fn classify_part(part: &Net, budget: &Budget) -> Limited<Classification> {
-    classify_and_count(part, Counting::Never, budget)
+fn classify_part(part: &Net, patience: Patience, budget: &Budget) -> Limited<Classification> {
+    classify_and_count(part, Counting::Never, patience, budget)
 }
 
 fn count_parts(parts: &[(Net, Option<Counts>)], counting: Counting, budget: &Budget) -> Limited<Option<Vec<Counts>>> {

@@ -2,7 +2,7 @@
 
 use super::Counting;
 use crate::evidence::{Counts, Pump};
-use crate::limits::{Budget, Defect, Engine, Limited, Obstacle, Stop};
+use crate::limits::{Budget, Defect, Engine, Limit, Limited, Obstacle, Stop};
 use crate::model::{Flow, Net};
 use crate::space::{Explored, Race, explore};
 use crate::structure::{Goal, Prover};
@@ -10,15 +10,25 @@ use crate::verify::structure::{Facts, ProofSource};
 
 /// The least that a listed state takes: one word of tokens, its slot in the index, and its origin.
 const LEAST_BYTES_PER_STATE: u64 = 24;
-/// The other engines cannot help with an unbounded net, so nothing else would end the search for a proof. Unless the
-/// structural engine is asked for by name, it gets so many turns, a few seconds at most.
-const TURNS_WHEN_UNBOUNDED: usize = 2;
+/// The turns of the structural engine in a brief try, a few seconds at most. An unbounded net gets no more either,
+/// unless that engine is asked for by name: the others cannot help there, so nothing else would end the search.
+const BRIEF_TURNS: usize = 2;
+
+/// How long the engines go on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Patience {
+    /// For a fixed amount of work.
+    Brief,
+    /// Up to the limits.
+    Full,
+}
 
 pub(crate) struct Subject<'a> {
     pub(super) net: &'a Net,
     pub(super) flow: &'a Flow,
     pub(super) budget: &'a Budget,
     pub(super) race: Race<'a>,
+    pub(super) patience: Patience,
     prover: Prover<'a>,
     /// From the prover's last turn.
     facts: Option<Facts>,
@@ -42,6 +52,7 @@ impl<'a> Subject<'a> {
             budget,
             race: Race::new(net, flow, budget),
             prover: Prover::new(net, flow, goal, budget),
+            patience: Patience::Full,
             facts: None,
             has_structural_pump: false,
             parts: Vec::new(),
@@ -50,7 +61,7 @@ impl<'a> Subject<'a> {
 
     /// Explores the states, unless that was done before.
     pub(super) fn explore_once(&mut self) -> &Explored {
-        self.race.finish()
+        if self.patience == Patience::Brief { self.race.finish_cheaply() } else { self.race.finish() }
     }
 
     pub(super) fn pump(&self) -> Option<&Pump> {
@@ -76,11 +87,11 @@ impl<'a> Subject<'a> {
     /// Lets the other engines have their turn, and then the prover. `None` if they got there first, or it can do no more.
     pub(super) fn prove_more(&mut self) -> Limited<Option<&Facts>> {
         let turn = self.prover.turns();
-        if !self.race.leaves_turn_to_structure(turn) {
+        if (self.patience == Patience::Brief && turn >= BRIEF_TURNS) || !self.race.leaves_turn_to_structure(turn) {
             return Ok(None);
         }
         self.prover.is_unbounded = self.pump().is_some();
-        if self.prover.is_unbounded && turn >= TURNS_WHEN_UNBOUNDED && self.budget.limits.engine != Engine::Structural {
+        if self.prover.is_unbounded && turn >= BRIEF_TURNS && self.budget.limits.engine != Engine::Structural {
             return Ok(None);
         }
         let Some(proof) = self.prover.next_proof()? else { return Ok(None) };
@@ -91,6 +102,10 @@ impl<'a> Subject<'a> {
         Ok(Some(self.facts.insert(facts)))
     }
 
+    pub(super) fn limit_of_prover(&self) -> Option<Limit> {
+        self.prover.limit.clone()
+    }
+
     pub(super) fn facts(&self) -> Option<&Facts> {
         self.facts.as_ref()
     }
@@ -98,8 +113,9 @@ impl<'a> Subject<'a> {
     /// Whether the states are held as diagrams, and listing them is both allowed and not hopeless.
     pub(super) fn may_list_instead(&mut self) -> bool {
         let limits = &self.budget.limits;
-        let Explored::Symbolic(space) = self.race.finish() else { return false };
-        limits.engine == Engine::Auto && space.counts.states <= (limits.max_memory / LEAST_BYTES_PER_STATE).into()
+        let is_allowed = limits.engine == Engine::Auto && self.patience == Patience::Full;
+        let Explored::Symbolic(space) = self.explore_once() else { return false };
+        is_allowed && space.counts.states <= (limits.max_memory / LEAST_BYTES_PER_STATE).into()
     }
 
     /// Replaces the diagrams by listed states. If that stops, the diagrams stay.

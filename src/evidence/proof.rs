@@ -140,3 +140,19 @@ impl Cut {
         self.least
     }
 }
+
+impl StructuralProof {
+    /// Those of its case analyses, which are most of a large proof.
+    pub fn bytes(&self) -> usize {
+        let mut analyses: Vec<&CaseAnalysis> = Vec::new();
+        if let Some(Uncoverable { enclosure, claims }) = &self.uncoverable {
+            analyses.extend(enclosure.analyses.iter().chain(claims.iter().map(|(_, analysis)| analysis)));
+        }
+        if let Some(MixedProof::Solutions(proof)) = &self.mixed {
+            analyses.extend(&proof.enclosure.analyses);
+            analyses.extend(proof.descent.iter().map(|descent| &descent.analysis));
+            analyses.extend(proof.undoings.iter().flatten().map(|undoing| &undoing.analysis));
+        }
+        analyses.into_iter().map(CaseAnalysis::bytes).sum()
+    }
+}

@@ -42,8 +42,8 @@ impl<'a> MixedSearch<'a> {
         }
     }
 
-    pub fn may_go_on(&self) -> bool {
-        [&self.local_stage, &self.descent_stage, &self.lending_stage].iter().any(|stage| stage.was_cut_short())
+    pub fn stages(&self) -> [&ProverStage; 3] {
+        [&self.local_stage, &self.descent_stage, &self.lending_stage]
     }
 
     pub fn attempt(&mut self, dead: &Deadness<'_>, allowance: u64, budget: &Budget) -> Limited<Option<MixedProof>> {

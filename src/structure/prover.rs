@@ -8,7 +8,7 @@ use super::walk::Walker;
 use super::work::{ProverStage, Work};
 use super::{pumped, safety, uncoverable};
 use crate::evidence::proof::{MixedProof, StructuralProof};
-use crate::limits::{Budget, Limited, Phase};
+use crate::limits::{Budget, Lease, Limit, Limited, Phase};
 use crate::model::{ActionIx, ByPlace, Flow, Net, PlaceIx, Tokens};
 use crate::verify::structure::{AffineForm, ProofSource, Solutions};
 
@@ -22,6 +22,9 @@ const SHARES_FOR_SAFETY: u64 = 8;
 /// The first walks, and the search for safe sets, are only worth a fixed amount.
 const WORK_FOR_SURVEY: u64 = 1 << 23;
 const STEPS_FOR_SAFE_SETS: usize = 100_000;
+/// The walks, the invariants and the state equation each keep the net in tables of their own.
+const BYTES_PER_NODE: usize = 400;
+const BYTES_PER_ARC: usize = 200;
 
 /// What proofs are wanted for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -40,6 +43,8 @@ pub(crate) struct Prover<'a> {
     turns: usize,
     /// A pump is known, so none is looked for.
     pub is_unbounded: bool,
+    /// The limit that ended an argument which might have added something.
+    pub limit: Option<Limit>,
     /// Made in the first turn.
     attempt: Option<Attempt<'a>>,
 }
@@ -56,6 +61,9 @@ struct Attempt<'a> {
     proof: StructuralProof,
     has_safe_coordinates: bool,
     stages: Stages,
+    /// For the proof, and the copy that is handed over.
+    for_proof: Lease,
+    _for_net: Lease,
 }
 
 #[derive(Default)]
@@ -71,7 +79,7 @@ struct Stages {
 impl<'a> Prover<'a> {
     /// The net must have ordinary arcs.
     pub fn new(net: &'a Net, flow: &'a Flow, goal: Goal<'a>, budget: &'a Budget) -> Self {
-        Self { net, flow, goal, budget, turns: 0, is_unbounded: false, attempt: None }
+        Self { net, flow, goal, budget, turns: 0, is_unbounded: false, limit: None, attempt: None }
     }
 
     pub fn turns(&self) -> usize {
@@ -120,10 +128,13 @@ impl ProofSource for Prover<'_> {
             None => Attempt::new(self.net, self.flow, self.goal, self.budget)?,
         };
         let outcome = self.take_turn(&mut attempt, allowance);
-        if outcome.is_err() || allowance == worthwhile || !attempt.may_go_on() {
+        let stages = attempt.open_stages();
+        self.limit = stages.iter().find_map(|stage| stage.limit()).cloned();
+        if outcome.is_err() || allowance == worthwhile || !stages.iter().any(|stage| stage.was_cut_short()) {
             self.turns = ALLOWANCES.len();
         }
         outcome?;
+        attempt.for_proof.resize(2 * attempt.proof.bytes())?;
         let proof = StructuralProof {
             invariants: attempt.invariants.found.clone(),
             double_enabling: attempt.walker.seen.double_enabling.clone(),
@@ -138,6 +149,8 @@ impl ProofSource for Prover<'_> {
 impl<'a> Attempt<'a> {
     /// Walks a little, and tries the invariants that need no linear program.
     fn new(net: &Net, flow: &'a Flow, goal: Goal<'a>, budget: &Budget) -> Limited<Self> {
+        let for_net = budget
+            .lease(BYTES_PER_NODE * (net.places.len() + net.transitions.len()) + BYTES_PER_ARC * net.arcs.len())?;
         let work = Work::new(u64::MAX, budget);
         let mut walker = Walker::new(flow, &work)?;
         ProverStage::default().run(WORK_FOR_SURVEY, budget, |work| walker.survey(work))?;
@@ -154,6 +167,8 @@ impl<'a> Attempt<'a> {
             proof: StructuralProof::default(),
             has_safe_coordinates: false,
             stages: Stages::default(),
+            for_proof: budget.lease(0)?,
+            _for_net: for_net,
         })
     }
 
@@ -161,11 +176,18 @@ impl<'a> Attempt<'a> {
         self.proof.mixed.is_none() && self.proof.pumped_threat.is_none()
     }
 
-    fn may_go_on(&self) -> bool {
+    /// The stages that could still add something.
+    fn open_stages(&self) -> Vec<&ProverStage> {
         let Stages { safety, bounds, tightening, pump, refutation, doubles } = &self.stages;
-        self.proof.pumped_threat.is_none()
-            && ([safety, bounds, tightening, pump, doubles].iter().any(|stage| stage.was_cut_short())
-                || (self.is_mixed_open() && (refutation.was_cut_short() || self.mixed.may_go_on())))
+        let mut stages = Vec::new();
+        if self.is_mixed_open() {
+            stages.extend(self.mixed.stages());
+            stages.push(refutation);
+        }
+        if self.proof.pumped_threat.is_none() {
+            stages.extend([safety, bounds, tightening, pump, doubles]);
+        }
+        stages
     }
 
     /// Proves the places safe that seemed so, if those would determine the others.

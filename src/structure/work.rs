@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use crate::limits::{Budget, Limited, Obstacle, Stop};
+use crate::limits::{Budget, Limit, Limited, Obstacle, Stop};
 
 /// The clock is looked at after so much work, well under a millisecond.
 const WORK_PER_TICK: u64 = 1 << 14;
@@ -44,6 +44,8 @@ pub(super) enum ProverStage {
     Untried,
     CutShort,
     Ended,
+    /// It ran out of memory or bits.
+    Stopped(Limit),
 }
 
 impl ProverStage {
@@ -54,16 +56,23 @@ impl ProverStage {
         budget: &Budget,
         argument: impl FnOnce(&Work<'_>) -> Limited<T>,
     ) -> Limited<Option<T>> {
-        if *self == Self::Ended {
+        if matches!(self, Self::Ended | Self::Stopped(_)) {
             return Ok(None);
         }
         let outcome = argument(&Work::new(allowance, budget));
-        let is_cut_short = matches!(outcome, Err(Stop::Obstacle(Obstacle::ProofNotFinished)));
-        *self = if is_cut_short { Self::CutShort } else { Self::Ended };
+        *self = match &outcome {
+            Err(Stop::Obstacle(Obstacle::ProofNotFinished)) => Self::CutShort,
+            Err(Stop::Limit(limit)) => Self::Stopped(limit.clone()),
+            _ => Self::Ended,
+        };
         match outcome {
             Err(stop) if stop.is_final() => Err(stop),
             outcome => Ok(outcome.ok()),
         }
+    }
+
+    pub fn limit(&self) -> Option<&Limit> {
+        if let Self::Stopped(limit) = self { Some(limit) } else { None }
     }
 
     pub fn was_cut_short(&self) -> bool {

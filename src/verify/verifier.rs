@@ -7,7 +7,7 @@ use super::structure::{AffineForm, Facts, ProofSource};
 use super::{Check, Pairing, Requirement, VerifyOptions, check_behaviour, form, list_states, literal};
 use crate::error::Result;
 use crate::evidence::Failure;
-use crate::limits::{Budget, Defect, Lease, Limited, Stop};
+use crate::limits::{Budget, Defect, Engine, Lease, Limited, Obstacle, Stop};
 use crate::model::{Flow, Mode, Net};
 use crate::space::{Explored, Race, explore, explore_cheaply, lease_net};
 
@@ -23,6 +23,7 @@ pub(crate) struct Verifier<'a> {
     groundwork: OnceCell<Limited<Groundwork>>,
     /// For the modes that a proof leaves open.
     explored_later: OnceCell<Explored>,
+    answers_when_unbounded: OnceCell<Limited<Answers>>,
     budget: &'a Budget,
     _original: Lease,
 }
@@ -35,6 +36,16 @@ enum Groundwork {
 
 /// For each mode that a proof settles, its failure if it has one.
 type Answers = Vec<(Mode, Option<Failure>)>;
+
+/// Two answers for one mode must agree.
+fn answer_for(answers: &Answers, mode: Mode) -> Limited<Option<Option<Failure>>> {
+    let mut failures = answers.iter().filter(|(settled, _)| *settled == mode).map(|(_, failure)| failure);
+    let first = failures.next();
+    if failures.any(|other| Some(other.is_some()) != first.map(Option::is_some)) {
+        return Err(Defect::ChecksDisagree { rejecting: "literal", accepting: "structural" }.into());
+    }
+    Ok(first.cloned())
+}
 
 impl<'a> Verifier<'a> {
     pub fn new(
@@ -52,6 +63,7 @@ impl<'a> Verifier<'a> {
             is_content_with_one_mode: false,
             groundwork: OnceCell::new(),
             explored_later: OnceCell::new(),
+            answers_when_unbounded: OnceCell::new(),
             budget,
             _original: lease,
         })
@@ -71,10 +83,11 @@ impl<'a> Verifier<'a> {
     fn check_scalably(&self, mode: Mode) -> Limited<Option<Failure>> {
         let (pairing, budget) = (&self.pairing, self.budget);
         let explored = match self.groundwork.get_or_init(|| self.lay_groundwork()).as_ref().map_err(Stop::clone)? {
+            Groundwork::States(explored @ Explored::Unbounded(_)) => return self.check_unbounded(explored, mode),
             Groundwork::States(explored) => explored,
             Groundwork::Proof(answers) => {
-                if let Some((_, failure)) = answers.iter().find(|(settled, _)| *settled == mode) {
-                    return Ok(failure.clone());
+                if let Some(failure) = answer_for(answers, mode)? {
+                    return Ok(failure);
                 }
                 let explore = if self.is_content_with_one_mode { explore_cheaply } else { explore };
                 self.explored_later.get_or_init(|| explore(pairing.original_net, &pairing.original, budget))
@@ -83,29 +96,61 @@ impl<'a> Verifier<'a> {
         check_behaviour(pairing, explored, Requirement::Mode(mode), budget)
     }
 
-    /// The prover takes the same turns as when it built the net, and so finds the same cuts. For a net from elsewhere,
-    /// a second prover starts from the places that were added.
+    /// The prover takes its turns until the other engines have found the states, or a pump.
     fn lay_groundwork(&self) -> Limited<Groundwork> {
-        let (pairing, budget) = (&self.pairing, self.budget);
-        let mut race = Race::new(pairing.original_net, &pairing.original, budget);
-        if race.leaves_turn_to_structure(0)
-            && let Some(roles) = PlaceRoles::of(pairing, budget)?
-        {
-            let start = |places| (self.start_prover)(pairing.original_net, &pairing.original, places, budget);
-            let mut provers = vec![start(&[])];
-            if !roles.added.is_empty() {
-                provers.push(start(&roles.added));
-            }
-            let mut turn = 0;
-            while !provers.is_empty() && race.leaves_turn_to_structure(turn) {
-                turn += 1;
-                if let Some(answers) = Stop::optional(self.take_turns(&mut provers, &roles))?.flatten() {
-                    return Ok(Groundwork::Proof(answers));
-                }
-                budget.tick()?;
+        let mut race = Race::new(self.pairing.original_net, &self.pairing.original, self.budget);
+        let is_due =
+            |turn| race.leaves_turn_to_structure(turn) && !matches!(race.outcome(), Some(Explored::Unbounded(_)));
+        Ok(self.prove(is_due)?.map_or_else(|| Groundwork::States(race.into_explored()), Groundwork::Proof))
+    }
+
+    /// The prover may use up the time, so every mode has its look near the start before.
+    fn check_unbounded(&self, explored: &Explored, mode: Mode) -> Limited<Option<Failure>> {
+        let near_start = |mode: Mode| check_behaviour(&self.pairing, explored, Requirement::Mode(mode), self.budget);
+        if self.answers_when_unbounded.get().is_none() {
+            match near_start(mode) {
+                Err(Stop::Obstacle(Obstacle::UnboundedOriginal)) => {}
+                answer => return answer,
             }
         }
-        Ok(Groundwork::States(race.into_explored()))
+        let answers = self.answers_when_unbounded.get_or_init(|| {
+            let mut answers = Answers::new();
+            if self.pairing.is_plain() {
+                for other in Mode::ALL.iter().copied().filter(|&other| other != mode) {
+                    answers.extend(Stop::optional(near_start(other))?.map(|failure| (other, failure)));
+                }
+                let has_prover = matches!(self.budget.limits.engine, Engine::Auto | Engine::Structural);
+                answers.extend(Stop::optional(self.prove(|_| has_prover))?.flatten().into_iter().flatten());
+            }
+            Ok(answers)
+        });
+        match answer_for(answers.as_ref().map_err(Stop::clone)?, mode)? {
+            Some(failure) => Ok(failure),
+            None => self.budget.tick().and_then(|()| near_start(mode)),
+        }
+    }
+
+    /// The prover takes the same turns as when it built the net, and so finds the same cuts. For a net from elsewhere,
+    /// a second prover starts from the places that were added.
+    fn prove(&self, mut is_due: impl FnMut(usize) -> bool) -> Limited<Option<Answers>> {
+        let (pairing, budget) = (&self.pairing, self.budget);
+        if !is_due(0) {
+            return Ok(None);
+        }
+        let Some(roles) = Stop::optional(PlaceRoles::of(pairing, budget))?.flatten() else { return Ok(None) };
+        let start = |places| (self.start_prover)(pairing.original_net, &pairing.original, places, budget);
+        let mut provers = vec![start(&[])];
+        if !roles.added.is_empty() {
+            provers.push(start(&roles.added));
+        }
+        let mut turn = 0;
+        while !provers.is_empty() && is_due(turn) {
+            if let Some(answers) = Stop::optional(self.take_turns(&mut provers, &roles))?.flatten() {
+                return Ok(Some(answers));
+            }
+            turn += 1;
+        }
+        budget.tick().map(|()| None)
     }
 
     /// Gives each prover a turn, and keeps those that have more.

@@ -377,3 +377,39 @@ fn mixed_alone_gives_no_class_while_the_net_may_be_unbounded() {
     assert_eq!((result.class(), result.verdict(Mode::Mixed)), (Class::Undecided, Verdict::Yes));
     assert!(result.reason().is_some());
 }
+
+#[test]
+fn a_hard_part_does_not_hold_up_an_unbounded_product() {
+    let hard = "pl a (100000)\npl b (100000)\npl c (100000)\ntr t a*2 b -> b*2 c\ntr u b*3 c -> a*3 d\ntr v d*2 a -> c*2 a\ntr w c*2 d -> b d*2";
+    let pump = "pl g (1)\ntr k1 g -> g x\ntr k2 x -> y\ntr k3 y -> z\ntr k4 z -> x\ntr k5 x ->";
+    let mut unlimited = limits(Engine::Auto);
+    (unlimited.timeout, unlimited.max_memory) = (None, 256 << 20);
+    let result = classify(&tina(&format!("{hard}\n{pump}")), &unlimited);
+    assert_eq!((result.class(), result.basis(Mode::Set)), (Class::Unbounded, Some(Basis::GrowingSteps)));
+    assert!(matches!(result.limit(), Some(unfire::Limit::Method(_))), "{result:?}");
+}
+
+#[test]
+fn a_difference_near_the_start_needs_no_prover() {
+    let net =
+        tina("pl p2 (4)\ntr t0 p2 -> p1 p0\ntr t1 p1 -> p2\ntr t2 p2*2 p1 -> p0*2 p1*2\ntr u2 p0*2 p1*2 -> p2*2 p1");
+    let auto = limits(Engine::Auto);
+    let mirrored = unfire::add_mirrors(&net, &auto).unwrap();
+    assert!(matches!(mirrored.verified, Err(Error::Refused(_))));
+    assert_ne!(auto.monitor.progress().phase, unfire::Phase::Proving);
+}
+
+#[test]
+fn a_proof_holds_beyond_64_bits() {
+    let result =
+        classify(&tina("pl p (1)\npl q (18446744073709551615)\ntr t p -> q\ntr u q -> p"), &limits(Engine::Auto));
+    assert_eq!((result.class(), result.basis(Mode::Mixed)), (Class::Mixed, Some(Basis::MarkedGraph)));
+}
+
+#[test]
+fn a_limit_that_ends_an_argument_is_the_reason() {
+    let mut tight = limits(Engine::Structural);
+    tight.max_memory = 40 << 10;
+    let result = classify(&parse(LOCKS).net, &tight);
+    assert_eq!((result.class(), result.limit()), (Class::Undecided, Some(&unfire::Limit::Memory(40 << 10))));
+}

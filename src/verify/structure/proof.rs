@@ -11,7 +11,7 @@ use crate::evidence::proof::{
 };
 use crate::evidence::{Basis, Enabling, Pump, PumpedThreat};
 use crate::limits::{Budget, Limited, ProofRule};
-use crate::model::{ActionIx, ByAction, Flow, Set};
+use crate::model::{ActionIx, ByAction, Flow, Set, filled};
 use crate::verify::witness::{checked_enabling, checked_pump};
 
 /// What a proof has shown.
@@ -111,8 +111,11 @@ fn check_marked_graph(flow: &Flow, round: &[ActionIx]) -> Limited<Mirrors> {
     require(flow.is_marked_graph(), ProofRule::MarkedGraph)?;
     let fired: Set<ActionIx> = round.iter().copied().collect();
     let has_each_once = round.len() == flow.actions.len() && flow.actions.keys().all(|action| fired.contains(&action));
-    require(has_each_once && flow.replay(&flow.initial, round).is_some(), ProofRule::RoundFires)?;
-    Ok(Mirrors { basis: Basis::MarkedGraph, dead: flow.actions.iter().map(|_| false).collect(), cuts: Vec::new() })
+    require(has_each_once, ProofRule::RoundFires)?;
+    let solutions = Solutions::new(flow, filled(false, flow.actions.len()));
+    let needs = solutions.summary(round)?.needs;
+    require(needs.iter().all(|(place, count)| count <= flow.initial[place].into()), ProofRule::RoundFires)?;
+    Ok(Mirrors { basis: Basis::MarkedGraph, dead: solutions.dead, cuts: Vec::new() })
 }
 
 fn check_mirrors(flow: &Flow, proof: &MirrorProof, bounds: &Bounds, budget: &Budget) -> Limited<Mirrors> {
