@@ -158,11 +158,11 @@ def show_breaches(setup: Setup, trials: Sequence[Trial]) -> None:
 
 def median_reversal(setup: Setup, net: Path) -> Run:
     runs = []
-    for _ in range(3):
+    for _ in range(5):
         runs.append(attempt(setup, ("reverse", net), Limits(60, 2048)).run)
         if runs[-1].code != 0:
             return runs[-1]
-    return sorted(runs, key=lambda one: one.wall)[1]
+    return sorted(runs, key=lambda one: one.wall)[2]
 
 
 def check_growth(setup: Setup) -> None:
