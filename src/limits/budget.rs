@@ -56,6 +56,13 @@ impl Budget {
         budget
     }
 
+    /// The same clock, with at most so many bytes beyond those in use now.
+    pub fn with_room(&self, bytes: u64) -> Self {
+        let mut budget = self.clone();
+        budget.limits.max_memory = self.limits.max_memory.min(bytes.saturating_add(self.used.load(Relaxed) as u64));
+        budget
+    }
+
     /// The same memory with a later deadline, to make use of what was found when time ran out.
     pub fn with_overtime(&self, overtime: Duration) -> Self {
         Self { deadline: self.deadline.and_then(|deadline| deadline.checked_add(overtime)), ..self.clone() }

@@ -8,7 +8,7 @@ use super::walk::Walker;
 use super::work::{ProverStage, Work};
 use super::{pumped, safety, uncoverable};
 use crate::evidence::proof::{MixedProof, StructuralProof};
-use crate::limits::{Budget, Lease, Limit, Limited, Phase};
+use crate::limits::{Budget, Engine, Lease, Limit, Limited, Phase};
 use crate::model::{ActionIx, ByPlace, Flow, Net, PlaceIx, Tokens};
 use crate::verify::structure::{AffineForm, ProofSource, Solutions};
 
@@ -22,6 +22,9 @@ const SHARES_FOR_SAFETY: u64 = 8;
 /// The first walks, and the search for safe sets, are only worth a fixed amount.
 const WORK_FOR_SURVEY: u64 = 1 << 23;
 const STEPS_FOR_SAFE_SETS: usize = 100_000;
+/// A tableau is many small blocks, which the allocator keeps once they are freed. The large tables of the other engines
+/// cannot use those, so beside them the prover gets one of so many shares.
+const SHARES_OF_MEMORY: u64 = 4;
 /// The walks, the invariants and the state equation each keep the net in tables of their own.
 const BYTES_PER_NODE: usize = 400;
 const BYTES_PER_ARC: usize = 200;
@@ -87,7 +90,9 @@ impl<'a> Prover<'a> {
     }
 
     fn take_turn(&self, attempt: &mut Attempt<'a>, allowance: u64) -> Limited<()> {
-        let (flow, budget) = (self.flow, self.budget);
+        let (flow, limits) = (self.flow, &self.budget.limits);
+        let shares = if limits.engine == Engine::Structural { 1 } else { SHARES_OF_MEMORY };
+        let budget = &self.budget.with_room(limits.max_memory / shares);
         budget.begin(Phase::Invariants, None);
         attempt.find_safe_coordinates(flow, SHARES_FOR_SAFETY * allowance, budget)?;
         if !attempt.has_safe_coordinates {

@@ -8,7 +8,7 @@
 //! ```
 
 use super::{GuardSearch, Outcome, Proof, Purpose, Sample};
-use crate::limits::{Lease, Limit, Limited, Stop};
+use crate::limits::{Engine, Lease, Limit, Limited, Stop};
 use crate::region::behaviour::{EnclosedThreat, Minimum, Preference, WeightedState};
 use crate::region::coordinates::{Direction, Point, TOO_LARGE, difference, direction_of, dot, gcd};
 use crate::region::guard::Candidate;
@@ -41,6 +41,8 @@ struct RowOf<S> {
 struct GuardProgram<'a, S> {
     program: Program<'a, RowOf<S>>,
     aims: Vec<Point>,
+    /// What the state of a row takes on the heap. On diagrams it is a whole marking.
+    bytes_of_state: usize,
     /// For the rows that were added since the start.
     lease: Lease,
 }
@@ -65,7 +67,8 @@ impl<'a, B: Behaviour> GuardSearch<'a, B> {
     ) -> Limited<Outcome<B::State>> {
         let budget = self.behaviour.budget();
         let program = Program::new(&self.coordinates.costs, budget);
-        let mut lp = GuardProgram { program, aims: vec![point], lease: budget.lease(0)? };
+        let bytes_of_state = if B::ENGINE == Engine::Symbolic { size_of::<u64>() * self.ranges.len() } else { 0 };
+        let mut lp = GuardProgram { program, aims: vec![point], bytes_of_state, lease: budget.lease(0)? };
         for sample in &self.samples {
             lp.add_state(sample)?;
         }
@@ -152,7 +155,7 @@ impl<S: Clone> GuardProgram<'_, S> {
     }
 
     fn add_row(&mut self, row: Row<RowOf<S>>) -> Limited<()> {
-        self.lease.grow(size_of_val(&row.terms[..]))?;
+        self.lease.grow(size_of_val(&row.terms[..]) + self.bytes_of_state)?;
         self.program.rows.push(row);
         Ok(())
     }

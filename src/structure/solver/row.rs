@@ -92,6 +92,9 @@ impl TableauRow {
         self.scale = narrow(reduced(scale))?;
         self.sum = reduced(sum);
         self.terms.clear();
+        if self.terms.capacity() > 2 * wide.len() {
+            self.terms = Vec::new();
+        }
         self.terms.reserve_exact(wide.len());
         for (variable, factor) in wide {
             self.terms.push(RowTerm { variable, factor: narrow(reduced(factor))? });

@@ -14,8 +14,8 @@ use crate::structure::work::{TOO_LARGE, Work};
 
 /// After so many pivots for each row, one call turns to Bland's rule, which is slower but cannot cycle.
 const PIVOTS_PER_ROW_BEFORE_BLAND: usize = 4;
-/// A term in its row, with room to spare, and its entry in a column.
-const BYTES_PER_TERM: usize = 2 * size_of::<RowTerm>() + 2 * size_of::<u32>();
+/// A term in its row, the gap that the row leaves when it moves, and up to two entries in columns with room to spare.
+const BYTES_PER_TERM: usize = 2 * size_of::<RowTerm>() + 4 * size_of::<u32>();
 const BYTES_PER_VARIABLE: usize = 2 * (size_of::<Column>() + size_of::<TableauRow>());
 /// What changing a row costs beside its terms.
 const WORK_PER_ROW: usize = 16;
@@ -40,6 +40,8 @@ pub(in crate::structure) struct Tableau {
     suspects: Vec<u32>,
     is_suspect: Vec<bool>,
     terms: usize,
+    /// Since the mentions were last listed anew.
+    new_mentions: usize,
     lease: Lease,
 }
 
@@ -51,18 +53,6 @@ pub(in crate::structure) type Farkas = Vec<(Variable, i128)>;
 pub(in crate::structure) struct Value {
     pub numerator: i128,
     pub denominator: i128,
-}
-
-impl Column {
-    /// A term may cancel and come back any number of times, so repeats are dropped before they outnumber the `rows`.
-    #[inline]
-    fn mention(&mut self, row: u32, rows: usize) {
-        if self.mentions.len() > 2 * rows {
-            self.mentions.sort_unstable();
-            self.mentions.dedup();
-        }
-        self.mentions.push(row);
-    }
 }
 
 impl Value {
@@ -88,6 +78,7 @@ impl Tableau {
             suspects: Vec::new(),
             is_suspect: Vec::new(),
             terms: 0,
+            new_mentions: 0,
             lease,
         })
     }
@@ -102,6 +93,7 @@ impl Tableau {
             suspects,
             is_suspect,
             terms: self.terms,
+            new_mentions: self.new_mentions,
             lease,
         })
     }
@@ -295,8 +287,10 @@ impl Tableau {
             let row = &mut self.rows[other as usize];
             work.spend(WORK_PER_ROW + row.terms.len() + source.terms.len())?;
             self.terms -= row.terms.len();
-            let rows = self.is_suspect.len();
-            row.substitute(&source, old, |variable| self.columns[variable].mention(other, rows))?;
+            row.substitute(&source, old, |variable| {
+                self.columns[variable].mentions.push(other);
+                self.new_mentions += 1;
+            })?;
             self.terms += row.terms.len();
             self.suspect(other);
             self.charge()?;
@@ -308,7 +302,23 @@ impl Tableau {
         self.columns[entering].row = Some(number);
         self.rows[number as usize] = source;
         self.suspect(number);
+        if self.new_mentions > self.terms + self.columns.len() {
+            self.list_mentions();
+        }
         Ok(())
+    }
+
+    /// Terms cancel and come back, so without this the columns would outgrow the rows.
+    fn list_mentions(&mut self) {
+        for column in &mut self.columns {
+            column.mentions = Vec::new();
+        }
+        for (number, row) in (0..).zip(&self.rows) {
+            for term in &row.terms {
+                self.columns[term.variable].mentions.push(number);
+            }
+        }
+        self.new_mentions = 0;
     }
 
     fn move_to(&mut self, variable: Variable, value: i128, work: &Work<'_>) -> Limited<()> {
