@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::record::{NetKey, Record};
+use crate::classify::{Class, Verdict};
+use crate::model::Mode;
 
 /// How much of the baseline's corpus a run went through.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -18,7 +20,7 @@ struct Fact {
     value: Option<String>,
 }
 
-/// One line for each net that is new, is gone, or changed in class or counts.
+/// One line for each net that is new, is gone, or changed in class or counts, or if it is unbounded in a verdict.
 pub fn changes(baseline: &[Record], records: &[Record], coverage: Coverage) -> Vec<String> {
     let mut unmatched: BTreeMap<NetKey, &Record> = baseline.iter().map(|record| (key(record), record)).collect();
     let mut lines = Vec::new();
@@ -42,7 +44,7 @@ fn key(record: &Record) -> NetKey {
     NetKey { file: record.file.trim_start_matches("./").to_owned(), net: record.net.clone() }
 }
 
-/// A count that only one of the runs computed is no change.
+/// A count or verdict that only one of the runs computed is no change.
 fn changed_facts(old: &Record, new: &Record) -> Vec<String> {
     let mut changed = Vec::new();
     for (before, after) in facts(old).into_iter().zip(facts(new)) {
@@ -56,9 +58,14 @@ fn changed_facts(old: &Record, new: &Record) -> Vec<String> {
     changed
 }
 
-fn facts(record: &Record) -> [Fact; 7] {
+fn facts(record: &Record) -> Vec<Fact> {
     let size = |size: Option<usize>| size.map(|size| size.to_string());
-    [
+    // The class of any other net tells its verdicts.
+    let verdict = |(mode, &verdict): (&Mode, &Verdict)| {
+        let is_news = record.class == Class::Unbounded && verdict != Verdict::Unknown;
+        Fact { name: mode.word(), value: is_news.then(|| verdict.to_string()) }
+    };
+    let mut facts = vec![
         Fact { name: "class", value: Some(record.class.to_string()) },
         Fact { name: "places", value: size(record.places) },
         Fact { name: "transitions", value: size(record.transitions) },
@@ -66,5 +73,7 @@ fn facts(record: &Record) -> [Fact; 7] {
         Fact { name: "states", value: record.states.clone() },
         Fact { name: "edges", value: record.edges.clone() },
         Fact { name: "bound", value: record.bound.clone() },
-    ]
+    ];
+    facts.extend(Mode::ALL.iter().zip(record.verdicts.all()).map(verdict));
+    facts
 }

@@ -40,7 +40,7 @@ pub struct Record {
     /// The most tokens in one place.
     #[schemars(pattern(r"^[0-9]+$"))]
     pub bound: Option<String>,
-    /// `explicit` or `symbolic` if that explored the whole net; else `structural` if that gave a verdict or the pump.
+    /// `explicit` or `symbolic` if that explored the whole net or found its pump; else `structural` if that gave a verdict or the pump.
     #[serde(default)]
     pub engine: Option<String>,
     /// What each yes or no rests on.

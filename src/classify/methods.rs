@@ -118,7 +118,8 @@ pub(super) fn by_structure_when_unbounded(subject: &mut Subject<'_>, findings: &
     {
         structural::decide(flow, facts, budget, findings)?;
     }
-    Err(Obstacle::NoCriterionWhenUnbounded.into())
+    let may_auto_do_more = budget.limits.engine != Engine::Auto && is_open(findings);
+    Err(if may_auto_do_more { Obstacle::UnboundedForOneEngine } else { Obstacle::NoCriterionWhenUnbounded }.into())
 }
 
 /// The criteria on a decision diagram of the states. They decide split only for a net without concurrency.

@@ -27,7 +27,7 @@ pub struct Arguments {
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum WantedMode {
-    /// The strongest mode that holds: the net's class
+    /// The strongest mode that is known to hold: for a bounded net, its class
     Auto,
     /// One reverse per action undoes every step; forward and reverse never fire together
     Direct,

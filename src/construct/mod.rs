@@ -166,7 +166,7 @@ fn build(recipe: Recipe, net: &Net, flow: &Flow, explored: &Explored, budget: &B
             Plan::of_mirrors(net.transitions.len(), budget)?
         }
         (Explored::Unbounded(_), Recipe::Guarded(_)) => return Err(Obstacle::NoProofOfWhole.into()),
-        (Explored::Unbounded(_), _) => return Err(Obstacle::ConstructionNeedsListing.into()),
+        (Explored::Unbounded(_), _) => return Err(Obstacle::ConstructionNeedsBound.into()),
         (Explored::Stopped { stop, .. }, _) => return Err(Stop::clone(stop).into()),
     };
     assemble(net, &plan, budget)

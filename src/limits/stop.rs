@@ -46,8 +46,14 @@ pub(crate) enum Obstacle {
         "the structural engine lists no states, and no proof gives the answer; --engine auto tries the other engines too"
     )]
     StructureListsNothing,
-    #[error("the mode holds, but the net is unbounded, and no proof covers all of it at once")]
+    #[error(
+        "the mode holds for each independent part of this unbounded net, but no one proof covers them all; reverse each part as a net of its own"
+    )]
     NoProofOfWhole,
+    #[error("the net is unbounded, and this engine decides no more; --engine auto tries the others too")]
+    UnboundedForOneEngine,
+    #[error("this construction needs a bounded net")]
+    ConstructionNeedsBound,
     #[error("this construction needs the explicit engine")]
     ConstructionNeedsListing,
     #[error("the largest step is not known")]
@@ -62,7 +68,9 @@ pub(crate) enum Obstacle {
     StepLeavesGraph,
     #[error("a face that seemed free of threats has no guard")]
     FaceWithoutGuard,
-    #[error("the original net is unbounded, and no structural proof covers all its states; --depth N checks the first")]
+    #[error(
+        "the original net is unbounded, so its states cannot all be checked; `unfire verify --depth N` checks those near the start"
+    )]
     UnboundedOriginal,
     #[error("whether a reverse may fire depends on whether {marking} is reachable, which is not known")]
     ReachabilityUnknown { marking: String },

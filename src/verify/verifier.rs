@@ -169,15 +169,15 @@ impl<'a> Verifier<'a> {
     /// `None` unless some mode holds, or all fail.
     fn answers(&self, roles: &PlaceRoles, facts: &Facts) -> Limited<Option<Answers>> {
         let (pairing, budget) = (&self.pairing, self.budget);
-        if !stateless::has_mixed_core(pairing, roles, facts)? {
+        // Until mixed is proved, the states may still come first, and give a failure a shortest run.
+        if facts.mirrors.is_none() {
             return Ok(None);
         }
-        let to_double = facts.double_enabling.as_ref().map_or(&[][..], |enabling| &enabling.state.run);
         let mut answers = Answers::new();
         for mode in [Mode::Direct, Mode::Mixed, Mode::Set] {
             if stateless::holds(pairing, roles, facts, mode, budget)? {
                 answers.push((mode, None));
-            } else if let Some(failure) = pairs::failure(pairing, mode, to_double, budget)? {
+            } else if let Some(failure) = pairs::failure(pairing, mode, facts, budget)? {
                 answers.push((mode, Some(failure)));
             }
         }

@@ -55,7 +55,7 @@ const ARGUMENTS: &[(Basis, &str)] = &[
     ),
     (
         Basis::Descent,
-        "the states are just the solutions of the state equation that meet some cuts, and each reverse leads to one",
+        "the states are just the solutions of the state equation under linear invariants, and each reverse leads to one",
     ),
     (Basis::BoundedSteps, "mixed holds, and invariants bound the size of steps"),
     (Basis::Product, "the net falls into independent parts, and the mode holds for each"),

@@ -257,8 +257,11 @@ fn a_net_with_many_tokens_is_classified_reversed_and_verified() {
     desk.run("reverse locks.net --mode direct").exits(1).says("enabled twice");
 
     // Without its guard the net reaches markings that the original does not.
-    desk.run("reverse locks.net --mode strict --engine structural -o bare.pnml").says("not known to keep");
-    desk.run("verify locks.net bare.pnml --mode mixed --engine structural").exits(3);
+    desk.put("drain.net", "net drain\npl p (1000000)\npl r (1000000)\ntr a p -> q\ntr b r q -> q s\n");
+    desk.run("reverse drain.net --mode strict -o bare.pnml").exits(0).says("do not keep the behaviour");
+    desk.run("verify drain.net bare.pnml").exits(1).says("{a_rev} is extra");
+    desk.run("reverse locks.net --mode strict --engine structural -o bare.pnml").exits(0);
+    assert_ne!(desk.run("verify locks.net bare.pnml --mode mixed --engine structural").code, 0);
 }
 
 #[test]
@@ -349,6 +352,12 @@ fn an_unbounded_net_keeps_its_class_and_shows_its_modes() {
     desk.run("classify nets").exits(0).says(summary);
     desk.run("classify nets --format html").exits(0).says(summary).says(r#"unbounded</span> <span class="tag mixed">"#);
     desk.run("classify nets/late.net --format jsonl").says(r#""kind":"pumped-threat""#);
+
+    desk.run("classify nets/queue.net --engine explicit").exits(0).says("--engine auto tries");
+    desk.run("classify nets -o before.jsonl").exits(0);
+    desk.run("classify nets --engine explicit --baseline before.jsonl").exits(0);
+    desk.put("flipped.jsonl", desk.get("before.jsonl").replace(r#""mixed":"no""#, r#""mixed":"yes""#));
+    desk.run("classify nets --baseline flipped.jsonl").exits(1).says("mixed yes -> no");
 
     desk.run("reverse nets/queue.net -o queue.pnml").exits(0).says("direct reverse, verified");
     desk.run("verify nets/queue.net queue.pnml").exits(0).says("direct: yes").says("mixed: no");

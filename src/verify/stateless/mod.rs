@@ -39,7 +39,7 @@ pub(super) fn holds(
 
 /// Whether the net would be the mixed reverse without its mutexes: it has each guard of the proof, no other place
 /// than cuts, and no reverse of a dead action that could fire.
-pub(super) fn has_mixed_core(pairing: &Pairing<'_>, roles: &PlaceRoles, facts: &Facts) -> Limited<bool> {
+fn has_mixed_core(pairing: &Pairing<'_>, roles: &PlaceRoles, facts: &Facts) -> Limited<bool> {
     let Some(Mirrors { cuts, dead, .. }) = &facts.mirrors else { return Ok(false) };
     let of_live = |place: &AffineForm| {
         let effects = place.effects.iter().filter(|&(action, _)| !dead[action]).collect();

@@ -1,12 +1,14 @@
-//! Looking for a failure among steps of two, on a walk through both nets. The markings may be of any size, where the
+//! Looking for a failure among steps of one or two, on a walk through both nets. The markings may be of any size, where the
 //! literal check would drown in large steps. Finding none proves nothing.
 
 use fastrand::Rng;
 
+use crate::evidence::proof::Cut;
 use crate::evidence::{Deviation, Failure};
 use crate::limits::{Budget, Limited};
 use crate::model::{ActionIx, Marking, Mode, Run, Step};
 use crate::verify::Pairing;
+use crate::verify::structure::{CheckedCut, Facts, sum_of_products};
 
 /// The walk ends after so many firings, or once it has looked at so many places and actions: a fraction of a second.
 const LONGEST_WALK: usize = 2000;
@@ -22,11 +24,12 @@ struct PairedState {
     run: Run,
 }
 
-/// Each action must have one reverse, and all arcs must be ordinary. The walk starts with the run `lead`.
+/// Each action must have one reverse, and all arcs must be ordinary. The walk starts where the facts have an
+/// action enabled twice.
 pub(in crate::verify) fn failure(
     pairing: &Pairing<'_>,
     mode: Mode,
-    lead: &[ActionIx],
+    facts: &Facts,
     budget: &Budget,
 ) -> Limited<Option<Failure>> {
     let actions = &pairing.original.actions;
@@ -36,14 +39,19 @@ pub(in crate::verify) fn failure(
         reversed: pairing.reversed.initial.clone(),
         run: Run::new(),
     };
-    for &action in lead {
+    for &action in facts.double_enabling.iter().flat_map(|enabling| &enabling.state.run) {
         if here.fire(pairing, action).is_none() {
             return Ok(None);
         }
     }
-    let effort_per_state = actions.len() + ACTIONS_PER_STATE.pow(2) * (here.reversed.len() + here.run.len());
+    let cuts = facts.mirrors.as_ref().map_or(&[][..], |mirrors| &mirrors.cuts);
+    let effort_per_state =
+        (2 + 2 * cuts.len()) * actions.len() + ACTIONS_PER_STATE.pow(2) * (here.reversed.len() + here.run.len());
     for _ in 0..LONGEST_WALK.min(1 + EFFORT / effort_per_state) {
         budget.tick()?;
+        if let Some(reverse) = here.reverse_out_of_states(pairing, cuts)? {
+            return Ok(Some(Deviation::Extra(Step::single(reverse, 1)).after(here.run)));
+        }
         let mut enabled: Vec<ActionIx> =
             actions.keys().filter(|&action| actions[action].is_enabled(&here.original)).collect();
         random.shuffle(&mut enabled);
@@ -66,7 +74,29 @@ fn step_of(a: ActionIx, b: ActionIx) -> Step {
 }
 
 impl PairedState {
-    /// After `None` the position is of no use.
+    /// A reverse that is enabled, although its action cannot have led here: a place or a cut would have been negative.
+    fn reverse_out_of_states(&self, pairing: &Pairing<'_>, cuts: &[CheckedCut]) -> Limited<Option<ActionIx>> {
+        let sum = |cut: &Cut| {
+            sum_of_products(cut.weights.iter().map(|(place, weight)| (weight, self.original[place].into())))
+        };
+        let sums: Vec<i128> = cuts.iter().map(|checked| sum(&checked.cut)).collect::<Limited<_>>()?;
+        for (action, copies) in pairing.original.actions.iter().zip(&pairing.reverses) {
+            if !pairing.reversed.actions[copies[0]].is_enabled(&self.reversed) {
+                continue;
+            }
+            let mut is_possible = action.post.fits_in(&self.original);
+            for (CheckedCut { cut, .. }, &sum) in cuts.iter().zip(&sums) {
+                let undone = action.effect.iter().map(|(place, change)| (cut.weights.get(place), -change));
+                is_possible &= sum_of_products(undone.chain([(1, sum)]))? >= cut.least;
+            }
+            if !is_possible {
+                return Ok(Some(copies[0]));
+            }
+        }
+        Ok(None)
+    }
+
+    /// After `None` the state is of no use.
     fn fire(&mut self, pairing: &Pairing<'_>, action: ActionIx) -> Option<()> {
         pairing.original.actions[action].fire_in_place(&mut self.original)?;
         pairing.reversed.actions[pairing.forward[action]].fire_in_place(&mut self.reversed)?;
