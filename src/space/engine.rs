@@ -67,6 +67,9 @@ const SPARSE_STATES_PER_PLACE: usize = 2;
 /// gives its counts too.
 const HALVES_BEFORE_STRUCTURE: [usize; 3] = [1, 4, 8];
 
+/// A net that took a proof mostly has too many tokens for any order, so counting it is given up sooner.
+const ORDERS_AFTER_PROOF: usize = 2;
+
 pub fn explore(net: &Net, flow: &Flow, budget: &Budget) -> Explored {
     Race::new(net, flow, budget).into_explored()
 }
@@ -96,6 +99,8 @@ pub struct Race<'a> {
     schedule: &'static [Turn],
     /// The halves of turns that have been taken.
     halves: usize,
+    /// The most variable orders that get more than their first turn.
+    orders_in_later_turns: usize,
     /// Made in the first half, and `None` again once listing has given up.
     explorer: Option<Explorer>,
     /// Made on the first turn of the diagrams.
@@ -114,7 +119,18 @@ impl<'a> Race<'a> {
             _ => EXPLICIT,
         };
         let setback = schedule.is_empty().then_some(Obstacle::StructureListsNothing.into());
-        Self { net, flow, budget, schedule, halves: 0, explorer: None, portfolio: None, setback, outcome: None }
+        Self {
+            net,
+            flow,
+            budget,
+            schedule,
+            halves: 0,
+            orders_in_later_turns: usize::MAX,
+            explorer: None,
+            portfolio: None,
+            setback,
+            outcome: None,
+        }
     }
 
     pub fn outcome(&self) -> Option<&Explored> {
@@ -151,6 +167,9 @@ impl<'a> Race<'a> {
     /// Gives up after a fixed amount of work, counted from the start of the race.
     pub fn finish_cheaply(&mut self) -> &Explored {
         let limits = &self.budget.limits;
+        if self.halves > 0 {
+            self.orders_in_later_turns = ORDERS_AFTER_PROOF;
+        }
         self.schedule = match limits.engine {
             Engine::Structural => &[],
             Engine::Explicit => CHEAP_EXPLICIT,
@@ -228,6 +247,9 @@ impl<'a> Race<'a> {
             self.portfolio = self.survive(portfolio)?;
         }
         let Some(portfolio) = &mut self.portfolio else { return Ok(None) };
+        if self.halves > 1 {
+            portfolio.keep_first(self.orders_in_later_turns);
+        }
         let outcome = portfolio.attempt(work, self.budget);
         Ok(self.survive(outcome)?.flatten())
     }

@@ -44,6 +44,11 @@ impl<'a> Portfolio<'a> {
         Self { flow, orders, stop: None }
     }
 
+    /// Strikes off all but so many of the most promising orders.
+    pub fn keep_first(&mut self, count: usize) {
+        self.orders.truncate(count);
+    }
+
     /// Gives each of the first orders `work` node operations. The first in the list to finish wins.
     pub fn attempt(&mut self, work: u64, budget: &Budget) -> Limited<Option<SymbolicSpace>> {
         budget.tick()?;
