@@ -20,7 +20,7 @@ pub(crate) use subject::{Material, Subject};
 
 use crate::error::Result;
 use crate::evidence::{Counts, Size};
-use crate::limits::{Budget, Limited, Limits, with_stack};
+use crate::limits::{Budget, Defect, Limited, Limits, with_stack};
 use crate::model::{Flow, Mode, Net, require_supported};
 use crate::space::{explore, lease_net};
 use crate::structure::Goal;
@@ -122,6 +122,10 @@ fn classify_and_count(net: &Net, counting: Counting, patience: Patience, budget:
         None => subject.count(counting)?,
         counts => counts,
     };
+    // Counting must not find a pump in a net that was proved bounded.
+    if findings.is_settled() && subject.pump().is_some() {
+        return Err(Defect::BoundsDisagree.into());
+    }
     findings.into_classification(net, counts, subject.engine())
 }
 
