@@ -164,6 +164,10 @@ impl Classification {
         self.grounds[mode as usize]
     }
 
+    pub(super) fn is_structural(&self, mode: Mode) -> bool {
+        self.grounds(mode).is_some_and(|grounds| grounds.engine == Some(Engine::Structural))
+    }
+
     pub(crate) fn refutation(&self, mode: Mode) -> Option<&WordedWitness> {
         self.witnesses.iter().find(|witness| witness.refutes.contains(&mode))
     }

@@ -65,10 +65,7 @@ impl Findings {
 
     /// Whether no further method is needed: the net is bounded and has its class, or a proof gives the wanted mode.
     pub fn is_settled(&self) -> bool {
-        let is_proved = |mode: Mode| {
-            self.verdict(mode) == Verdict::Yes
-                && self.known.grounds(mode).is_some_and(|grounds| grounds.engine == Some(Engine::Structural))
-        };
+        let is_proved = |mode: Mode| self.verdict(mode) == Verdict::Yes && self.known.is_structural(mode);
         self.known.class() <= Class::PtrNeeded || self.wanted.is_some_and(|mode| !mode.has_copies() && is_proved(mode))
     }
 
@@ -118,18 +115,13 @@ impl Findings {
 
     /// The witness must have been checked.
     pub fn fails(&mut self, mode: Mode, grounds: Grounds, witness: Witness) -> Limited<()> {
-        self.keep(witness, [mode].into_iter())?;
-        self.record(mode, Verdict::No, grounds)
+        self.all_fail(&[(mode, grounds)], witness)
     }
 
     /// For a bounded net, where the stronger modes fail too. The witness must have been checked.
     pub fn fails_with_stronger(&mut self, mode: Mode, grounds: Grounds, witness: Witness) -> Limited<()> {
-        self.keep(witness, mode.stronger().chain([mode]))?;
-        self.record(mode, Verdict::No, grounds)?;
-        for stronger in mode.stronger() {
-            self.record(stronger, Verdict::No, grounds.implied())?;
-        }
-        Ok(())
+        let stronger = mode.stronger().map(|stronger| (stronger, grounds.implied()));
+        self.all_fail(&stronger.chain([(mode, grounds)]).collect::<Vec<_>>(), witness)
     }
 
     /// The pump must have been checked.
@@ -178,9 +170,8 @@ impl Findings {
         classification.limit = stop.map(Stop::into_limit).transpose()?;
         classification.reason = classification.limit.as_ref().map(ToString::to_string);
         classification.counts = counts;
-        let is_structural =
-            |mode: Mode| classification.grounds(mode).is_some_and(|grounds| grounds.engine == Some(Engine::Structural));
-        classification.engine = engine.or(Mode::ALL.iter().copied().any(is_structural).then_some(Engine::Structural));
+        let has_structural_verdict = Mode::ALL.iter().any(|&mode| classification.is_structural(mode));
+        classification.engine = engine.or(has_structural_verdict.then_some(Engine::Structural));
         Ok(classification)
     }
 

@@ -9,7 +9,7 @@ use crate::limits::{Budget, Limited, Stop};
 use crate::model::{ActionIx, ByAction, Flow, Map, Net, PlaceIx, Role, filled};
 use crate::region::Region;
 
-const TOO_HEAVY: Stop = Stop::overflow("a weight or token count of an added place");
+pub(super) const TOO_HEAVY: Stop = Stop::overflow("a weight or token count of an added place");
 
 /// A planned reverse, and the transition that it became.
 #[derive(Clone, Copy)]

@@ -1,13 +1,12 @@
 //! Planning direct, mixed and set reverses from a structural proof, without any states.
 
+use super::assemble::TOO_HEAVY;
 use super::plan::Plan;
-use crate::limits::{Budget, Limited, Obstacle, Stop};
+use crate::limits::{Budget, Limited, Obstacle};
 use crate::model::{Flow, Mode};
 use crate::region::Region;
 use crate::space::Concurrency;
 use crate::verify::structure::{AffineForm, Facts, Partners};
-
-const TOO_HEAVY: Stop = Stop::overflow("a weight or token count of an added place");
 
 /// Whether the facts are enough for [`plan`].
 pub(super) fn suffice(facts: &Facts, flow: &Flow, mode: Mode, budget: &Budget) -> Limited<bool> {

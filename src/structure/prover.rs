@@ -251,6 +251,9 @@ impl<'a> Attempt<'a> {
     fn settle_double_enabling(&mut self, flow: &Flow, allowance: u64, budget: &Budget) -> Limited<()> {
         let Self { invariants, unfired, proof, walker, has_safe_coordinates, .. } = self;
         let outcome = self.stages.doubles.run(allowance, budget, |work| {
+            if walker.seen.double_enabling.is_some() {
+                return Ok(());
+            }
             let fit_once = |tokens: &Tokens| {
                 tokens
                     .iter()
@@ -263,7 +266,7 @@ impl<'a> Attempt<'a> {
             };
             let mut claims: Vec<Tokens> =
                 flow.actions.keys().filter(is_open).filter_map(|a| flow.actions[a].pre.times(2)).collect();
-            if walker.seen.double_enabling.is_some() || claims.is_empty() {
+            if claims.is_empty() {
                 return Ok(());
             }
             // One proof holds all claims, so those about safety are made again.

@@ -140,7 +140,11 @@ rules! {
     };
     bounds_must_exceed_the_sum: SumIsExceeded => |rule| {
         assert_descent_rejected(rule, |analysis| multipliers(analysis).clear());
-        assert_descent_rejected(rule, |analysis| multipliers(analysis).iter_mut().for_each(|(_, factor)| *factor = -*factor));
+        assert_descent_rejected(rule, |analysis| {
+            for (_, factor) in multipliers(analysis) {
+                *factor = -*factor;
+            }
+        });
         assert_descent_rejected(rule, |analysis| {
             analysis.steps.iter_mut().find(|step| matches!(step.argument, Argument::Farkas(_))).unwrap().case.clear();
         });

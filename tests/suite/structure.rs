@@ -151,7 +151,9 @@ fn assert_is_threat(net: &Net, action: usize, threat: &[u64]) {
         for arc in arcs(ArcKind::Input) {
             next[arc.place] = next[arc.place].checked_sub(arc.weight)?;
         }
-        arcs(ArcKind::Output).for_each(|arc| next[arc.place] += arc.weight);
+        for arc in arcs(ArcKind::Output) {
+            next[arc.place] += arc.weight;
+        }
         Some(next)
     };
     let mut states: Vec<Vec<u64>> = vec![net.places().iter().map(|place| place.tokens).collect()];
