@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Mutex, PoisonError, mpsc};
-use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
@@ -16,12 +15,13 @@ use crate::limits::{Budget, Cores, Limits, STACK};
 const MOST_WORKERS: usize = 256;
 /// Half of a modest machine, for a system that does not say how much it has.
 const ASSUMED_SHARE: u64 = 8 << 30;
-const REDRAW_INTERVAL: Duration = Duration::from_millis(500);
 
 pub struct Pool {
     pub limits: Limits,
     /// No more nets run at once than fit into half of the memory at their limit.
     pub is_cautious: bool,
+    /// Its owner draws it, and keeps the phase in its prefix.
+    pub bar: ProgressBar,
 }
 
 /// What takes the results, on the calling thread.
@@ -56,7 +56,7 @@ impl Pool {
         job: impl Fn(Input, &Budget) -> T + Sync,
         sink: &mut impl Sink<T>,
     ) -> Result<()> {
-        let bar = progress_bar(inputs.len());
+        let bar = self.show_files(inputs.len());
         let members = inputs.into_iter().flat_map(|input| {
             let members = unpack(input);
             bar.inc_length(members.len() as u64 - 1);
@@ -78,16 +78,29 @@ impl Pool {
             cores.release(1);
         };
 
-        let outcome = std::thread::scope(|scope| {
+        std::thread::scope(|scope| {
             let (sender, receiver) = mpsc::channel();
             for sender in std::iter::repeat_n(sender, workers) {
                 let worker = std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, || work(sender));
                 worker.map_err(|error| Error::io("a worker thread", error))?;
             }
-            deliver_in_order(receiver, &bar, sink)
-        });
-        bar.finish_and_clear();
-        outcome
+            deliver_in_order(receiver, bar, sink)
+        })
+    }
+
+    /// The phase is that of the latest net, so it is shown only while nets come one at a time.
+    fn show_files(&self, files: usize) -> &ProgressBar {
+        let template = match self.workers() {
+            1 => "{bar:30} {pos}/{len} {elapsed} {prefix}: {wide_msg}",
+            _ => "{bar:30} {pos}/{len} {elapsed} {wide_msg}",
+        };
+        if files > 1
+            && let Ok(style) = ProgressStyle::with_template(template)
+        {
+            self.bar.set_style(style);
+        }
+        self.bar.set_length(files as u64);
+        &self.bar
     }
 
     fn workers(&self) -> usize {
@@ -112,23 +125,11 @@ fn deliver_in_order<T>(
         sink.ready(&result)?;
         waiting.insert(position, result);
         while let Some(result) = waiting.remove(&next) {
-            bar.suspend(|| sink.next(result))?;
+            sink.next(result)?;
             next += 1;
         }
     }
     Ok(())
-}
-
-/// It draws only on a terminal.
-fn progress_bar(inputs: usize) -> ProgressBar {
-    let bar = if inputs > 1 { ProgressBar::new(inputs as u64) } else { ProgressBar::hidden() };
-    if let Ok(style) = ProgressStyle::with_template("{bar:30} {pos}/{len} {elapsed} {wide_msg}") {
-        bar.set_style(style);
-    }
-    if !bar.is_hidden() {
-        bar.enable_steady_tick(REDRAW_INTERVAL);
-    }
-    bar
 }
 
 /// Half of the machine's memory, or of its control group's, where the system says.

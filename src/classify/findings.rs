@@ -3,7 +3,7 @@
 use super::{Class, Classification, Verdict, WordedWitness};
 use crate::evidence::proof::Cut;
 use crate::evidence::{Basis, Counts, Pump, Witness};
-use crate::limits::{Budget, Defect, Engine, Lease, Limited, Stop};
+use crate::limits::{Budget, Defect, Engine, Lease, Limited, Phase, Stop};
 use crate::model::{Mode, Net};
 use crate::wording;
 
@@ -25,8 +25,9 @@ pub(super) struct Findings {
     known: Classification,
     /// Each with the modes that it was the first to rule out.
     witnesses: Vec<(Witness, Vec<Mode>)>,
-    /// The first thing that kept a method from its end.
-    stop: Option<Stop>,
+    /// The first thing that kept a method from its end, and the phase in which it did.
+    stop: Option<(Stop, Phase)>,
+    budget: Budget,
     /// The most tokens in one place that invariants allow.
     bound: Option<i128>,
     /// The mode that is to be built, if one was asked for.
@@ -52,6 +53,7 @@ impl Findings {
             known: Classification::open(),
             witnesses: Vec::new(),
             stop: None,
+            budget: budget.clone(),
             bound: None,
             wanted,
             bytes_per_firing: BYTES_PER_FIRING + COPIES_OF_ID * longest_id,
@@ -139,14 +141,14 @@ impl Findings {
     /// The value, or else `None` after noting why there is none. Only a defect is passed on.
     pub fn note<T>(&mut self, outcome: Limited<T>) -> Limited<Option<T>> {
         if let Err(stop) = &outcome {
-            self.stop.get_or_insert_with(|| stop.clone());
+            self.stop.get_or_insert_with(|| (stop.clone(), self.budget.progress().phase));
         }
         Stop::optional(outcome)
     }
 
     /// For a method that tries again what another had to leave open.
     pub fn take_stop(&mut self) -> Option<Stop> {
-        self.stop.take()
+        self.stop.take().map(|(stop, _)| stop)
     }
 
     /// Adds the counts, and puts the witnesses into words.
@@ -167,8 +169,11 @@ impl Findings {
         }
         let is_open = |&mode: &Mode| classification.verdict(mode) == Verdict::Unknown;
         let stop = self.stop.filter(|_| classification.class() == Class::Undecided || Mode::ALL.iter().any(is_open));
-        classification.limit = stop.map(Stop::into_limit).transpose()?;
-        classification.reason = classification.limit.as_ref().map(ToString::to_string);
+        if let Some((stop, phase)) = stop {
+            let limit = stop.into_limit()?;
+            classification.reason = Some(wording::limit(&limit, phase, self.budget.limits.engine));
+            classification.limit = Some(limit);
+        }
         classification.counts = counts;
         let has_structural_verdict = Mode::ALL.iter().any(|&mode| classification.is_structural(mode));
         classification.engine = engine.or(has_structural_verdict.then_some(Engine::Structural));

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::options::{LimitOptions, ModeWithoutCopies, ReadOptions, WriteOptions};
-use super::{Exit, io};
+use super::{Exit, io, terminal};
 use crate::error::Result;
 use crate::export::export_system_within;
 use crate::format::{Content, Format};
@@ -47,7 +47,9 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     let budget = limits.budget();
     let meter = Meter::new(&budget)?;
     let Graph { mut system, markings } = match io::read(&arguments.input, (&arguments.read).into(), &budget)? {
-        Content::Net(net) => graph_of(&net, arguments.semantics_for_net(), &meter, &budget)?,
+        Content::Net(net) => {
+            terminal::with_phase(graph_of(&net, arguments.semantics_for_net(), &meter, &budget), &budget)?
+        }
         Content::System(mut system) => {
             system.set_semantics(arguments.semantics.unwrap_or(system.semantics()));
             Graph { system, markings: Vec::new() }

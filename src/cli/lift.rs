@@ -31,7 +31,7 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     let Content::Net(net) = io::read(&arguments.input, (&arguments.read).into(), &budget)? else {
         return Err(Error::Invalid("this is a transition system, not a net".into()));
     };
-    let lifted = lift_within(&net, &arguments.pair, arguments.mode.into(), &budget)?;
+    let lifted = terminal::with_phase(lift_within(&net, &arguments.pair, arguments.mode.into(), &budget), &budget)?;
     let added = lifted.net.places.len() - net.places.len();
     drop(net);
     io::write_net(&arguments.input, &lifted.net, &arguments.write, &budget)?;

@@ -12,6 +12,7 @@ mod lift;
 mod manual;
 mod merge;
 mod options;
+mod progress;
 mod report;
 mod reverse;
 mod synthesize;
@@ -82,7 +83,7 @@ pub fn run() -> ExitCode {
     let job = || isolated(|| dispatch(&cli));
     // Only analyses need a deep stack, and reading is a tenth faster with the main thread's heap.
     let only_reads = matches!(&cli.command, Command::Info(arguments) if !arguments.states);
-    let outcome = if only_reads { job() } else { with_stack(job) };
+    let outcome = progress::during(&cli.limits.monitor, || if only_reads { job() } else { with_stack(job) });
     ExitCode::from(outcome.unwrap_or_else(|error| terminal::complain(None, &error)))
 }
 

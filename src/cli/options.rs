@@ -5,11 +5,12 @@ use std::time::Duration;
 
 use clap::Args;
 
+use super::progress::LINE;
 use crate::batch::pool::Pool;
 use crate::error::{Error, Result};
 use crate::export::Target;
 use crate::format::{Dialect, Format};
-use crate::limits::{Budget, Engine, Limits};
+use crate::limits::{Budget, Engine, Limits, Monitor};
 use crate::model::Mode;
 use crate::verify::Pair;
 
@@ -31,6 +32,9 @@ pub struct LimitOptions {
     /// How the behaviour is worked out
     #[arg(long, global = true, value_enum, default_value = "auto")]
     engine: Engine,
+    /// All work of the command reports to it.
+    #[arg(skip)]
+    pub monitor: Monitor,
 }
 
 impl LimitOptions {
@@ -42,7 +46,7 @@ impl LimitOptions {
             max_memory: self.max_memory,
             jobs,
             engine: self.engine,
-            ..Limits::default()
+            monitor: self.monitor.clone(),
         }
     }
 
@@ -52,7 +56,7 @@ impl LimitOptions {
     }
 
     pub fn pool(&self) -> Pool {
-        Pool { limits: self.limits(), is_cautious: self.jobs.is_none() }
+        Pool { limits: self.limits(), is_cautious: self.jobs.is_none(), bar: LINE.clone() }
     }
 }
 

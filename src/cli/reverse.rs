@@ -7,7 +7,7 @@ use crate::construct::{Construction, Reversal, ReverseOptions, Sizes, add_mirror
 use crate::error::Result;
 use crate::export::{Target, export_within};
 use crate::format::{Entry, Format, Warning, WarningKind};
-use crate::limits::Budget;
+use crate::limits::{Budget, Phase};
 use crate::model::{Mode, Net};
 
 #[derive(clap::Args)]
@@ -97,6 +97,7 @@ impl Reverser {
     fn write(&self, original: Net, reversed: &Net, note: String, budget: &Budget) -> Result<Product> {
         let had_units = original.has_nupn_data();
         drop(original);
+        budget.begin(Phase::Writing, None);
         let mut exported = export_within(reversed, &self.target, budget)?;
         if had_units && self.target.format == Format::Pnml {
             let message =

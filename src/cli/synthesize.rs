@@ -39,7 +39,7 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
         terminal::warn(&io::name(&arguments.input), &[Warning::new(WarningKind::Ignored, message)]);
     }
 
-    let solution = solve(&system, semantics, &budget)?;
+    let solution = terminal::with_phase(solve(&system, semantics, &budget), &budget)?;
     if system.initial.len() > 1 {
         for &state in &system.initial {
             budget.tick()?;

@@ -3,15 +3,18 @@
 use std::io::{ErrorKind, Write};
 
 use super::Exit;
+use super::progress::LINE;
 use crate::error::{Error, Result};
 use crate::format::Warning;
+use crate::limits::{Budget, Limit};
+use crate::wording;
 
 /// What a shell reports for a death by SIGPIPE.
 const BROKEN_PIPE: i32 = 141;
 
 pub fn print(text: &str) -> Result<()> {
     let mut out = std::io::stdout().lock();
-    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+    match LINE.suspend(|| out.write_all(text.as_bytes()).and_then(|()| out.flush())) {
         // The reader has seen enough, as `head` does.
         Err(error) if error.kind() == ErrorKind::BrokenPipe => std::process::exit(BROKEN_PIPE),
         result => result.map_err(|error| Error::io("standard output", error)),
@@ -25,13 +28,23 @@ pub fn harmless(text: &str) -> String {
 
 /// A line on standard error, if that is open.
 pub fn tell(message: &str) {
-    let _ = writeln!(std::io::stderr(), "{}", harmless(message));
+    let _ = LINE.suspend(|| writeln!(std::io::stderr(), "{}", harmless(message)));
 }
 
 pub fn warn(file: &str, warnings: &[Warning]) {
     for warning in warnings {
         tell(&warning.about(file));
     }
+}
+
+/// Gives a limit on time or memory the phase that it ended.
+pub fn with_phase<T>(outcome: Result<T>, budget: &Budget) -> Result<T> {
+    outcome.map_err(|error| match error {
+        Error::Undecided(limit) => {
+            Limit::Method(wording::limit(&limit, budget.progress().phase, budget.limits.engine)).into()
+        }
+        error => error,
+    })
 }
 
 pub fn describe(file: Option<&str>, error: &Error) -> String {

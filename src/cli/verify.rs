@@ -78,7 +78,13 @@ fn check_modes(original: &Net, reversed: &Net, arguments: &Arguments, budget: &B
             (Ok(None), Some(depth)) => (Exit::Done, format!("no difference up to depth {depth}; this is not a proof")),
             (Ok(None), None) => (Exit::Done, "yes".to_owned()),
             (Ok(Some(failure)), _) => (Exit::No, format!("no: {}", wording::failure(original, reversed, &failure))),
-            (Err(stop), _) => (Exit::Undecided, format!("unknown: {}", stop.into_limit()?)),
+            (Err(stop), _) => (
+                Exit::Undecided,
+                format!(
+                    "unknown: {}",
+                    wording::limit(&stop.into_limit()?, budget.progress().phase, budget.limits.engine)
+                ),
+            ),
         };
         terminal::print(&format!("{mode}: {answer}\n"))?;
         exits.push(exit);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use super::{Cores, Engine, Limit, Limited, Limits, Phase};
+use super::{Cores, Engine, Limit, Limited, Limits, Monitor, Phase, Progress};
 
 /// A look at the clock costs about 30 ns. At this spacing that is lost in the cheapest loops, and the dearest
 /// still end in time.
@@ -21,6 +21,8 @@ pub(crate) struct Budget {
     excused: Arc<AtomicU64>,
     used: Arc<AtomicUsize>,
     cores: Cores,
+    /// This net's own, where the monitor has the latest of any. It stays as it is once time has run out.
+    progress: Monitor,
 }
 
 impl Budget {
@@ -34,7 +36,14 @@ impl Budget {
     /// For one of several nets that are worked on at once.
     pub fn sharing(limits: &Limits, cores: Cores) -> Self {
         let deadline = limits.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        Self { limits: limits.clone(), deadline, excused: Arc::default(), used: Arc::default(), cores }
+        Self {
+            limits: limits.clone(),
+            deadline,
+            excused: Arc::default(),
+            used: Arc::default(),
+            cores,
+            progress: Monitor::default(),
+        }
     }
 
     /// The same memory and cores, with a clock that starts now.
@@ -98,12 +107,21 @@ impl Budget {
 
     /// Tells the monitor that a phase of `total` items starts.
     pub fn begin(&self, phase: Phase, total: Option<usize>) {
+        if self.tick().is_ok() {
+            self.progress.begin(phase, total);
+        }
         self.limits.monitor.begin(phase, total);
     }
 
     /// Tells the monitor that more items of the phase are done.
     pub fn advance(&self, items: usize) {
+        self.progress.advance(items);
         self.limits.monitor.advance(items);
+    }
+
+    /// How far the work on this net has come.
+    pub fn progress(&self) -> Progress {
+        self.progress.progress()
     }
 
     pub fn admit_states(&self, count: usize) -> Limited<()> {

@@ -62,6 +62,10 @@ pub enum Phase {
     Verifying,
     /// Looking for a proof from the net's structure.
     Proving,
+    /// Writing a net as text.
+    Writing,
+    /// Finding places that solve a transition system. The items are steps that must not be enabled.
+    Synthesizing,
 }
 
 impl Monitor {
@@ -105,6 +109,8 @@ impl fmt::Display for Phase {
             Self::Building => "building the reversed net",
             Self::Verifying => "verifying",
             Self::Proving => "looking for a structural proof",
+            Self::Synthesizing => "synthesizing",
+            Self::Writing => "writing the net",
         })
     }
 }

@@ -4,10 +4,12 @@ mod basis;
 pub(crate) mod diff;
 mod failure;
 mod ids;
+mod limit;
 pub(crate) mod system;
 mod witness;
 
 pub(crate) use basis::{argument, cut};
 pub(crate) use failure::failure;
 pub(crate) use ids::{action_id, show_marking, show_tokens};
+pub(crate) use limit::{limit, progress};
 pub(crate) use witness::{pump, refutation, witness};

@@ -11,7 +11,7 @@ const LAYERS: &[(&str, &str)] = &[
     ("error", "limits"),
     ("model", "error limits"),
     ("evidence", "model limits"),
-    ("wording", "evidence model"),
+    ("wording", "evidence model limits"),
     ("space", "evidence model limits"),
     // The verifier imports no prover: nothing of `region`, `structure`, `classify` or `construct`.
     ("verify", "space wording evidence model error limits"),

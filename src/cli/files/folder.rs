@@ -93,7 +93,7 @@ impl Folder<'_> {
     fn produce(&self, entries: Vec<Entry>, base: &Path, log: &mut Log, budget: &Budget) {
         log.lines.extend(entries.iter().flat_map(|entry| &entry.warnings).map(|warning| warning.about(&log.file)));
         let outcome = isolated(|| {
-            let product = self.job.run(entries, budget)?;
+            let product = terminal::with_phase(self.job.run(entries, budget), budget)?;
             self.store(&with_suffix(base, product.format.extension()), &product)?;
             Ok(product)
         });

@@ -70,8 +70,8 @@ impl Files {
         for entry in &entries {
             terminal::warn(&name, &entry.warnings);
         }
-        let product = job.run(entries, budget)?;
-        io::deliver(input, &product.exported, &self.write, &product.budget)?;
+        let product = terminal::with_phase(job.run(entries, budget), budget)?;
+        terminal::with_phase(io::deliver(input, &product.exported, &self.write, &product.budget), &product.budget)?;
         if let Some(note) = product.note {
             terminal::tell(&format!("{name}: {note}"));
         }

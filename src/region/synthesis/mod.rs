@@ -18,7 +18,7 @@ use regions::Regions;
 use separate::separate;
 
 use crate::evidence::system::{InseparableStep, Unsolvable};
-use crate::limits::{Budget, Lease, Limited};
+use crate::limits::{Budget, Lease, Limited, Phase};
 use crate::model::{Semantics, StateIx, TransitionSystem};
 
 /// The places of a net that solves the system, or why there are none.
@@ -27,6 +27,7 @@ pub fn find_places(
     semantics: Semantics,
     budget: &Budget,
 ) -> Limited<Result<Vec<SolutionPlace>, Unsolvable>> {
+    budget.begin(Phase::Synthesizing, None);
     let regions = Regions::new(system, budget)?;
     let families = Families::new(system, budget)?;
     if let Some(states) = families.equal_points(&regions.points.by_state)? {
@@ -34,7 +35,9 @@ pub fn find_places(
     }
     let mut synthesis = Synthesis { regions: &regions, places: Vec::new(), budget, lease: budget.lease(0)? };
     let problems = missing_steps(system, semantics, &mut synthesis.lease, budget)?;
+    budget.begin(Phase::Synthesizing, Some(problems.len()));
     for problem in &problems {
+        budget.advance(1);
         if let Some(inseparable) = synthesis.forbid(problem)? {
             return Ok(Err(Unsolvable::Step(inseparable)));
         }
