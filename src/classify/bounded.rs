@@ -2,10 +2,10 @@
 
 use super::findings::Grounds;
 use super::{Findings, Verdict};
-use crate::evidence::{Basis, Witness};
+use crate::evidence::{Basis, Hull, Witness};
 use crate::limits::{Engine, Limited, Phase};
 use crate::model::{ActionIx, Mode};
-use crate::region::{Behaviour, ExplicitBehaviour, Floor, Purpose, bad_face, guard_actions};
+use crate::region::{Behaviour, Criteria, ExplicitBehaviour, Floor, Purpose, SymbolicCriteria, bad_face};
 
 /// Whether an action occurs twice in some step.
 #[derive(PartialEq, Eq)]
@@ -19,28 +19,28 @@ enum Steps {
 ///
 /// A criterion that reaches a limit is noted, and the others are still tried.
 /// Returns the live actions for which no guards were found, since only they can have a bad face.
-pub(super) fn decide<B: Behaviour>(behaviour: &B, bound: u64, findings: &mut Findings) -> Limited<Vec<ActionIx>> {
-    let grounds = |basis: Basis| Grounds::by(basis, B::ENGINE);
-    behaviour.budget().begin(Phase::Deciding, None);
+pub(super) fn decide<C: Criteria>(criteria: &C, bound: u64, findings: &mut Findings) -> Limited<Vec<ActionIx>> {
+    let grounds = |basis: Basis| Grounds::by(basis, C::ENGINE);
     if bound <= 1 {
         findings.holds_with_weaker(Mode::Direct, grounds(Basis::Safe))?;
         return Ok(Vec::new());
     }
     findings.follow_chain(grounds(Basis::Bounded))?;
 
-    let outcome = refute_direct(behaviour, findings);
+    let outcome = refute_direct(criteria, findings);
     let steps = findings.note(outcome)?.unwrap_or(Steps::Unknown);
 
     // The reverse of a dead action needs no guard, as an empty place blocks it.
-    let is_live = |action: &ActionIx| behaviour.is_live(*action);
-    let Some(threatened) = findings.note(behaviour.threatened())? else {
-        return Ok(behaviour.flow().actions.keys().filter(is_live).collect());
+    let is_live = |action: &ActionIx| criteria.is_live(*action);
+    let Some(threatened) = findings.note(criteria.threatened(Purpose::Deciding))? else {
+        return Ok(ActionIx::all(criteria.actions()).filter(is_live).collect());
     };
-    let basis = if threatened.is_empty() { Basis::NoThreats } else { Basis::Guards };
-    let mut unguarded: Vec<ActionIx> = threatened.into_iter().filter(is_live).collect();
+    let basis =
+        if threatened.actions.is_empty() && threatened.cuts.is_empty() { Basis::NoThreats } else { Basis::Guards };
+    let mut unguarded: Vec<ActionIx> = threatened.actions.into_iter().filter(is_live).collect();
     for mode in [Mode::Mixed, Mode::Set] {
         if findings.verdict(mode) == Verdict::Unknown {
-            let outcome = decide_by_guards(behaviour, mode, basis, &mut unguarded, findings);
+            let outcome = decide_by_guards(criteria, mode, basis, &mut unguarded, findings);
             findings.note(outcome)?;
         }
     }
@@ -52,33 +52,53 @@ pub(super) fn decide<B: Behaviour>(behaviour: &B, bound: u64, findings: &mut Fin
 }
 
 /// Direct fails if an action is ever enabled twice at once.
-fn refute_direct<B: Behaviour>(behaviour: &B, findings: &mut Findings) -> Limited<Steps> {
-    let Some(enabling) = behaviour.double_enabling()? else { return Ok(Steps::AllSets) };
-    findings.fails(Mode::Direct, Grounds::by(Basis::DoubleEnabling, B::ENGINE), Witness::DoubleEnabling(enabling))?;
+fn refute_direct<C: Criteria>(criteria: &C, findings: &mut Findings) -> Limited<Steps> {
+    let Some(enabling) = criteria.double_enabling()? else { return Ok(Steps::AllSets) };
+    findings.fails(Mode::Direct, Grounds::by(Basis::DoubleEnabling, C::ENGINE), Witness::DoubleEnabling(enabling))?;
     Ok(Steps::SomeRepeat)
 }
 
 /// Mixed or set holds, on the given `basis`, if every threat has a guard for that mode's floor.
 ///
 /// The actions that get their guards leave `unguarded`, because guards for the floor of mixed serve set too.
-fn decide_by_guards<B: Behaviour>(
-    behaviour: &B,
+fn decide_by_guards<C: Criteria>(
+    criteria: &C,
     mode: Mode,
     basis: Basis,
     unguarded: &mut Vec<ActionIx>,
     findings: &mut Findings,
 ) -> Limited<()> {
-    let guarded = guard_actions(behaviour, unguarded, Floor::of(mode), Purpose::Deciding)?;
+    let guarded = criteria.guards(unguarded, Floor::of(mode), Purpose::Deciding)?;
     let Some(unguardable) = guarded.unguardable else {
         unguarded.clear();
-        return findings.holds_with_weaker(mode, Grounds::by(basis, B::ENGINE));
+        return findings.holds_with_weaker(mode, Grounds::by(basis, C::ENGINE));
     };
     // The actions are in rising order, and those before this one have their guards.
     unguarded.retain(|&action| action >= unguardable.action);
-    let hull = behaviour.witness(unguardable.action, unguardable.enclosed)?;
-    // If the action leads to every part, the mean meets the lower floor as well, and the witness rules out set too.
-    let refuted = if hull.parts.iter().all(|part| part.floor > 0) { Mode::Set } else { mode };
-    findings.fails_with_stronger(refuted, Grounds::by(Basis::Witness, B::ENGINE), Witness::Hull(hull))
+    let hull = unguardable.witness?;
+    findings.fails_with_stronger(refuted_by(&hull, mode), Grounds::by(Basis::Witness, C::ENGINE), Witness::Hull(hull))
+}
+
+/// The weakest mode that a witness against `mode` rules out. If the action leads to every part, the mean meets the
+/// floor of set as well.
+pub(super) fn refuted_by(hull: &Hull, mode: Mode) -> Mode {
+    if hull.parts.iter().all(|part| part.floor > 0) { Mode::Set } else { mode }
+}
+
+/// Split holds if every step is a single action, or if no piece of the `unguarded` actions is stuck.
+pub(super) fn prove_split(
+    criteria: &SymbolicCriteria<'_>,
+    unguarded: &[ActionIx],
+    findings: &mut Findings,
+) -> Limited<()> {
+    let concurrency = criteria.concurrency()?;
+    let basis = if criteria.space.is_sequential(&concurrency, criteria.budget)? {
+        Basis::NoConcurrency
+    } else {
+        criteria.pieces(unguarded, &concurrency, 0, Purpose::Deciding)?;
+        Basis::Faces
+    };
+    findings.holds_with_weaker(Mode::Split, Grounds::by(basis, Engine::Symbolic))
 }
 
 /// Split holds unless one of the `unguarded` actions has a bad face.

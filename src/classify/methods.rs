@@ -5,11 +5,11 @@ use std::time::Duration;
 use super::findings::Grounds;
 use super::product::{self, Decided};
 use super::subject::Patience;
-use super::{Class, Classification, Findings, Subject, Verdict, bounded, structural, unbounded};
+use super::{Class, Classification, Findings, Subject, Verdict, bounded, small_witness, structural, unbounded};
 use crate::evidence::{Basis, Witness};
-use crate::limits::{Budget, Defect, Engine, Limited, Obstacle, Stop};
+use crate::limits::{Budget, Defect, Engine, Limited, Obstacle, Phase, Stop};
 use crate::model::{Mode, Net};
-use crate::region::{ExplicitBehaviour, SymbolicBehaviour};
+use crate::region::{ExplicitBehaviour, SymbolicCriteria};
 use crate::space::Explored;
 use crate::structure::parts::{self, Cutter};
 use crate::structure::prove_safe_quickly;
@@ -82,10 +82,10 @@ fn take_over(decided: &Decided, subject: &mut Subject<'_>, findings: &mut Findin
     decided.pass_on_refutations(subject.flow, findings)
 }
 
-/// The structural engine's turns, between those of the others. They end at a pump, which is recorded first.
-pub(super) fn by_structure(subject: &mut Subject<'_>, findings: &mut Findings) -> Limited<()> {
+/// The structural engine's turns, up to so many, between those of the others. They end at a pump, which is recorded first.
+pub(super) fn by_structure(subject: &mut Subject<'_>, findings: &mut Findings, turns: usize) -> Limited<()> {
     let Subject { flow, budget, .. } = *subject;
-    while subject.pump().is_none() && !findings.is_settled() {
+    while subject.pump().is_none() && !findings.is_settled() && subject.turns_of_prover() < turns {
         // A limit that stops the prover may leave room for the other engines, which then give the reason.
         let outcome = subject.prove_more();
         let facts =
@@ -122,19 +122,31 @@ pub(super) fn by_structure_when_unbounded(subject: &mut Subject<'_>, findings: &
     Err(if may_auto_do_more { Obstacle::UnboundedForOneEngine } else { Obstacle::NoCriterionWhenUnbounded }.into())
 }
 
-/// The criteria on a decision diagram of the states. They decide split only for a net without concurrency.
+/// A witness among the first states, for a net that is not explored yet.
+pub(super) fn by_small_witness(subject: &mut Subject<'_>, findings: &mut Findings) -> Limited<()> {
+    let limits = &subject.budget.limits;
+    if subject.race.outcome().is_some() || limits.engine != Engine::Auto || limits.max_states.is_some() {
+        return Ok(());
+    }
+    // A limit that stops this search leaves room for the other methods, which then give the reason.
+    Stop::optional(small_witness::refute(subject.flow, subject.budget, findings)).map(drop)
+}
+
+/// The criteria on a decision diagram of the states. They leave split open if it has no proof and no small witness.
 pub(super) fn by_diagrams(subject: &mut Subject<'_>, findings: &mut Findings) -> Limited<()> {
     let budget = subject.budget;
     let Explored::Symbolic(space) = subject.explore_once() else { return Ok(()) };
-    bounded::decide(&SymbolicBehaviour::new(space, budget), space.counts.bound, findings)?;
+    budget.begin(Phase::Deciding, None);
+    let criteria = SymbolicCriteria::new(space, budget);
+    let unguarded = bounded::decide(&criteria, space.counts.bound, findings)?;
     if findings.verdict(Mode::Split) != Verdict::Unknown {
         return Ok(());
     }
-    // Without concurrency every face is a single state.
-    if !space.concurrency(budget)?.is_sequential() {
-        return Err(Obstacle::SplitNeedsListing.into());
+    let outcome = bounded::prove_split(&criteria, &unguarded, findings);
+    if outcome == Err(Obstacle::SplitNeedsListing.into()) {
+        small_witness::refute_with_diagram(space.whole(budget)?, &unguarded, budget, findings)?;
     }
-    findings.holds_with_weaker(Mode::Split, Grounds::by(Basis::NoConcurrency, Engine::Symbolic))
+    outcome
 }
 
 /// The criteria on listed states, which decide every mode. It also takes over where the diagrams left the class open.
@@ -145,6 +157,7 @@ pub(super) fn by_listed_states(subject: &mut Subject<'_>, findings: &mut Finding
     }
     let budget = subject.budget;
     let Explored::Explicit { space, counts } = subject.explore_once() else { return Ok(()) };
+    budget.begin(Phase::Deciding, None);
     let behaviour = ExplicitBehaviour::new(space, budget);
     let unguarded = bounded::decide(&behaviour, counts.bound, findings)?;
     bounded::decide_split(&behaviour, &unguarded, findings)

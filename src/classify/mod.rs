@@ -8,6 +8,7 @@ mod classification;
 mod findings;
 mod methods;
 mod product;
+mod small_witness;
 mod structural;
 mod subject;
 mod unbounded;
@@ -15,7 +16,7 @@ mod unbounded;
 pub(crate) use classification::WordedWitness;
 pub use classification::{Class, Classification, Verdict};
 use findings::Findings;
-use subject::Patience;
+use subject::{BRIEF_TURNS, Patience};
 pub(crate) use subject::{Material, Subject};
 
 use crate::error::Result;
@@ -28,14 +29,16 @@ use crate::structure::Goal;
 /// Adds what it can prove about a net, and does nothing where it does not apply.
 type Method = fn(&mut Subject<'_>, &mut Findings) -> Limited<()>;
 
-/// The first needs no states. The next three start a race of the engines, and let the structure have its turns in it.
+/// The first needs no states. The next five start a race of the engines, and let the structure have its turns in it.
 /// The others each take up one outcome of that race: a diagram, a list, a pump or a stop. `by_listed_states` also takes
 /// over where a diagram left the class open.
 const METHODS: &[Method] = &[
     methods::by_invariants,
     methods::by_early_pump,
     |subject, findings| methods::by_parts(subject, findings, classify_part),
-    methods::by_structure,
+    |subject, findings| methods::by_structure(subject, findings, BRIEF_TURNS),
+    methods::by_small_witness,
+    |subject, findings| methods::by_structure(subject, findings, usize::MAX),
     methods::by_diagrams,
     methods::by_listed_states,
     methods::by_coverability,

@@ -12,7 +12,7 @@ use crate::verify::structure::{Facts, ProofSource};
 const LEAST_BYTES_PER_STATE: u64 = 24;
 /// The turns of the structural engine in a brief try, a few seconds at most. An unbounded net gets no more either,
 /// unless that engine is asked for by name: the others cannot help there, so nothing else would end the search.
-const BRIEF_TURNS: usize = 2;
+pub(super) const BRIEF_TURNS: usize = 2;
 
 /// How long the engines go on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -100,6 +100,10 @@ impl<'a> Subject<'a> {
             self.accept_pump(pump.clone());
         }
         Ok(Some(self.facts.insert(facts)))
+    }
+
+    pub(super) fn turns_of_prover(&self) -> usize {
+        self.prover.turns()
     }
 
     pub(super) fn limit_of_prover(&self) -> Option<Limit> {

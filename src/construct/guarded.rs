@@ -1,22 +1,16 @@
-//! Planning direct, mixed and set reverses: one for each action, with guards against its threats.
+//! Planning direct, mixed and set reverses: one for each action, with cuts and guards against its threats.
 
 use super::plan::Plan;
-use crate::limits::{Defect, Limited};
+use crate::limits::{Budget, Defect, Limited, Phase};
 use crate::model::{ActionIx, Mode};
-use crate::region::{Behaviour, Floor, Purpose, guard_actions};
+use crate::region::{Criteria, Floor, Purpose};
 
 /// The mode must hold.
-pub(super) fn plan<B: Behaviour>(behaviour: &B, mode: Mode) -> Limited<Plan> {
-    let mut plan = Plan::of_mirrors(behaviour.flow().actions.len(), behaviour.budget())?;
-    let (live, dead): (Vec<ActionIx>, Vec<ActionIx>) =
-        behaviour.threatened()?.into_iter().partition(|&action| behaviour.is_live(action));
-    for action in dead {
-        plan.reverses[action.index()].must_never_fire = true;
-    }
-
-    let guarded = guard_actions(behaviour, &live, Floor::of(mode), Purpose::Building)?;
-    if guarded.unguardable.is_some() {
-        return Err(Defect::GuardMissing.into());
+pub(super) fn plan(criteria: &impl Criteria, mode: Mode, budget: &Budget) -> Limited<Plan> {
+    let (mut plan, live) = mirrors_and_cuts(criteria, budget)?;
+    let guarded = criteria.guards(&live, Floor::of(mode), Purpose::Building)?;
+    if let Some(unguardable) = guarded.unguardable {
+        return Err(unguardable.witness.err().unwrap_or(Defect::GuardMissing.into()));
     }
     for (action, guards) in live.iter().zip(guarded.guards) {
         plan.reverses[action.index()].guards = guards;
@@ -26,7 +20,22 @@ pub(super) fn plan<B: Behaviour>(behaviour: &B, mode: Mode) -> Limited<Plan> {
     plan.allows_mixtures = mode == Mode::Mixed;
     let may_share_guards = live.len() > 1;
     if may_share_guards || !plan.allows_mixtures {
-        plan.concurrency = Some(behaviour.concurrency()?);
+        budget.begin(Phase::Building, None);
+        plan.concurrency = Some(criteria.concurrency()?);
     }
     Ok(plan)
+}
+
+/// A plan that blocks the mirrors of dead actions and has the engine's cuts, and the live actions that need more.
+pub(super) fn mirrors_and_cuts(criteria: &impl Criteria, budget: &Budget) -> Limited<(Plan, Vec<ActionIx>)> {
+    let mut plan = Plan::of_mirrors(criteria.actions(), budget)?;
+    let threatened = criteria.threatened(Purpose::Building)?;
+    let (live, dead): (Vec<ActionIx>, Vec<ActionIx>) =
+        threatened.actions.into_iter().partition(|&action| criteria.is_live(action));
+    for action in dead {
+        plan.reverses[action.index()].must_never_fire = true;
+    }
+    plan.leases.push(budget.lease(threatened.cuts.iter().map(|cut| cut.effects.bytes()).sum())?);
+    plan.cuts = threatened.cuts;
+    Ok((plan, live))
 }

@@ -10,7 +10,7 @@ use crate::evidence::Witness;
 use crate::limits::{Budget, Limits, Obstacle, with_stack};
 use crate::model::require_supported;
 use crate::model::{Action, ActionIx, Arc, ArcKind, ByAction, Map, Mode, Net, NetBuilder, PlaceIx, Role};
-use crate::region::{Behaviour, ExplicitBehaviour, SymbolicBehaviour};
+use crate::region::{Criteria, ExplicitBehaviour, SymbolicCriteria};
 use crate::space::{Concurrency, Explored, explore, lease_net};
 use crate::verify::{Pair, Pairing, Requirement, check};
 use crate::wording;
@@ -44,7 +44,7 @@ pub(crate) fn lift_within(net: &Net, pairs: &[Pair], mode: Mode, budget: &Budget
             Explored::Explicit { space, .. } => {
                 concurrency_for(mode, &original, &ExplicitBehaviour::new(space, budget))?
             }
-            Explored::Symbolic(space) => concurrency_for(mode, &original, &SymbolicBehaviour::new(space, budget))?,
+            Explored::Symbolic(space) => concurrency_for(mode, &original, &SymbolicCriteria::new(space, budget))?,
             Explored::Unbounded(_) | Explored::Stopped { .. } => return Err(Obstacle::LargestStepUnknown.into()),
         };
         let mut members = Vec::new();
@@ -108,15 +108,15 @@ fn check_premises(pairing: &Pairing<'_>, explored: &Explored, budget: &Budget) -
 }
 
 /// What the mutexes are sized by. Direct is refused unless all steps are sets.
-fn concurrency_for(mode: Mode, original: &Net, behaviour: &impl Behaviour) -> Result<Concurrency> {
+fn concurrency_for(mode: Mode, original: &Net, criteria: &impl Criteria) -> Result<Concurrency> {
     if mode == Mode::Direct
-        && let Some(enabling) = behaviour.double_enabling()?
+        && let Some(enabling) = criteria.double_enabling()?
     {
         let witness = wording::witness(original, &Witness::DoubleEnabling(enabling));
         let why = format!("corollary-2ba needs steps that are sets, and no direct reverse exists: {witness}");
         return Err(Error::Refused(why));
     }
-    Ok(behaviour.concurrency()?)
+    Ok(criteria.concurrency()?)
 }
 
 /// Makes every reverse a mirror on the old places. Where it took more, it takes that from its own copy of the place.

@@ -31,17 +31,20 @@ pub use mirrors::{Mirrored, add_mirrors};
 use plan::Plan;
 pub use reversal::{Construction, Reversal, ReverseOptions, Sizes};
 
-use crate::classify::{Classification, Material, Subject, Verdict, classify_to_reverse};
+use crate::classify::{Classification, Material, Verdict, classify_to_reverse};
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Engine, Limit, Limited, Limits, Obstacle, Stop, with_stack};
 use crate::model::{Flow, Mode, Net, require_supported};
-use crate::region::{ExplicitBehaviour, SymbolicBehaviour};
+use crate::region::{ExplicitBehaviour, SymbolicCriteria};
 use crate::space::{Explored, explore, lease_net};
 use crate::verify::{Pairing, Requirement, check, check_by_facts};
 use crate::wording;
 
 /// The net option that says how far a written net was checked, where that falls short of a proof.
 pub(crate) const STATUS: &str = "unfire_status";
+
+/// Listed states give fewer copies than diagrams do, and up to so many are listed for that in a second or two.
+const FEW_STATES: u64 = 1 << 20;
 
 /// Builds the net that reverses `net` in `mode`, or with `None` in the strongest mode that holds.
 /// The original stays whole inside it, and the result has passed [`verify`](crate::verify()).
@@ -78,12 +81,11 @@ pub(crate) fn reverse_within(net: &Net, options: &ReverseOptions, budget: &Budge
     let (classification, subject) = classify_to_reverse(net, &flow, options.mode, budget)?;
     let mode = choice::choose_mode(&classification, options.mode)?;
     let recipe = Recipe::choose(options.construction, mode, &classification);
-    let material = material_for(recipe, net, &flow, subject, budget)?;
-
-    let mut reversed = match &material {
-        Material::States(explored) => build(recipe, net, &flow, explored, budget)?,
-        Material::Proof(facts) => assemble(net, &proved::plan(facts, &flow, recipe.mode(), budget)?, budget)?,
+    let material = match recipe {
+        Recipe::Guarded(mode) => subject.into_material(|facts| proved::suffice(facts, &flow, mode, budget))?,
+        Recipe::Copies { .. } | Recipe::Paper(_) => Material::States(subject.into_states()?),
     };
+    let (mut reversed, material) = build(material, recipe, net, &flow, budget)?;
 
     let unverified = match confirm(net, &reversed, &material, mode, budget) {
         Ok(()) => None,
@@ -104,8 +106,8 @@ pub(crate) fn reverse_within(net: &Net, options: &ReverseOptions, budget: &Budge
 enum Recipe {
     /// One guarded reverse for each action, for direct, mixed or set.
     Guarded(Mode),
-    /// Several reverses for each action. Some must be pinned unless split is known to hold.
-    Copies { may_pin: bool },
+    /// Several reverses for each action, for split or ptr.
+    Copies { mode: Mode, is_split: bool },
     /// The paper's construction for mixed or ptr.
     Paper(Mode),
 }
@@ -120,56 +122,70 @@ impl Recipe {
             // With one copy of each action, the direct reverse is a split and a ptr reverse as it stands.
             Self::Guarded(Mode::Direct)
         } else {
-            Self::Copies { may_pin: classification.verdict(Mode::Split) != Verdict::Yes }
+            Self::Copies { mode, is_split: classification.verdict(Mode::Split) == Verdict::Yes }
         }
     }
 
     fn mode(self) -> Mode {
         match self {
-            Self::Guarded(mode) | Self::Paper(mode) => mode,
-            Self::Copies { may_pin: false } => Mode::Split,
-            Self::Copies { may_pin: true } => Mode::Ptr,
+            Self::Guarded(mode) | Self::Paper(mode) | Self::Copies { mode, .. } => mode,
         }
     }
 }
 
-/// Guards can come from a proof, or be found on diagrams. The other recipes list steps, and so need listed states.
-fn material_for(recipe: Recipe, net: &Net, flow: &Flow, subject: Subject<'_>, budget: &Budget) -> Limited<Material> {
-    if let Recipe::Guarded(mode) = recipe {
-        return subject.into_material(|facts| proved::suffice(facts, flow, mode, budget));
+/// The net, and what it was built from. Listed states take the place of diagrams that do not serve the recipe.
+fn build(material: Material, recipe: Recipe, net: &Net, flow: &Flow, budget: &Budget) -> Result<(Net, Material)> {
+    if let (Material::States(Explored::Explicit { space, .. }), Recipe::Paper(mode)) = (&material, recipe) {
+        return Ok((paper::construct(net, space, mode, budget)?, material));
     }
-    let explored = subject.into_states()?;
-    if !matches!(explored, Explored::Symbolic(_)) {
-        return Ok(Material::States(explored));
+    let states_to_list = match &material {
+        Material::States(Explored::Symbolic(space)) if budget.limits.engine == Engine::Auto => {
+            Some(&space.counts.states)
+        }
+        _ => None,
+    };
+    let prefers_listing =
+        recipe.mode().has_copies() && states_to_list.is_some_and(|states| *states <= FEW_STATES.into());
+    if !prefers_listing {
+        match plan(&material, recipe, flow, budget) {
+            Err(Stop::Obstacle(_)) if states_to_list.is_some() => {}
+            plan => return Ok((assemble(net, &plan?, budget)?, material)),
+        }
     }
-    if budget.limits.engine == Engine::Symbolic {
-        return Err(Obstacle::ConstructionNeedsListing.into());
-    }
-    drop(explored);
-    Ok(Material::States(explore(net, flow, &budget.with_engine(Engine::Explicit))))
+    drop(material);
+    let listed = explore(net, flow, &budget.with_engine(Engine::Explicit));
+    build(Material::States(listed), recipe, net, flow, budget)
 }
 
-fn build(recipe: Recipe, net: &Net, flow: &Flow, explored: &Explored, budget: &Budget) -> Result<Net> {
-    let plan = match (explored, recipe) {
-        (Explored::Explicit { space, .. }, Recipe::Paper(mode)) => return paper::construct(net, space, mode, budget),
-        (Explored::Explicit { space, .. }, Recipe::Copies { may_pin }) => {
-            copies::plan(&ExplicitBehaviour::new(space, budget), may_pin)?
+fn plan(material: &Material, recipe: Recipe, flow: &Flow, budget: &Budget) -> Limited<Plan> {
+    let explored = match material {
+        Material::Proof(facts) => return proved::plan(facts, flow, recipe.mode(), budget),
+        Material::States(explored) => explored,
+    };
+    match (explored, recipe) {
+        (Explored::Explicit { space, .. }, Recipe::Copies { is_split, .. }) => {
+            copies::plan(&ExplicitBehaviour::new(space, budget), !is_split)
         }
         (Explored::Explicit { space, .. }, Recipe::Guarded(mode)) => {
-            guarded::plan(&ExplicitBehaviour::new(space, budget), mode)?
+            guarded::plan(&ExplicitBehaviour::new(space, budget), mode, budget)
+        }
+        // A piece may be stuck although split holds.
+        (Explored::Symbolic(space), Recipe::Copies { mode, .. }) => {
+            copies::pieces::plan(&SymbolicCriteria::new(space, budget), mode == Mode::Ptr)
         }
         (Explored::Symbolic(space), Recipe::Guarded(mode)) => {
-            guarded::plan(&SymbolicBehaviour::new(space, budget), mode)?
+            guarded::plan(&SymbolicCriteria::new(space, budget), mode, budget)
         }
-        (Explored::Symbolic(_), _) => return Err(Obstacle::ConstructionNeedsListing.into()),
+        (Explored::Explicit { .. } | Explored::Symbolic(_), Recipe::Paper(_)) => {
+            Err(Obstacle::ConstructionNeedsListing.into())
+        }
         (Explored::Unbounded(_), _) if recipe.mode() == Mode::Mixed && flow.is_mirrored() => {
-            Plan::of_mirrors(net.transitions.len(), budget)?
+            Plan::of_mirrors(flow.actions.len(), budget)
         }
-        (Explored::Unbounded(_), Recipe::Guarded(_)) => return Err(Obstacle::NoProofOfWhole.into()),
-        (Explored::Unbounded(_), _) => return Err(Obstacle::ConstructionNeedsBound.into()),
-        (Explored::Stopped { stop, .. }, _) => return Err(Stop::clone(stop).into()),
-    };
-    assemble(net, &plan, budget)
+        (Explored::Unbounded(_), Recipe::Guarded(_)) => Err(Obstacle::NoProofOfWhole.into()),
+        (Explored::Unbounded(_), _) => Err(Obstacle::ConstructionNeedsBound.into()),
+        (Explored::Stopped { stop, .. }, _) => Err(stop.clone()),
+    }
 }
 
 /// Verifies a net that we built. A failure is our fault, not an answer.

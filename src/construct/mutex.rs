@@ -2,14 +2,14 @@
 //! of its mutex's tokens, and each action that could join it takes one. Both give them back at once.
 
 use std::cmp::Reverse as Descending;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use super::draft::Draft;
 use super::plan::{Pin, Reverse};
 use crate::error::Result;
 use crate::limits::{Budget, Limit, Limited};
-use crate::model::{ActionIx, ByAction, Map, Role, StateIx, filled};
-use crate::space::Concurrency;
+use crate::model::{ActionIx, ByAction, Map, Role, StateIx};
+use crate::space::{ActionSet, Concurrency};
 
 /// A reverse in the draft, as far as its mutex is concerned.
 #[derive(Clone, Copy)]
@@ -21,7 +21,7 @@ pub(super) struct Member<'a> {
 }
 
 /// Reverses that never have to fire together, and so share a mutex.
-type Group<'a> = Vec<Member<'a>>;
+type Sharers<'a> = Vec<Member<'a>>;
 
 /// A pinned copy, among those of its state.
 struct PinnedCopy {
@@ -44,7 +44,7 @@ pub(super) fn add(
     budget: &Budget,
 ) -> Result<()> {
     let concurrent = members.iter().copied().filter(|member| !concurrency.partners[member.action].is_empty());
-    let (pinned, unpinned): (Group<'_>, Group<'_>) = concurrent.partition(|member| member.pin.is_some());
+    let (pinned, unpinned): (Sharers<'_>, Sharers<'_>) = concurrent.partition(|member| member.pin.is_some());
     let mut groups = colour(unpinned, concurrency, budget)?;
     groups.extend(group_pinned(&pinned));
     let pinned_at = by_state(&pinned);
@@ -58,7 +58,7 @@ pub(super) fn add(
         // The mutex has a token for everything that may fire at once without its reverses. That is forward actions or
         // pinned copies, never both, so the larger number is enough.
         let mut tokens = 0u64;
-        for &partner in &partners {
+        for partner in partners.iter() {
             tokens = tokens.checked_add(concurrency.degree[partner]).ok_or(Limit::Overflow("a mutex"))?;
         }
         for pin in pins() {
@@ -71,7 +71,7 @@ pub(super) fn add(
         for member in &group {
             draft.add_self_loop(place, member.transition, tokens)?;
         }
-        for rival in partners.iter().map(|&partner| forward[partner]).chain(pins().flat_map(later_copies)) {
+        for rival in partners.iter().map(|partner| forward[partner]).chain(pins().flat_map(later_copies)) {
             draft.add_self_loop(place, rival, 1)?;
         }
     }
@@ -80,30 +80,34 @@ pub(super) fn add(
 
 /// Greedy graph colouring, the actions with the most partners first. Each slot of an action gets the first colour that
 /// neither a partner nor another of its slots has.
-fn colour<'a>(mut members: Group<'a>, concurrency: &Concurrency, budget: &Budget) -> Limited<Vec<Group<'a>>> {
+fn colour<'a>(mut members: Sharers<'a>, concurrency: &Concurrency, budget: &Budget) -> Limited<Vec<Sharers<'a>>> {
     let partners = &concurrency.partners;
-    members.sort_by_key(|member| (Descending(partners[member.action].len()), member.action, member.slot));
-    let mut groups: Vec<Group<'a>> = Vec::new();
-    let mut colours: ByAction<Vec<usize>> = filled(Vec::new(), partners.len());
+    members.sort_by_cached_key(|member| (Descending(partners[member.action].len()), member.action, member.slot));
+    let mut groups: Vec<Sharers<'a>> = Vec::new();
+    // For each colour, the partners of the actions that have it.
+    let mut barred: Vec<ActionSet> = Vec::new();
     for copies in members.chunk_by(|one, other| one.action == other.action) {
         budget.tick()?;
         let action = copies[0].action;
-        let taken: BTreeSet<usize> = partners[action].iter().flat_map(|&partner| &colours[partner]).copied().collect();
-        let free = (0..).filter(|colour| !taken.contains(colour));
-        for (slot, colour) in copies.chunk_by(|one, other| one.slot == other.slot).zip(free) {
+        let mut first_free = 0;
+        for slot in copies.chunk_by(|one, other| one.slot == other.slot) {
+            let colour =
+                (first_free..groups.len()).find(|&colour| !barred[colour].contains(action)).unwrap_or(groups.len());
             if colour == groups.len() {
-                groups.push(Group::new());
+                groups.push(Sharers::new());
+                barred.push(ActionSet::default());
             }
             groups[colour].extend(slot);
-            colours[action].push(colour);
+            barred[colour] |= &partners[action];
+            first_free = colour + 1;
         }
     }
     Ok(groups)
 }
 
 /// Copies that are pinned to different states never meet, so those with the same numbers share a mutex.
-fn group_pinned<'a>(pinned: &[Member<'a>]) -> impl Iterator<Item = Group<'a>> + use<'a> {
-    let mut groups: BTreeMap<(usize, usize), Group<'a>> = BTreeMap::new();
+fn group_pinned<'a>(pinned: &[Member<'a>]) -> impl Iterator<Item = Sharers<'a>> + use<'a> {
+    let mut groups: BTreeMap<(usize, usize), Sharers<'a>> = BTreeMap::new();
     for &member in pinned {
         if let Some(pin) = member.pin {
             groups.entry((pin.step_number, pin.position)).or_default().push(member);
@@ -131,11 +135,11 @@ fn later_copies<'a>(pin: &'a Pin, pinned_at: &'a Map<StateIx, Vec<PinnedCopy>>) 
 }
 
 /// The actions that could join some reverse of the group.
-fn partners_of(group: &[Member<'_>], concurrency: &Concurrency, budget: &Budget) -> Limited<BTreeSet<ActionIx>> {
-    let mut partners = BTreeSet::new();
+fn partners_of(group: &[Member<'_>], concurrency: &Concurrency, budget: &Budget) -> Limited<ActionSet> {
+    let mut partners = ActionSet::default();
     for copies in group.chunk_by(|one, other| one.action == other.action) {
         budget.tick()?;
-        partners.extend(&concurrency.partners[copies[0].action]);
+        partners |= &concurrency.partners[copies[0].action];
     }
     Ok(partners)
 }

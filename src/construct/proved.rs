@@ -5,8 +5,7 @@ use super::plan::Plan;
 use crate::limits::{Budget, Limited, Obstacle};
 use crate::model::{Flow, Mode};
 use crate::region::Region;
-use crate::space::Concurrency;
-use crate::verify::structure::{AffineForm, Facts, Partners};
+use crate::verify::structure::{AffineForm, Facts};
 
 /// Whether the facts are enough for [`plan`].
 pub(super) fn suffice(facts: &Facts, flow: &Flow, mode: Mode, budget: &Budget) -> Limited<bool> {
@@ -28,7 +27,7 @@ pub(super) fn plan(facts: &Facts, flow: &Flow, mode: Mode, budget: &Budget) -> L
     }
     if mode != Mode::Mixed {
         plan.allows_mixtures = false;
-        plan.concurrency = Some(concurrency(facts, flow, budget)?);
+        plan.concurrency = Some(facts.bounds.concurrency(flow, budget)?.ok_or(Obstacle::LargestStepUnknown)?);
     }
     Ok(plan)
 }
@@ -36,18 +35,4 @@ pub(super) fn plan(facts: &Facts, flow: &Flow, mode: Mode, budget: &Budget) -> L
 fn region(slack: &AffineForm) -> Option<Region> {
     let effects = slack.effects.iter().map(|(action, change)| Some((action, change.try_into().ok()?)));
     Some(Region { initial: slack.initial.try_into().ok()?, effects: effects.collect::<Option<_>>()? })
-}
-
-/// It may have pairs and degrees that no state has. That costs arcs and tokens, but does no harm.
-fn concurrency(facts: &Facts, flow: &Flow, budget: &Budget) -> Limited<Concurrency> {
-    let partners = Partners::of(flow, &facts.bounds, budget)?.ok_or(Obstacle::LargestStepUnknown)?;
-    let degrees = partners.degrees.iter().map(|&degree| u64::try_from(degree).map_err(|_| TOO_HEAVY));
-    let mut concurrency = Concurrency::new(degrees.collect::<Limited<_>>()?, budget)?;
-    for a in flow.actions.keys() {
-        budget.tick()?;
-        for b in flow.actions.keys().skip(a.index()).filter(|&b| partners.may_be(a, b)) {
-            concurrency.add_pair(a, b)?;
-        }
-    }
-    Ok(concurrency)
 }

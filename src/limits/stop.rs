@@ -28,9 +28,7 @@ pub(crate) enum Obstacle {
     TooManyLevels(usize),
     #[error("no run to the marking of a witness was found")]
     NoRunToWitness,
-    #[error("a threat has no guard over the net's places, but no real cycles were found that rule out other places")]
-    NoRealCycles,
-    #[error("the symbolic engine does not decide split for a net with concurrency")]
+    #[error("on diagrams, a threat lies too close to the steps around it to tell them apart")]
     SplitNeedsListing,
     #[error("{symbolic}, and on listing the states {explicit}")]
     BothEngines { symbolic: Box<Stop>, explicit: Box<Stop> },
@@ -83,7 +81,7 @@ pub(crate) enum Obstacle {
 /// What the symbolic check leaves to the explicit one.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum SymbolicGap {
-    #[error("copies or read arcs")]
+    #[error("copies or read arcs of this form")]
     Copies,
     #[error("a net whose places do not determine the original's by linear equations")]
     NonlinearPlaces,
@@ -108,6 +106,8 @@ pub(crate) enum Defect {
     BoundsDisagree,
     #[error("a net that was built from a proof does not fit it")]
     NetDoesNotFitProof,
+    #[error("a reduction failed the check of its premises")]
+    ReductionRejected,
     #[error("a part of a product could not be made a net")]
     PartNotBuilt,
     #[error("a witness could not be built")]

@@ -1,15 +1,14 @@
-//! What the criteria and the search for guards need from a state space. Each engine implements these two traits.
+//! What the search for guards needs from a state space. Each engine implements these two traits.
 
 use dashu_ratio::RBig;
 
 use super::Guard;
 use super::coordinates::{Coordinates, Direction, Point};
-use crate::evidence::{Enabling, Hull};
 use crate::limits::{Budget, Engine, Limited};
 use crate::model::{ActionIx, ByPlace, Flow, Mode};
-use crate::space::{Concurrency, TokenRange};
+use crate::space::TokenRange;
 
-/// The complete behaviour of a bounded net.
+/// The states of a net, and their coordinates.
 pub(crate) trait Behaviour: Sync {
     type State: Clone + PartialEq + Send;
     type Separation<'s>: Separation<State = Self::State>
@@ -22,16 +21,6 @@ pub(crate) trait Behaviour: Sync {
 
     fn budget(&self) -> &Budget;
 
-    fn is_live(&self, action: ActionIx) -> bool;
-
-    /// The actions that have a threat, in rising order. Dead actions can have one too.
-    fn threatened(&self) -> Limited<Vec<ActionIx>>;
-
-    /// A state that enables some action twice at once, if there is one. The witness has been checked.
-    fn double_enabling(&self) -> Limited<Option<Enabling>>;
-
-    fn concurrency(&self) -> Limited<Concurrency>;
-
     /// The separation problem for the reverse of a live action.
     fn separation(&self, action: ActionIx, floor: Floor) -> Limited<Self::Separation<'_>>;
 
@@ -40,9 +29,6 @@ pub(crate) trait Behaviour: Sync {
 
     /// Those, and as many counters as the engine can give. Finding them may take long.
     fn all_coordinates(&self) -> Limited<&Coordinates>;
-
-    /// Turns a threat without a guard into a witness that holds modulo real cycles. The witness has been checked.
-    fn witness(&self, action: ActionIx, enclosed: EnclosedThreat<Self::State>) -> Limited<Hull>;
 }
 
 /// A separation problem: the floor that the guards of one reverse must meet, and the threats that they must block.
@@ -58,6 +44,18 @@ pub(crate) trait Separation {
     /// Evaluates a weighted sum exactly on all states. The result has a least state of all, with floor 0, and a least
     /// one for each floor. The methods with a `cutoff` refer to the sum that was evaluated last.
     fn evaluate(&mut self, coordinates: &Coordinates, direction: &Direction) -> Limited<Vec<Minimum<Self::State>>>;
+
+    /// For an engine whose `evaluate` leaves out the least state of all when no floor is above 1. No cutoff depends on
+    /// it then, and so it is asked for only when a guard is taken.
+    fn least_of_all(&mut self) -> Limited<Option<i128>> {
+        Ok(None)
+    }
+
+    /// A direction in which the open threat is below all states with a positive floor, if the engine has a quick way
+    /// to a good one.
+    fn propose(&mut self, _threat: &Self::State) -> Limited<Option<Direction>> {
+        Ok(None)
+    }
 
     fn open_threat(&self) -> Option<Self::State>;
 

@@ -112,6 +112,10 @@ pub fn axis_of(place: PlaceIx) -> Axis {
     place.index() as Axis
 }
 
+pub fn direction_of_places(weights: &Sparse<PlaceIx, i64>) -> Direction {
+    weights.iter().map(|(place, weight)| (axis_of(place), weight)).collect()
+}
+
 fn narrow(value: i128) -> Limited<i64> {
     if value.abs() < VALUE_LIMIT { Ok(value as i64) } else { Err(TOO_LARGE) }
 }

@@ -1,25 +1,19 @@
 //! Counters: sums of firing counts that are constant around the cycles of a graph, and so functions of the state.
 
-use dashu_int::IBig;
-use dashu_int::ops::UnsignedAbs;
-
-use super::coordinates::{Coordinates, Effects, TOO_LARGE};
-use crate::limits::{Budget, Lease, Limited};
+use super::coordinates::{Coordinates, Effects};
+use super::null_space::NullSpace;
+use crate::limits::{Budget, Limited};
 use crate::model::ActionIx;
-use crate::space::echelon::{Echelon, Vector, combine, primitive, vector};
+use crate::space::echelon::{Echelon, Vector, vector};
 
 /// A basis of the sums that are constant around all cycles seen so far.
 #[derive(Debug)]
-pub struct Counters {
-    /// Over the actions' numbers.
-    basis: Vec<Vector>,
-    lease: Lease,
-}
+pub struct Counters(NullSpace);
 
 impl Counters {
     /// Before any cycle is seen: one counter for each of these actions.
     pub fn new(actions: impl Iterator<Item = ActionIx>, budget: &Budget) -> Limited<Self> {
-        Ok(Self { basis: actions.map(|action| vec![(action.index(), IBig::ONE)]).collect(), lease: budget.lease(0)? })
+        NullSpace::new(actions.map(ActionIx::index), budget).map(Self)
     }
 
     /// The same for just the live actions whose counts the places do not give away.
@@ -32,44 +26,20 @@ impl Counters {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.basis.is_empty()
+        self.0.is_empty()
     }
 
     pub fn effects(&self) -> Limited<Vec<Effects>> {
-        let narrow = |(action, value): &(usize, IBig)| match i64::try_from(value) {
-            Ok(value) => Ok((ActionIx::new(*action), value)),
-            Err(_) => Err(TOO_LARGE),
-        };
-        self.basis.iter().map(|counter| counter.iter().map(narrow).collect()).collect()
+        self.0.sums(ActionIx::new)
     }
 
-    /// Takes the firing counts around a cycle. Unless all counters are constant around it, one is given up
-    /// to make the others so.
+    /// A counter that these firing counts change.
+    pub fn changed_by(&self, counts: &Vector) -> Limited<Option<Effects>> {
+        self.0.sum_against(counts, ActionIx::new)
+    }
+
+    /// Takes the firing counts around a cycle.
     pub fn close(&mut self, cycle: &Vector) -> Limited<()> {
-        let mut changes: Vec<IBig> = self.basis.iter().map(|counter| change_around(counter, cycle)).collect();
-        let changing = (0..changes.len()).filter(|&i| !changes[i].is_zero());
-        // A small and short pivot keeps the others so.
-        let Some(chosen) = changing.min_by_key(|&i| ((&changes[i]).unsigned_abs(), self.basis[i].len())) else {
-            return Ok(());
-        };
-        let pivot = self.basis.remove(chosen);
-        let pivot_change = changes.remove(chosen);
-        for (counter, change) in self.basis.iter_mut().zip(changes) {
-            if !change.is_zero() {
-                self.lease.grow(size_of_val(&pivot[..]))?;
-                *counter = primitive(combine(&pivot_change, counter, &change, &pivot));
-            }
-        }
-        self.lease.resize(self.basis.iter().map(|counter| size_of_val(&counter[..])).sum())
+        self.0.close(cycle)
     }
-}
-
-fn change_around(counter: &Vector, cycle: &Vector) -> IBig {
-    let mut change = IBig::ZERO;
-    for (action, weight) in counter {
-        if let Ok(position) = cycle.binary_search_by_key(action, |(action, _)| *action) {
-            change += &cycle[position].1 * weight;
-        }
-    }
-    change
 }

@@ -50,7 +50,7 @@ impl Cycles {
                 chord = self.chord_of_any_counter(space, budget)?;
             }
             let Some(chord) = chord else { break };
-            self.add(space, &chord)?;
+            self.add_chord(space, &chord)?;
             first = chord.source;
         }
         Ok(())
@@ -100,13 +100,18 @@ impl Cycles {
     }
 
     /// The cycle through the chord and the last state that the paths to its ends share.
-    fn add(&mut self, space: &ExplicitSpace, chord: &Chord) -> Limited<()> {
+    fn add_chord(&mut self, space: &ExplicitSpace, chord: &Chord) -> Limited<()> {
         let (to_source, to_target) = (space.path(chord.source), space.path(chord.target));
         let shared = to_source.iter().zip(&to_target).take_while(|(a, b)| a == b).count();
         let actions_on = |path: &[StateIx]| path[shared..].iter().map(|&state| space.origins[state].action).collect();
         let start = space.table.marking(to_source[shared - 1]).into_iter_enumerated().collect();
         let mut cycle = Cycle { start, one_way: actions_on(&to_source), other_way: actions_on(&to_target) };
         cycle.one_way.push(chord.action);
+        self.add(cycle)
+    }
+
+    /// Some counter must change around it.
+    pub fn add(&mut self, cycle: Cycle) -> Limited<()> {
         self.lease.grow(cycle.bytes())?;
         self.counters.close(&vector(cycle.firing_counts()))?;
         self.found.push(cycle);

@@ -73,6 +73,12 @@ impl Candidate {
         Ok(Self { direction, least, takes })
     }
 
+    /// For the least sum of all states. If it was made without that, no floor may be above 1.
+    pub fn lower_to(&mut self, least: i128) {
+        self.takes.numerator += (self.least - least) * self.takes.denominator;
+        self.least = least;
+    }
+
     /// It blocks the states whose weighted sum is below this.
     pub fn cutoff(&self) -> i128 {
         let Fraction { numerator, denominator } = self.takes;

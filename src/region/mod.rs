@@ -1,14 +1,17 @@
 //! Regions: the places that a behaviour allows. They are the affine functions of the firing
 //! counts modulo the cycles of the graph. `docs/method.md` derives the criteria.
 //!
-//! An engine offers its states as a [`Behaviour`]. The [`search`] for guards is the same for all engines.
+//! An engine offers its states as a [`Behaviour`]. The [`search`] for guards is the same for all engines,
+//! and so are the [`Criteria`] that rest on it.
 
 mod behaviour;
 mod coordinates;
 mod counters;
+mod criteria;
 mod cycles;
 mod explicit;
 mod guard;
+mod null_space;
 mod program;
 mod search;
 mod simplex;
@@ -16,7 +19,8 @@ mod symbolic;
 pub mod synthesis;
 
 pub(crate) use behaviour::{Behaviour, Floor, Separation};
+pub(crate) use criteria::Criteria;
 pub use explicit::{ExplicitBehaviour, ExplicitSeparation, Face, Suspect, bad_face, suspects};
 pub use guard::{Guard, Region};
-pub use search::{GuardSearch, Proof, Purpose, guard_actions};
-pub use symbolic::SymbolicBehaviour;
+pub use search::{GuardSearch, Proof, Purpose};
+pub use symbolic::{Pieces, SymbolicCriteria};

@@ -1,42 +1,133 @@
 //! Which actions can fire in one step, and how often.
 
+use std::ops::{BitOrAssign, SubAssign};
+
+use roaring::RoaringBitmap;
+
 use crate::limits::{Budget, Lease, Limited};
 use crate::model::{ActionIx, ByAction, filled};
 
-/// An entry in a list of partners, with room for the list to have doubled.
-const BYTES_PER_PARTNER: usize = 2 * size_of::<ActionIx>();
+/// A set's own size and that of its first block.
+const BYTES_PER_SET: usize = 100;
 
+/// A list if it is sparse, and bits if it is dense, so that sets are combined without a visit to each member.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct ActionSet(RoaringBitmap);
+
+/// It may have pairs that no state has. That costs arcs, but does no harm.
 #[derive(Debug)]
 pub struct Concurrency {
-    /// The largest `k` such that `a^k` is enabled somewhere; 0 for a dead action.
+    /// No `a^k` with a larger `k` is enabled anywhere; 0 for a dead action.
     pub degree: ByAction<u64>,
-    /// In rising order. An action is its own partner if its degree is at least 2.
-    pub partners: ByAction<Vec<ActionIx>>,
+    /// An action is its own partner if its degree is at least 2.
+    pub partners: ByAction<ActionSet>,
     lease: Lease,
+}
+
+/// Some actions, each of which is never in a step with any of the `excluded`, other than itself.
+pub struct KeptApart {
+    pub users: ActionSet,
+    pub excluded: ActionSet,
+}
+
+impl ActionSet {
+    pub fn insert(&mut self, action: ActionIx) {
+        self.0.insert(action.index() as u32);
+    }
+
+    pub fn remove(&mut self, action: ActionIx) {
+        self.0.remove(action.index() as u32);
+    }
+
+    pub fn contains(&self, action: ActionIx) -> bool {
+        self.0.contains(action.index() as u32)
+    }
+
+    pub fn is_disjoint(&self, other: &Self) -> bool {
+        self.0.is_disjoint(&other.0)
+    }
+
+    pub fn len(&self) -> u64 {
+        self.0.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// In rising order.
+    pub fn iter(&self) -> impl Iterator<Item = ActionIx> {
+        self.0.iter().map(|action| ActionIx::new(action as usize))
+    }
+
+    pub fn bytes(&self) -> usize {
+        BYTES_PER_SET + self.0.serialized_size()
+    }
+}
+
+impl FromIterator<ActionIx> for ActionSet {
+    fn from_iter<T: IntoIterator<Item = ActionIx>>(actions: T) -> Self {
+        Self(actions.into_iter().map(|action| action.index() as u32).collect())
+    }
+}
+
+impl BitOrAssign<&Self> for ActionSet {
+    fn bitor_assign(&mut self, other: &Self) {
+        self.0 |= &other.0;
+    }
+}
+
+impl SubAssign<&Self> for ActionSet {
+    fn sub_assign(&mut self, other: &Self) {
+        self.0 -= &other.0;
+    }
 }
 
 impl Concurrency {
     /// Without any partners yet.
     pub fn new(degree: ByAction<u64>, budget: &Budget) -> Limited<Self> {
-        Ok(Self { partners: filled(Vec::new(), degree.len()), degree, lease: budget.lease(0)? })
+        Ok(Self { partners: filled(ActionSet::default(), degree.len()), degree, lease: budget.lease(0)? })
     }
 
-    /// Pairs must come in rising order, with `a ≤ b`.
-    pub fn add_pair(&mut self, a: ActionIx, b: ActionIx) -> Limited<()> {
-        self.lease.grow(2 * BYTES_PER_PARTNER)?;
-        self.partners[a].push(b);
-        if a != b {
-            self.partners[b].push(a);
+    /// With all pairs of live actions that the exclusions leave. Those must hold both ways round.
+    pub fn without(degree: ByAction<u64>, exclusions: &[KeptApart], budget: &Budget) -> Limited<Self> {
+        let mut concurrency = Self::new(degree, budget)?;
+        let Self { degree, partners, lease } = &mut concurrency;
+        let _lists = budget.lease(exclusions.iter().map(|exclusion| 16 * exclusion.users.len() as usize).sum())?;
+        let mut excluded_by: ByAction<Vec<&ActionSet>> = filled(Vec::new(), degree.len());
+        for KeptApart { users, excluded } in exclusions {
+            for action in users.iter() {
+                excluded_by[action].push(excluded);
+            }
         }
+        let live: ActionSet = degree.keys().filter(|&action| degree[action] > 0).collect();
+        for action in live.iter() {
+            budget.tick()?;
+            let mut left = live.clone();
+            for &excluded in &excluded_by[action] {
+                left -= excluded;
+            }
+            if degree[action] >= 2 {
+                left.insert(action)
+            } else {
+                left.remove(action)
+            }
+            lease.grow(left.bytes())?;
+            // A copy has no spare room.
+            partners[action] = left.clone();
+        }
+        Ok(concurrency)
+    }
+
+    pub fn add_pair(&mut self, a: ActionIx, b: ActionIx) -> Limited<()> {
+        // At most, two entries in lists that have just doubled.
+        self.lease.grow(4 * size_of::<u16>())?;
+        self.partners[a].insert(b);
+        self.partners[b].insert(a);
         Ok(())
     }
 
     pub fn are_partners(&self, a: ActionIx, b: ActionIx) -> bool {
-        self.partners[a].binary_search(&b).is_ok()
-    }
-
-    /// Whether every step is a single action.
-    pub fn is_sequential(&self) -> bool {
-        self.partners.iter().all(Vec::is_empty)
+        self.partners[a].contains(b)
     }
 }

@@ -1,6 +1,6 @@
 //! Choosing how to hold a net's states. Turns are measured in work, not time, so the choice is repeatable.
 
-use super::symbolic::{Portfolio, SymbolicSpace, UNLIMITED_WORK};
+use super::symbolic::{Portfolio, ReducedSpace, UNLIMITED_WORK};
 use super::{ExplicitSpace, Exploration, Explorer, Origin};
 use crate::evidence::{Counts, Pump, Size};
 use crate::limits::{Budget, Engine, Limit, Limited, Obstacle, Stop};
@@ -12,7 +12,7 @@ pub enum Explored {
         space: Box<ExplicitSpace>,
         counts: Counts,
     },
-    Symbolic(Box<SymbolicSpace>),
+    Symbolic(Box<ReducedSpace>),
     Unbounded(Pump),
     /// `partial` has the states found so far, if they are still at hand.
     Stopped {
@@ -56,6 +56,8 @@ const EXPLICIT: &[Turn] = &[Turn { states: usize::MAX, work: None }];
 const CHEAP: &[Turn] = &[turn(1 << 14, 1 << 20), turn(1 << 17, 1 << 22)];
 const CHEAP_EXPLICIT: &[Turn] = &[Turn { states: 1 << 18, work: None }];
 
+/// If the diagrams have already seen more states than a turn may list, it lists only this share, for a pump.
+const SHARE_FOR_PUMPS: usize = 32;
 /// A table of this many states is dropped after its turn, since the diagrams will need its memory.
 const STATES_TO_DROP: usize = 1 << 23;
 /// A sparse table may always list this many states for each place. That costs no more than the net itself, and
@@ -91,6 +93,14 @@ pub fn explore_explicitly(flow: &Flow, budget: &Budget) -> Limited<Result<Explic
     }
 }
 
+/// About so many of the states nearest to the initial marking, whatever the limit on states, and even if there is a pump.
+pub fn first_states(flow: &Flow, states: usize, budget: &Budget) -> Limited<ExplicitSpace> {
+    let budget = budget.with_max_states(None);
+    let mut explorer = Explorer::new(flow, &budget)?.ignoring_pumps();
+    explorer.advance(states, &budget)?;
+    Ok(explorer.space)
+}
+
 /// The explicit and the symbolic engine on one net. It can pause for the structural engine.
 pub struct Race<'a> {
     net: &'a Net,
@@ -99,7 +109,7 @@ pub struct Race<'a> {
     schedule: &'static [Turn],
     /// The halves of turns that have been taken.
     halves: usize,
-    /// The most variable orders that get more than their first turn.
+    /// The most variable orders that get more than a short heat.
     orders_in_later_turns: usize,
     /// Made in the first half, and `None` again once listing has given up.
     explorer: Option<Explorer>,
@@ -220,7 +230,11 @@ impl<'a> Race<'a> {
         let Some(explorer) = &mut self.explorer else { return Ok(None) };
         let only_for_pumps = self.budget.limits.engine == Engine::Symbolic && self.flow.is_ordinary();
         let max_states = if only_for_pumps { None } else { self.budget.limits.max_states };
-        let pause = pause_at(turn, &explorer.space, self.budget);
+        let mut pause = pause_at(turn, &explorer.space, self.budget);
+        let is_in_vain = self.portfolio.as_ref().is_some_and(|portfolio| portfolio.states_seen() > pause as f64);
+        if is_in_vain && turn.work != Some(UNLIMITED_WORK) {
+            pause /= SHARE_FOR_PUMPS;
+        }
         match explorer.advance(pause, &self.budget.with_max_states(max_states)) {
             Ok(Exploration::Unbounded(pump)) => return Ok(Some(Explored::Unbounded(pump))),
             Ok(Exploration::Complete) if !only_for_pumps => {
@@ -241,15 +255,13 @@ impl<'a> Race<'a> {
         Ok(None)
     }
 
-    fn saturate(&mut self, work: u64) -> Limited<Option<SymbolicSpace>> {
+    fn saturate(&mut self, work: u64) -> Limited<Option<ReducedSpace>> {
         if self.portfolio.is_none() {
             let portfolio = Portfolio::new(self.net, self.flow, self.budget);
             self.portfolio = self.survive(portfolio)?;
         }
         let Some(portfolio) = &mut self.portfolio else { return Ok(None) };
-        if self.halves > 1 {
-            portfolio.keep_first(self.orders_in_later_turns);
-        }
+        portfolio.keep_first(self.orders_in_later_turns);
         let outcome = portfolio.attempt(work, self.budget);
         Ok(self.survive(outcome)?.flatten())
     }

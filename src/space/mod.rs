@@ -6,16 +6,17 @@ pub mod echelon;
 mod engine;
 mod explicit;
 pub mod invariants;
+mod reduction;
 #[cfg(test)]
 mod samples;
 pub mod steps;
 pub mod symbolic;
 mod table;
 
-pub use concurrency::Concurrency;
-pub use engine::{Explored, Race, explore, explore_cheaply, explore_explicitly};
+pub use concurrency::{ActionSet, Concurrency, KeptApart};
+pub use engine::{Explored, Race, explore, explore_cheaply, explore_explicitly, first_states};
 pub use explicit::{ExplicitSpace, Exploration, Explorer, Origin, Predecessors};
-pub use symbolic::SymbolicSpace;
+pub use symbolic::{ReducedSpace, SymbolicSpace};
 pub use table::{MarkingBuffer, PlaceMask, Rules, Table, TokenRange};
 
 use crate::limits::{Budget, Lease, Limited};

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use fastrand::Rng;
 
-use crate::model::{ActionIx, ArcKind, ByAction, Flow, Marking, Net, NetBuilder, PlaceIx};
+use crate::model::{ActionIx, ArcKind, ByAction, Flow, Marking, Net, NetBuilder, PlaceIx, Tokens};
 
 pub struct SampleNet {
     pub flow: Flow,
@@ -23,6 +23,10 @@ pub enum Feature {
     Wide(usize),
     /// A place whose count outgrows its field again and again.
     Growing,
+    /// Chains, twins and sums of places, for the reductions to find.
+    Reducible,
+    /// One token in each group of places.
+    Safe,
 }
 
 impl SampleNet {
@@ -55,6 +59,9 @@ impl SampleNet {
 
 /// Each action moves tokens within one or two groups of places, so that the net is bounded.
 fn net(random: &mut Rng, feature: Feature) -> Net {
+    if matches!(feature, Feature::Safe) {
+        return safe_net(random);
+    }
     let mut builder = NetBuilder::new("sample");
     let mut groups = Vec::new();
     for _ in 0..random.usize(1..=4) {
@@ -95,9 +102,62 @@ fn net(random: &mut Rng, feature: Feature) -> Net {
             builder.arc(fuel, action, ArcKind::Input, 1).unwrap();
             builder.arc(heap, action, ArcKind::Output, 1 << random.u32(0..26)).unwrap();
         }
-        Feature::Plain | Feature::SpecialArcs | Feature::ManyActions => {}
+        Feature::Reducible => {
+            for _ in 0..random.usize(2..=6) {
+                refine(&mut builder, random);
+            }
+        }
+        Feature::Plain | Feature::Safe | Feature::SpecialArcs | Feature::ManyActions => {}
     }
     builder.finish()
+}
+
+/// State machines whose moves are mostly shared.
+fn safe_net(random: &mut Rng) -> Net {
+    let mut builder = NetBuilder::new("sample");
+    let (machines, size) = (random.usize(3..=5), random.usize(2..=4));
+    for place in 0..machines * size {
+        add_place(&mut builder, u64::from(place % size == 0));
+    }
+    for _ in 0..4 * machines {
+        let action = add_action(&mut builder);
+        for machine in random.choose_multiple(0..machines, 2) {
+            builder.arc(machine * size + random.usize(..size), action, ArcKind::Input, 1).unwrap();
+            builder.arc(machine * size + random.usize(..size), action, ArcKind::Output, 1).unwrap();
+        }
+    }
+    builder.finish()
+}
+
+/// Adds a place that a token can move on to, or one that is a sum of others. Some just miss the premises of a rule.
+fn refine(builder: &mut NetBuilder, random: &mut Rng) {
+    let flow = Flow::of(&builder.net);
+    let mut some_place = || PlaceIx::new(random.usize(..flow.initial.len()));
+    let (one, other) = (some_place(), some_place());
+    if random.bool() {
+        let next = add_place(builder, random.u64(..8) / 7);
+        let (on, off) = (add_action(builder), add_action(builder));
+        for (from, action, to) in [(one.index(), on, next), (next, off, other.index())] {
+            builder.arc(from, action, ArcKind::Input, 1).unwrap();
+            builder.arc(to, action, ArcKind::Output, 1).unwrap();
+        }
+        if random.bool() {
+            builder.arc(one.index(), off, ArcKind::Input, 1).unwrap();
+            builder.arc(one.index(), off, ArcKind::Output, 1).unwrap();
+        }
+        return;
+    }
+    let weight = random.u64(0..=2);
+    let sum = add_place(builder, flow.initial[one] + weight * flow.initial[other] + random.u64(0..=1));
+    for (position, action) in flow.actions.iter().enumerate() {
+        let tested = random.u64(..12) / 11;
+        let of = |tokens: &Tokens| tokens.get(one) + weight * tokens.get(other) + tested;
+        for (kind, tokens) in [(ArcKind::Input, of(&action.pre)), (ArcKind::Output, of(&action.post))] {
+            if tokens > 0 {
+                builder.arc(sum, position, kind, tokens).unwrap();
+            }
+        }
+    }
 }
 
 fn add_place(builder: &mut NetBuilder, tokens: u64) -> usize {

@@ -13,7 +13,9 @@ mod explicit;
 mod form;
 mod literal;
 mod loads;
+mod mutexes;
 mod pairing;
+mod roles;
 mod solves;
 mod stateless;
 pub(crate) mod structure;
@@ -29,7 +31,7 @@ pub(crate) use verifier::{Verifier, check_by_facts};
 use crate::evidence::Failure;
 use crate::limits::{Budget, Defect, Engine, Limited, Obstacle, Stop};
 use crate::model::Mode;
-use crate::space::{ExplicitSpace, Explored, SymbolicSpace, explore_explicitly};
+use crate::space::{ExplicitSpace, Explored, ReducedSpace, explore_explicitly};
 
 /// With `--engine auto`, what the symbolic check cannot handle is checked on listed states, if there are at most so many.
 const MOST_STATES_FOR_ANSWER: u64 = 1 << 25;
@@ -108,7 +110,7 @@ fn check_listed(
 
 fn check_diagrams(
     pairing: &Pairing<'_>,
-    space: &SymbolicSpace,
+    space: &ReducedSpace,
     requirement: Requirement,
     budget: &Budget,
 ) -> Limited<Option<Failure>> {

@@ -2,7 +2,8 @@
 
 use std::cell::OnceCell;
 
-use super::stateless::{self, PlaceRoles, pairs};
+use super::roles::PlaceRoles;
+use super::stateless::{self, pairs};
 use super::structure::{AffineForm, Facts, ProofSource};
 use super::{Check, Pairing, Requirement, VerifyOptions, check_behaviour, form, list_states, literal};
 use crate::error::Result;
@@ -138,10 +139,11 @@ impl<'a> Verifier<'a> {
             return Ok(None);
         }
         let Some(roles) = Stop::optional(PlaceRoles::of(pairing, budget))?.flatten() else { return Ok(None) };
+        let Some(cuts) = roles.cuts(pairing) else { return Ok(None) };
         let start = |places| (self.start_prover)(pairing.original_net, &pairing.original, places, budget);
         let mut provers = vec![start(&[])];
-        if !roles.added.is_empty() {
-            provers.push(start(&roles.added));
+        if !cuts.is_empty() {
+            provers.push(start(&cuts));
         }
         let mut turn = 0;
         while !provers.is_empty() && is_due(turn) {

@@ -23,5 +23,6 @@ mod scale;
 mod schemas;
 mod structure;
 mod support;
+mod symbolic;
 mod systems;
 mod traps;

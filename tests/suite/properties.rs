@@ -9,7 +9,7 @@ use crate::random::{awkward, bounded, large, mutated, seeds};
 use crate::round_trip;
 use crate::support::{Desk, limits, sketch, text, verdicts_agree};
 
-fn answer(result: unfire::Result<()>) -> Option<bool> {
+pub fn answer(result: unfire::Result<()>) -> Option<bool> {
     match result {
         Ok(()) => Some(true),
         Err(Error::Refused(_)) => Some(false),
@@ -82,7 +82,7 @@ fn the_scalable_checks_reject_a_changed_net_exactly_when_the_literal_one_does() 
 
 #[test]
 fn the_engines_agree() {
-    let (symbolic, explicit, mut decided) = (limits(Engine::Symbolic), limits(Engine::Explicit), 0);
+    let (symbolic, explicit) = (limits(Engine::Symbolic), limits(Engine::Explicit));
     for (seed, mut random) in seeds(400) {
         let (net, listed) = bounded(&mut random);
         let drawn = classify(&net, &symbolic);
@@ -97,9 +97,8 @@ fn the_engines_agree() {
                 verify_literally(&net, &reverse(&net, Some(mode), &symbolic).unwrap(), mode, &explicit).unwrap();
             }
         }
-        decided += usize::from(drawn.verdict(Mode::Set) != Verdict::Unknown);
+        assert_eq!(drawn.verdict(Mode::Set), listed.verdict(Mode::Set), "seed {seed}");
     }
-    assert!(decided >= 360, "{decided}");
 }
 
 #[test]

@@ -112,6 +112,67 @@ fn with_cycles(net: &Net, random: &mut Rng) -> Net {
     builder.finish()
 }
 
+/// Some state machines with one token each, whose moves may be shared or wait for another machine.
+pub fn safe(random: &mut Rng) -> Net {
+    let mut builder = NetBuilder::new("safe");
+    let (machines, size) = (random.usize(2..=4), random.usize(2..=4));
+    for place in 0..machines * size {
+        builder.place(&format!("p{place}"), u64::from(place % size == 0)).unwrap();
+    }
+    for number in 0..random.usize(2 * machines..=4 * machines) {
+        let transition = builder.transition(&format!("t{number}")).unwrap();
+        let first = random.usize(..machines);
+        for machine in (0..machines).filter(|&machine| machine == first || random.u8(..3) == 0).collect::<Vec<_>>() {
+            // Low places are taken from more often, so that most transitions can fire.
+            let from = random.usize(..size).min(random.usize(..size));
+            builder.arc(machine * size + from, transition, ArcKind::Input, 1).unwrap();
+            builder.arc(machine * size + random.usize(..size), transition, ArcKind::Output, 1).unwrap();
+        }
+    }
+    builder.finish()
+}
+
+/// The net with a few more places, each of a kind that some reduction takes out again.
+pub fn refined(net: &Net, random: &mut Rng) -> Net {
+    let mut builder = NetBuilder::new("refined");
+    let mut tokens: Vec<u64> = net.places().iter().map(|place| place.tokens).collect();
+    let mut arcs: Vec<_> = net.arcs().iter().map(|arc| (arc.place, arc.transition, arc.kind, arc.weight)).collect();
+    let mut transitions = net.transitions().len();
+    for _ in 0..random.usize(1..=3) {
+        let (old, other, new) = (random.usize(..tokens.len()), random.usize(..tokens.len()), tokens.len());
+        let kind = random.u8(..4);
+        if kind < 2 {
+            // A chain or a loop: some of the old place's takers take from the new one.
+            for arc in arcs.iter_mut().filter(|arc| arc.0 == old && arc.2 == ArcKind::Input) {
+                arc.0 = if random.bool() { new } else { old };
+            }
+            for (from, to) in [(old, new), (new, old)].into_iter().take(1 + usize::from(kind)) {
+                arcs.extend([(from, transitions, ArcKind::Input, 1), (to, transitions, ArcKind::Output, 1)]);
+                transitions += 1;
+            }
+            tokens.push(0);
+        } else {
+            // A twin, or the sum of two places.
+            let summands = &[old, other][..usize::from(kind) - 1];
+            let of_summands = summands.iter().flat_map(|&summand| arcs.iter().filter(move |arc| arc.0 == summand));
+            let copies: Vec<_> =
+                of_summands.map(|&(_, transition, kind, weight)| (new, transition, kind, weight)).collect();
+            arcs.extend(copies);
+            tokens.push(summands.iter().map(|&summand| tokens[summand]).sum::<u64>() + random.u64(..4) / 3);
+        }
+    }
+    for (place, tokens) in tokens.into_iter().enumerate() {
+        builder.place(&format!("p{place}"), tokens).unwrap();
+    }
+    for transition in 0..transitions {
+        builder.transition(&format!("t{transition}")).unwrap();
+    }
+    for (place, transition, kind, weight) in arcs {
+        builder.arc(place, transition, kind, weight).unwrap();
+    }
+    builder.finish()
+}
+
 /// A copy with one marking or one arc changed.
 pub fn mutated(net: &Net, random: &mut Rng) -> Net {
     let mut builder = NetBuilder::new(net.id());

@@ -6,8 +6,11 @@
 //! 3. The faces of the good steps are [merged](merge) into groups whose hulls stay free of threats. Each group gets guards,
 //!    and as many copies as its action occurs in one step.
 //! 4. Each bad step gets [pinned](pins) copies. There are none if split holds.
+//!
+//! That is for listed states. On diagrams the copies come from [pieces].
 
 mod merge;
+pub(super) mod pieces;
 mod pins;
 mod steps;
 mod threats;
@@ -15,10 +18,10 @@ mod threats;
 use steps::{ListedStep, list_steps};
 use threats::Threats;
 
-use super::plan::{Plan, Reverse};
-use crate::limits::{Lease, Limit, Limited, Phase};
-use crate::model::{ActionIx, ByAction};
-use crate::region::{Behaviour, ExplicitBehaviour, Face, Guard};
+use super::plan::{ExactRead, Pin, Plan, Reverse};
+use crate::limits::{Budget, Lease, Limit, Limited, Phase};
+use crate::model::{ActionIx, ByAction, StateIx, Step};
+use crate::region::{Behaviour, Criteria, ExplicitBehaviour, Face, Guard};
 
 /// Without `may_pin`, split must hold, and no face is tested.
 pub(super) fn plan(behaviour: &ExplicitBehaviour<'_>, may_pin: bool) -> Limited<Plan> {
@@ -58,14 +61,32 @@ struct Copies {
 }
 
 impl Copies {
-    fn new(behaviour: &ExplicitBehaviour<'_>) -> Limited<Self> {
-        Ok(Self { reverses: Vec::new(), lease: behaviour.budget().lease(0)? })
+    fn new(budget: &Budget) -> Limited<Self> {
+        Ok(Self { reverses: Vec::new(), lease: budget.lease(0)? })
     }
 
     fn push(&mut self, reverse: Reverse) -> Limited<()> {
         // Twice, as it is moved into the plan's list and sorted there.
         self.lease.grow(2 * reverse.bytes())?;
         self.reverses.push(reverse);
+        Ok(())
+    }
+
+    /// One copy for each occurrence of an action in each of these steps into the state, which the `reads` tell apart.
+    fn pin<'s>(
+        &mut self,
+        state: StateIx,
+        reads: &[ExactRead],
+        steps: impl Iterator<Item = &'s Step>,
+        budget: &Budget,
+    ) -> Limited<()> {
+        for (step_number, step) in steps.enumerate() {
+            for (position, action) in step.occurrences().enumerate() {
+                budget.tick_at(position)?;
+                let pin = Pin { reads: reads.to_vec(), state, step_number, position };
+                self.push(Reverse { pin: Some(pin), ..Reverse::mirror(action) })?;
+            }
+        }
         Ok(())
     }
 }
@@ -79,7 +100,7 @@ fn guarded_copies(
     steps: &[ListedStep],
 ) -> Limited<Copies> {
     let threats = &threats[action];
-    let mut copies = Copies::new(behaviour)?;
+    let mut copies = Copies::new(behaviour.budget())?;
     if !behaviour.is_live(action) {
         copies.push(Reverse { must_never_fire: threats.exist, ..Reverse::mirror(action) })?;
         return Ok(copies);

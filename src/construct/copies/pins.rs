@@ -1,7 +1,7 @@
 //! Pinned copies, for the steps with a face that no guards can serve.
 
 use super::{Copies, ListedStep};
-use crate::construct::plan::{ExactRead, Pin, Reverse};
+use crate::construct::plan::ExactRead;
 use crate::limits::Limited;
 use crate::model::{PlaceIx, StateIx};
 use crate::region::{Behaviour, ExplicitBehaviour};
@@ -11,18 +11,12 @@ const SAMPLE: usize = 256;
 
 /// One copy for each occurrence of an action in each bad step, pinned to the step's target.
 pub(super) fn pinned_copies(behaviour: &ExplicitBehaviour<'_>, steps: &[ListedStep]) -> Limited<Copies> {
-    let mut copies = Copies::new(behaviour)?;
+    let mut copies = Copies::new(behaviour.budget())?;
     let bad: Vec<&ListedStep> = steps.iter().filter(|listed| listed.is_bad).collect();
     for into_one_state in bad.chunk_by(|one, other| one.target == other.target) {
         let state = into_one_state[0].target;
         let reads = tell_apart(behaviour, state)?;
-        for (step_number, listed) in into_one_state.iter().enumerate() {
-            for (position, action) in listed.step.occurrences().enumerate() {
-                behaviour.budget().tick_at(position)?;
-                let pin = Pin { reads: reads.clone(), state, step_number, position };
-                copies.push(Reverse { pin: Some(pin), ..Reverse::mirror(action) })?;
-            }
-        }
+        copies.pin(state, &reads, into_one_state.iter().map(|listed| &listed.step), behaviour.budget())?;
     }
     Ok(copies)
 }

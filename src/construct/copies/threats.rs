@@ -2,7 +2,7 @@
 
 use crate::limits::{Lease, Limited, Phase};
 use crate::model::{ActionIx, ByAction, StateIx};
-use crate::region::{Behaviour, ExplicitBehaviour, Floor, Guard, GuardSearch, Proof, Purpose};
+use crate::region::{Behaviour, Criteria, ExplicitBehaviour, Floor, Guard, GuardSearch, Proof, Purpose};
 
 #[derive(Default)]
 pub(super) struct Threats {
@@ -21,7 +21,7 @@ pub(super) struct Threats {
 
 pub(super) fn sort_all(behaviour: &ExplicitBehaviour<'_>, degrees: &ByAction<u64>) -> Limited<ByAction<Threats>> {
     let budget = behaviour.budget();
-    let threatened = behaviour.threatened()?;
+    let threatened = behaviour.threatened(Purpose::Building)?.actions;
     budget.begin(Phase::Guarding, Some(degrees.len()));
     let sorted = budget.try_map(degrees.len(), |position| {
         let action = ActionIx::new(position);

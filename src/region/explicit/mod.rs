@@ -11,13 +11,15 @@ pub use separation::{ExplicitSeparation, Face};
 use super::behaviour::{EnclosedThreat, WeightedState};
 use super::coordinates::{Coordinates, Point};
 use super::counters::Counters;
+use super::criteria::{Guarded, Threatened};
 use super::cycles::Cycles;
-use super::{Behaviour, Floor};
+use super::search::guard_actions;
+use super::{Behaviour, Criteria, Floor, Purpose};
 use crate::evidence::{Enabling, Hull, HullPart, Reached};
 use crate::limits::{Budget, Defect, Engine, Limited, Stop};
 use crate::model::{ActionIx, Flow, StateIx};
 use crate::space::{Concurrency, ExplicitSpace, Predecessors};
-use crate::verify::witness;
+use crate::verify::witness::{self, IsReachable};
 
 /// A place that changes by more at a time would cost floating point its precision, so a counter stands in for it.
 const LARGEST_CHANGE_OF_AXIS: i64 = 1 << 16;
@@ -29,6 +31,8 @@ pub struct ExplicitBehaviour<'a> {
     places: Coordinates,
     /// Found only when the places are not enough.
     complete: OnceLock<Limited<CompleteCoordinates>>,
+    /// What is known of the other markings, if only the first states are listed.
+    beyond_list: Option<&'a IsReachable<'a>>,
 }
 
 /// Coordinates that span all regions, and the cycles that show that there are no more.
@@ -40,7 +44,19 @@ struct CompleteCoordinates {
 impl<'a> ExplicitBehaviour<'a> {
     pub fn new(space: &'a ExplicitSpace, budget: &'a Budget) -> Self {
         let places = Coordinates::of_places(&space.flow, |action| space.edges[action] > 0, LARGEST_CHANGE_OF_AXIS);
-        Self { space, predecessors: Predecessors::new(space), budget, places, complete: OnceLock::new() }
+        Self {
+            space,
+            predecessors: Predecessors::new(space),
+            budget,
+            places,
+            complete: OnceLock::new(),
+            beyond_list: None,
+        }
+    }
+
+    /// For a list of only the first states. A witness found among them holds for the net, but guards prove nothing.
+    pub fn of_first_states(space: &'a ExplicitSpace, beyond_list: &'a IsReachable<'a>, budget: &'a Budget) -> Self {
+        Self { beyond_list: Some(beyond_list), ..Self::new(space, budget) }
     }
 
     fn complete(&self) -> Limited<&CompleteCoordinates> {
@@ -62,15 +78,31 @@ impl<'a> ExplicitBehaviour<'a> {
         coordinates.point(&self.space.table.marking(state), &self.space.flow.initial, || self.space.run(state))
     }
 
-    /// All cycles are known here, so a witness that does not hold is our fault.
+    /// Whether the action's mirror leads from the state, at which it is enabled, to a marking that is not listed and
+    /// is known to be unreachable.
+    fn is_known_threat(&self, state: StateIx, action: ActionIx) -> bool {
+        let Some(is_reachable) = self.beyond_list else { return true };
+        let earlier = self.predecessors.mirrors[action].fire(&self.space.table.marking(state));
+        earlier.is_some_and(|earlier| is_reachable(&earlier) == Some(false))
+    }
+
+    /// All cycles among the edges in use are known here, so a witness that does not hold is our fault.
     fn checked(&self, hull: Hull) -> Limited<Hull> {
-        let is_reachable = |marking: &_| self.space.table.find_marking(marking).is_some();
+        let is_reachable = |marking: &_| match (self.space.table.find_marking(marking), self.beyond_list) {
+            (None, Some(is_reachable)) => is_reachable(marking),
+            (found, _) => Some(found.is_some()),
+        };
         let cycles = &self.complete()?.cycles.found;
         if witness::hull_holds(self.flow(), &hull, cycles, &is_reachable, self.budget)? {
             Ok(hull)
         } else {
             Err(Defect::WitnessRejected.into())
         }
+    }
+
+    fn witness(&self, action: ActionIx, enclosed: EnclosedThreat<StateIx>) -> Limited<Hull> {
+        let parts = enclosed.parts.into_iter().map(|part| self.hull_part(action, part)).collect::<Limited<_>>()?;
+        self.checked(Hull { action, threat: self.space.reached(enclosed.threat), parts, face: None })
     }
 
     /// With a run that ends in the step `action^floor`.
@@ -101,24 +133,6 @@ impl Behaviour for ExplicitBehaviour<'_> {
         self.budget
     }
 
-    fn is_live(&self, action: ActionIx) -> bool {
-        self.space.edges[action] > 0
-    }
-
-    fn threatened(&self) -> Limited<Vec<ActionIx>> {
-        let covering = self.predecessors.count_covering(self.budget)?;
-        Ok(covering.keys().filter(|&action| covering[action] != self.space.edges[action]).collect())
-    }
-
-    fn double_enabling(&self) -> Limited<Option<Enabling>> {
-        let found = self.space.double_enabling(self.budget)?;
-        found.map(|enabling| witness::checked_enabling(self.flow(), enabling, 2)).transpose()
-    }
-
-    fn concurrency(&self) -> Limited<Concurrency> {
-        self.space.concurrency(self.budget)
-    }
-
     fn separation(&self, action: ActionIx, floor: Floor) -> Limited<ExplicitSeparation<'_>> {
         ExplicitSeparation::of_action(self, action, floor)
     }
@@ -130,9 +144,36 @@ impl Behaviour for ExplicitBehaviour<'_> {
     fn all_coordinates(&self) -> Limited<&Coordinates> {
         Ok(&self.complete()?.coordinates)
     }
+}
 
-    fn witness(&self, action: ActionIx, enclosed: EnclosedThreat<StateIx>) -> Limited<Hull> {
-        let parts = enclosed.parts.into_iter().map(|part| self.hull_part(action, part)).collect::<Limited<_>>()?;
-        self.checked(Hull { action, threat: self.space.reached(enclosed.threat), parts, face: None })
+impl Criteria for ExplicitBehaviour<'_> {
+    const ENGINE: Engine = Engine::Explicit;
+
+    fn actions(&self) -> usize {
+        self.flow().actions.len()
+    }
+
+    fn is_live(&self, action: ActionIx) -> bool {
+        self.space.edges[action] > 0
+    }
+
+    fn threatened(&self, _: Purpose) -> Limited<Threatened> {
+        let covering = self.predecessors.count_covering(self.budget)?;
+        let actions = covering.keys().filter(|&action| covering[action] != self.space.edges[action]).collect();
+        Ok(Threatened { cuts: Vec::new(), actions })
+    }
+
+    fn double_enabling(&self) -> Limited<Option<Enabling>> {
+        let found = self.space.double_enabling(self.budget)?;
+        found.map(|enabling| witness::checked_enabling(self.flow(), enabling, 2)).transpose()
+    }
+
+    fn concurrency(&self) -> Limited<Concurrency> {
+        self.space.concurrency(self.budget)
+    }
+
+    fn guards(&self, actions: &[ActionIx], floor: Floor, purpose: Purpose) -> Limited<Guarded<Limited<Hull>>> {
+        Ok(guard_actions(self, actions, floor, purpose)?
+            .with_witness(|action, enclosed| self.witness(action, enclosed)))
     }
 }

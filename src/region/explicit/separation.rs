@@ -77,11 +77,13 @@ impl<'a> ExplicitSeparation<'a> {
                 continue;
             }
             match predecessors.source(state, action, &mut scratch) {
-                Some(source) => {
+                Some(source) if source.index() < space.expanded => {
                     sources[state] = source;
                     floors.push(Floored { floor: 1, state });
                 }
-                None => threats.push(state),
+                None if behaviour.is_known_threat(state, action) => threats.push(state),
+                // Of the first states only, an edge that was not followed may close a cycle that is not known.
+                Some(_) | None => {}
             }
         }
         if floor == Floor::Depth {

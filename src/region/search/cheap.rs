@@ -108,7 +108,7 @@ impl<B: Behaviour> GuardSearch<'_, B> {
     }
 
     /// The best guard in a direction, if it blocks the threat. If not, the states in its way become samples.
-    fn try_direction(&mut self, direction: Direction, threat: &Point) -> Limited<Option<Candidate>> {
+    pub(super) fn try_direction(&mut self, direction: Direction, threat: &Point) -> Limited<Option<Candidate>> {
         let sum = dot(&direction, threat);
         let (candidate, minima) = self.evaluate(direction)?;
         if sum < candidate.cutoff() {

@@ -1,9 +1,9 @@
 //! The search for guards against the threats to one reverse.
 //!
-//! For each open threat the candidates are, in order: a threshold on one place or its complement, a guard of another
-//! action, a clause (all in [`cheap`]), and a [linear program](linear). The program starts with the places as
-//! coordinates, and gets counters only if those fail. Whatever proposes a direction, it becomes a guard only after
-//! an exact evaluation on all states.
+//! For each open threat the candidates are, in order: one that the engine proposes; a threshold on one place or its
+//! complement, a guard of another action, a clause (all in [`cheap`]); and a [linear program](linear). The program starts
+//! with the places as coordinates, and gets counters only if those fail. Whatever proposes a direction, it becomes a
+//! guard only after an exact evaluation on all states.
 //!
 //! For [building](Purpose::Building), fewer guards are worth more time: clauses are skipped, and a cheap candidate is
 //! taken only if it blocks all open threats.
@@ -104,8 +104,23 @@ impl<'a, B: Behaviour> GuardSearch<'a, B> {
         Ok(None)
     }
 
+    /// Adds the best guard in a direction, whichever threats it blocks.
+    pub(super) fn impose(&mut self, direction: Direction) -> Limited<()> {
+        let (candidate, _) = self.evaluate(direction)?;
+        self.adopt(candidate)
+    }
+
+    /// Starts anew, once `change` has given the problem other states with a floor.
+    pub(super) fn restart(&mut self, change: impl FnOnce(&mut B::Separation<'a>)) -> Limited<()> {
+        change(&mut self.problem);
+        self.ranges = self.problem.ranges()?;
+        self.forget_samples(self.samples.len());
+        self.guards.clear();
+        self.lease.resize(0)
+    }
+
     /// The guards. If they are for building, without those that the others make needless.
-    pub fn finish(mut self) -> Limited<Vec<Guard>> {
+    pub fn finish(&mut self) -> Limited<Vec<Guard>> {
         if self.purpose == Purpose::Building && self.guards.len() > 1 {
             // A caller may have added guards that use counters, even if this search did not.
             let uses_counter = |guard: &Guard| guard.direction.support().any(|axis| self.coordinates.is_counter(axis));
@@ -114,11 +129,16 @@ impl<'a, B: Behaviour> GuardSearch<'a, B> {
             }
             self.problem.prune(self.coordinates, &mut self.guards)?;
         }
-        Ok(self.guards)
+        Ok(std::mem::take(&mut self.guards))
     }
 
     fn find_guard(&mut self, threat: &B::State, proof: Proof) -> Limited<Outcome<B::State>> {
         let point = self.problem.point(self.coordinates, threat)?;
+        if let Some(direction) = self.problem.propose(threat)?
+            && let Some(candidate) = self.try_direction(direction, &point)?
+        {
+            return Ok(Outcome::Blocked(candidate));
+        }
         let literals = self.literals(&point);
         if let Some(candidate) = self.try_thresholds_and_borrowed(&point, &literals)? {
             return Ok(Outcome::Blocked(candidate));
@@ -133,7 +153,10 @@ impl<'a, B: Behaviour> GuardSearch<'a, B> {
     }
 
     /// `candidate` must be in the direction that was evaluated last.
-    fn adopt(&mut self, candidate: Candidate) -> Limited<()> {
+    fn adopt(&mut self, mut candidate: Candidate) -> Limited<()> {
+        if let Some(least) = self.problem.least_of_all()? {
+            candidate.lower_to(least);
+        }
         self.problem.block(candidate.cutoff())?;
         let guard = candidate.into_guard(self.coordinates)?;
         self.lease.grow(guard.bytes())?;

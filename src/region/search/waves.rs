@@ -2,29 +2,16 @@
 
 use super::cheap::MOST_BORROWED;
 use super::{GuardSearch, Proof, Purpose};
-use crate::limits::{Lease, Limited, Phase};
+use crate::limits::{Limited, Phase};
 use crate::model::ActionIx;
 use crate::region::behaviour::EnclosedThreat;
 use crate::region::coordinates::Direction;
-use crate::region::{Behaviour, Floor, Guard};
+use crate::region::criteria::{Guarded, Unguardable};
+use crate::region::{Behaviour, Floor};
 
 /// The actions of one wave are searched side by side, and learn only from earlier waves. The size is fixed so that
 /// results do not depend on the number of threads.
 const WAVE: usize = 8;
-
-pub struct Guarded<S> {
-    /// The guards of each action in turn, up to the first that has a threat without one.
-    pub guards: Vec<Vec<Guard>>,
-    pub unguardable: Option<Unguardable<S>>,
-    /// Counts the guards for as long as it is kept.
-    pub lease: Lease,
-}
-
-/// An action, and a threat to it that has no guard, with the proof of that.
-pub struct Unguardable<S> {
-    pub action: ActionIx,
-    pub enclosed: EnclosedThreat<S>,
-}
 
 /// Searches guards against all threats to these live actions.
 pub fn guard_actions<B: Behaviour>(
@@ -32,7 +19,7 @@ pub fn guard_actions<B: Behaviour>(
     actions: &[ActionIx],
     floor: Floor,
     purpose: Purpose,
-) -> Limited<Guarded<B::State>> {
+) -> Limited<Guarded<EnclosedThreat<B::State>>> {
     let budget = behaviour.budget();
     budget.begin(Phase::Guarding, Some(actions.len()));
     let mut guarded = Guarded { guards: Vec::new(), unguardable: None, lease: budget.lease(0)? };
@@ -42,7 +29,7 @@ pub fn guard_actions<B: Behaviour>(
             let mut search = GuardSearch::new(behaviour, behaviour.separation(wave[position], floor)?, purpose)?;
             search.borrowed = &directions;
             match search.block_threats(Proof::Exact)? {
-                Some(enclosed) => Ok(Err(Unguardable { action: wave[position], enclosed })),
+                Some(enclosed) => Ok(Err(Unguardable { action: wave[position], witness: enclosed })),
                 None => search.finish().map(Ok),
             }
         };

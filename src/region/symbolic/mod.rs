@@ -1,139 +1,147 @@
-//! The behaviour of a net whose states are a decision diagram. Only the places serve as coordinates here, so a guard
-//! that is found is sound, but its absence proves nothing until real cycles confirm it.
+//! The criteria on a net whose states are a decision diagram.
+//!
+//! 1. [Cuts](fence) on the diagram of the core block the threats of all actions at once. A safe net needs no more.
+//! 2. The actions that they leave get guards of their own. Those are sought on the core too, since a guard of the core
+//!    is one of the net.
+//! 3. A threat that has none there is looked at again on all places, and then with [counters](hull), until it has a
+//!    guard or real cycles confirm that it has none.
+//! 4. For split, the states that an action leads to are cut into [pieces].
 
+mod behaviour;
+mod fence;
+mod hull;
+mod pieces;
 mod separation;
 
-use separation::SymbolicSeparation;
+use std::sync::OnceLock;
 
-use super::behaviour::{EnclosedThreat, WeightedState};
-use super::coordinates::Coordinates;
-use super::counters::Counters;
-use super::cycles::Cycles;
-use super::{Behaviour, Floor};
-use crate::evidence::{Enabling, Hull, HullPart, Reached};
-use crate::limits::{Budget, Defect, Engine, Limited, Obstacle};
-use crate::model::{ActionIx, Flow, Marking, Tokens};
-use crate::space::symbolic::Sets;
-use crate::space::{Concurrency, ExplicitSpace, Explorer, SymbolicSpace};
+use behaviour::SymbolicBehaviour;
+use fence::Fence;
+use hull::{Confirmation, HullCheck};
+pub use pieces::Pieces;
+
+use super::criteria::{Guarded, Threatened, Unguardable};
+use super::search::guard_actions;
+use super::{Criteria, Floor, Purpose};
+use crate::evidence::{Enabling, Hull, Reached};
+use crate::limits::{Budget, Engine, Limited, Obstacle, Stop};
+use crate::model::{ActionIx, Marking, Tokens};
+use crate::space::symbolic::{Inequality, RunFinder, Sets};
+use crate::space::{Concurrency, ReducedSpace, SymbolicSpace, first_states};
 use crate::verify::witness;
 
-/// So many states are listed from the initial marking, for a short witness or for cycles. It takes well under a second.
-const STATES_NEAR_START: usize = 1 << 17;
-/// And so many from each other marking around which cycles are sought.
-const STATES_NEAR_OTHERS: usize = 1 << 13;
-/// Cycles are sought around an edge of each action, up to so many.
-const MOST_ACTIONS_FOR_CYCLES: usize = 256;
+/// So many states are listed in turn for a short witness of double enabling. It takes well under a second.
+const STATES_NEAR_START: [usize; 2] = [1 << 10, 1 << 17];
 
-pub struct SymbolicBehaviour<'a> {
-    space: &'a SymbolicSpace,
-    budget: &'a Budget,
-    places: Coordinates,
+pub struct SymbolicCriteria<'a> {
+    pub space: &'a ReducedSpace,
+    pub budget: &'a Budget,
+    fence: OnceLock<Limited<Fence>>,
 }
 
-impl<'a> SymbolicBehaviour<'a> {
-    pub fn new(space: &'a SymbolicSpace, budget: &'a Budget) -> Self {
-        Self { space, budget, places: Coordinates::of_places(&space.flow, |action| space.is_live(action), i64::MAX) }
+impl<'a> SymbolicCriteria<'a> {
+    pub fn new(space: &'a ReducedSpace, budget: &'a Budget) -> Self {
+        Self { space, budget, fence: OnceLock::new() }
     }
 
-    /// Lists about so many states from a reachable marking.
-    fn list_from(&self, initial: Marking, states: usize) -> Limited<ExplicitSpace> {
-        let budget = self.budget.with_max_states(None);
-        let mut explorer = Explorer::new(&Flow { initial, actions: self.flow().actions.clone() }, &budget)?;
-        explorer.advance(states, &budget)?;
-        Ok(explorer.space)
+    /// The purpose of the first call counts.
+    fn fence(&self, purpose: Purpose) -> Limited<&Fence> {
+        self.fence.get_or_init(|| Fence::around(&self.space.core, purpose, self.budget)).as_ref().map_err(Stop::clone)
     }
 
-    fn reached(&self, marking: Marking) -> Limited<Reached> {
-        let run = self.space.run_to(&marking, self.budget)?.ok_or(Obstacle::NoRunToWitness)?;
-        Ok(Reached { marking, run })
+    fn cuts_in_whole(&self, purpose: Purpose) -> Limited<Vec<Inequality>> {
+        Ok(self.fence(purpose)?.cuts.iter().map(|cut| self.space.in_whole(cut)).collect())
     }
 
     /// Given that some state covers `twice`, which is twice what `action` takes.
     fn find_double_enabling(&self, action: ActionIx, twice: &Tokens) -> Limited<Enabling> {
         // A witness near the start has a short run, which costs nothing to find.
-        let near_start = self.list_from(self.flow().initial.clone(), STATES_NEAR_START)?;
-        if let Some(enabling) = near_start.double_enabling(self.budget)? {
-            return Ok(enabling);
-        }
-        drop(near_start);
-        let mut sets = Sets::new(self.space, self.budget)?;
-        let enabling = sets.covering(sets.all, twice)?;
-        Ok(Enabling { state: self.reached(sets.pick(enabling))?, action })
-    }
-
-    /// The marking from which the step `action^floor` leads to the part.
-    fn source_of(&self, action: ActionIx, part: &WeightedState<Marking>) -> Limited<Marking> {
-        let mirror = self.flow().actions[action].mirror();
-        let mut source = part.state.clone();
-        for _ in 0..part.floor {
-            mirror.fire_in_place(&mut source).ok_or(Defect::WitnessNotBuilt)?;
-        }
-        Ok(source)
-    }
-
-    /// Whether enough real cycles are found to confirm the hull. They are gathered by small explorations from the
-    /// initial marking, from the markings `around` the witness, and from an edge of each action.
-    fn is_confirmed_by_cycles(&self, hull: &Hull, around: Vec<Marking>) -> Limited<bool> {
-        let flow = self.flow();
-        let counters = Counters::beyond(&self.places, |action| self.is_live(action), self.budget)?;
-        let mut cycles = Cycles::new(counters, self.budget)?;
-        let holds = |cycles: &Cycles| {
-            witness::hull_holds(flow, hull, &cycles.found, &|marking| self.space.contains(marking), self.budget)
-        };
-        cycles.absorb(&self.list_from(flow.initial.clone(), STATES_NEAR_START)?, self.budget)?;
-        if holds(&cycles)? {
-            return Ok(true);
-        }
-        let mut sets = Sets::new(self.space, self.budget)?;
-        let live = flow.actions.keys().filter(|&action| self.is_live(action)).take(MOST_ACTIONS_FOR_CYCLES);
-        let at_edges = live.map(|action| {
-            let enabling = sets.covering(sets.all, &flow.actions[action].pre)?;
-            Ok(sets.pick(enabling))
-        });
-        for start in around.into_iter().map(Limited::Ok).chain(at_edges) {
-            let known = cycles.found.len();
-            cycles.absorb(&self.list_from(start?, STATES_NEAR_OTHERS)?, self.budget)?;
-            if cycles.found.len() > known && holds(&cycles)? {
-                return Ok(true);
+        let flow = &self.space.flow;
+        for states in STATES_NEAR_START {
+            if let Some(enabling) = first_states(flow, states, self.budget)?.double_enabling(self.budget)? {
+                return Ok(enabling);
             }
         }
-        Ok(false)
+        let whole = self.space.whole(self.budget)?;
+        let mut sets = Sets::new(whole, self.budget)?;
+        let enabling = sets.covering(sets.all, twice)?;
+        Ok(Enabling { state: reached(&mut RunFinder::new(whole, self.budget)?, sets.pick(enabling))?, action })
+    }
+
+    /// Goes on with the action that `guarded` has stopped at, on all places of the net and with ever more counters.
+    fn guard_in_whole(
+        &self,
+        mut guarded: Guarded<()>,
+        actions: &[ActionIx],
+        floor: Floor,
+        purpose: Purpose,
+    ) -> Limited<Guarded<Limited<Hull>>> {
+        let whole = self.space.whole(self.budget)?;
+        let cuts = self.cuts_in_whole(purpose)?;
+        let mut check = HullCheck::new(whole, self.budget)?;
+        let mut counted: Option<Box<SymbolicSpace>> = None;
+        loop {
+            let space = counted.as_deref().unwrap_or(whole);
+            let behaviour = SymbolicBehaviour::new(space, &cuts, self.budget);
+            let found = guard_actions(&behaviour, &actions[guarded.guards.len()..], floor, purpose)?;
+            let bytes = found.lease.bytes();
+            drop(found.lease);
+            guarded.lease.grow(bytes)?;
+            guarded.guards.extend(found.guards);
+            let Some(Unguardable { action, witness: enclosed }) = found.unguardable else {
+                return Ok(Guarded { guards: guarded.guards, unguardable: None, lease: guarded.lease });
+            };
+            let witness = match check.confirm(space, action, enclosed) {
+                Ok(Confirmation::NeedsCounter(with_counter)) => {
+                    counted = Some(with_counter);
+                    continue;
+                }
+                Ok(Confirmation::Holds(hull)) => Ok(hull),
+                Err(stop) => Err(stop),
+            };
+            let unguardable = Some(Unguardable { action, witness });
+            return Ok(Guarded { guards: guarded.guards, unguardable, lease: guarded.lease });
+        }
     }
 }
 
-impl Behaviour for SymbolicBehaviour<'_> {
-    type State = Marking;
-    type Separation<'s>
-        = SymbolicSeparation<'s>
-    where
-        Self: 's;
+fn reached(runs: &mut RunFinder<'_>, marking: Marking) -> Limited<Reached> {
+    let run = runs.run_to(&marking)?.ok_or(Obstacle::NoRunToWitness)?;
+    Ok(Reached { marking, run })
+}
 
+impl Criteria for SymbolicCriteria<'_> {
     const ENGINE: Engine = Engine::Symbolic;
 
-    fn flow(&self) -> &Flow {
-        &self.space.flow
-    }
-
-    fn budget(&self) -> &Budget {
-        self.budget
+    fn actions(&self) -> usize {
+        self.space.flow.actions.len()
     }
 
     fn is_live(&self, action: ActionIx) -> bool {
-        self.space.is_live(action)
+        self.space.core.is_live(action)
     }
 
-    fn threatened(&self) -> Limited<Vec<ActionIx>> {
-        let covering = self.space.count_enabling(&self.flow().mirrors(), self.budget)?;
-        Ok(covering.keys().filter(|&action| covering[action] != self.space.edges[action]).collect())
+    fn threatened(&self, purpose: Purpose) -> Limited<Threatened> {
+        let fence = self.fence(purpose)?;
+        let mut actions = fence.unfenced.clone();
+        for (a, action) in self.space.flow.actions.iter_enumerated().filter(|&(a, _)| !self.is_live(a)) {
+            self.budget.tick()?;
+            if self.space.can_cover(&action.post) {
+                actions.push(a);
+            }
+        }
+        actions.sort_unstable();
+        Ok(Threatened { cuts: fence.regions(&self.space.core, self.budget)?, actions })
     }
 
     fn double_enabling(&self) -> Limited<Option<Enabling>> {
-        for (a, action) in self.flow().actions.iter_enumerated() {
+        let flow = &self.space.flow;
+        for (a, action) in flow.actions.iter_enumerated() {
             self.budget.tick()?;
             if let Some(twice) = action.pre.times(2)
                 && self.space.can_cover(&twice)
             {
-                return witness::checked_enabling(self.flow(), self.find_double_enabling(a, &twice)?, 2).map(Some);
+                return witness::checked_enabling(flow, self.find_double_enabling(a, &twice)?, 2).map(Some);
             }
         }
         Ok(None)
@@ -143,28 +151,15 @@ impl Behaviour for SymbolicBehaviour<'_> {
         self.space.concurrency(self.budget)
     }
 
-    fn separation(&self, action: ActionIx, floor: Floor) -> Limited<SymbolicSeparation<'_>> {
-        SymbolicSeparation::new(self.space, action, floor, self.budget)
-    }
-
-    fn place_coordinates(&self) -> &Coordinates {
-        &self.places
-    }
-
-    fn all_coordinates(&self) -> Limited<&Coordinates> {
-        Ok(&self.places)
-    }
-
-    fn witness(&self, action: ActionIx, enclosed: EnclosedThreat<Marking>) -> Limited<Hull> {
-        let mut around = vec![enclosed.threat.clone()];
-        let mut hull = Hull { action, threat: self.reached(enclosed.threat)?, parts: Vec::new(), face: None };
-        for part in enclosed.parts {
-            let Reached { marking: source, mut run } = self.reached(self.source_of(action, &part)?)?;
-            run.extend((0..part.floor).map(|_| action));
-            let state = Reached { marking: part.state, run };
-            hull.parts.push(HullPart { weight: part.weight, state, floor: part.floor });
-            around.push(source);
+    fn guards(&self, actions: &[ActionIx], floor: Floor, purpose: Purpose) -> Limited<Guarded<Limited<Hull>>> {
+        let mut on_core = Guarded { guards: Vec::new(), unguardable: None, lease: self.budget.lease(0)? };
+        if !self.space.is_whole() {
+            let behaviour = SymbolicBehaviour::new(&self.space.core, &self.fence(purpose)?.cuts, self.budget);
+            on_core = guard_actions(&behaviour, actions, floor, purpose)?.with_witness(|_, _| ());
         }
-        if self.is_confirmed_by_cycles(&hull, around)? { Ok(hull) } else { Err(Obstacle::NoRealCycles.into()) }
+        if on_core.guards.len() == actions.len() {
+            return Ok(Guarded { guards: on_core.guards, unguardable: None, lease: on_core.lease });
+        }
+        self.guard_in_whole(on_core, actions, floor, purpose)
     }
 }

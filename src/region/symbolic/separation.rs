@@ -1,57 +1,97 @@
 //! A separation problem as decision diagrams.
 
-use crate::limits::{Budget, Lease, Limited};
-use crate::model::{ActionIx, ByPlace, Marking, PlaceIx, Run};
+use fastrand::Rng;
+
+use crate::limits::{Budget, Defect, Limited};
+use crate::model::{Action, ActionIx, ByPlace, Marking, PlaceIx, Run};
 use crate::region::behaviour::{Minimum, Preference};
-use crate::region::coordinates::{Coordinates, Direction, Point};
+use crate::region::coordinates::{Coordinates, Direction, Point, direction_of_places};
 use crate::region::{Floor, Guard, Separation};
-use crate::space::symbolic::{EMPTY, Extreme, Linear, NodeId, Sets};
+use crate::space::symbolic::{Degrees, EMPTY, Extreme, Inequality, Lifter, Linear, NodeId, Sets};
 use crate::space::{SymbolicSpace, TokenRange};
 
 pub struct SymbolicSeparation<'a> {
     initial: &'a Marking,
-    sets: Sets,
-    /// The states whose floor is at least 1, at least 2, and so on.
-    floors: Vec<NodeId>,
-    threats: NodeId,
-    open: NodeId,
+    action: &'a Action,
+    pub sets: Sets,
+    /// The states with a positive floor.
+    pub entered: NodeId,
+    /// The states that enable the action twice, if the floor is its depth, and else none.
+    deep_sources: NodeId,
+    pub threats: NodeId,
+    pub open: NodeId,
     /// In the direction that was evaluated last.
     sum: Linear,
+    /// For the states with a positive floor, as they were when it was made.
+    lifter: Option<(NodeId, Lifter)>,
+    random: Rng,
     budget: &'a Budget,
-    /// For the minima, of which there is one for each floor.
-    _lease: Lease,
+}
+
+pub fn weights_of(direction: &Direction) -> impl Iterator<Item = (PlaceIx, i64)> {
+    direction.iter().map(|(axis, weight)| (PlaceIx::new(axis as usize), weight))
 }
 
 impl<'a> SymbolicSeparation<'a> {
-    pub fn new(space: &'a SymbolicSpace, action: ActionIx, floor: Floor, budget: &'a Budget) -> Limited<Self> {
-        let action = &space.flow.actions[action];
+    /// The threats that the `cuts` block need no guard.
+    pub fn new(
+        space: &'a SymbolicSpace,
+        cuts: &[Inequality],
+        action: ActionIx,
+        floor: Floor,
+        budget: &'a Budget,
+    ) -> Limited<Self> {
+        let flow = &space.flow;
+        let action = &flow.actions[action];
         let mut sets = Sets::new(space, budget)?;
         let entered = sets.image(sets.all, action)?;
-        let mut floors = vec![entered];
-        // Depth k + 1 is one more firing from depth k, at a marking that covers what k + 1 firings give.
-        let mut deepest = entered;
-        while floor == Floor::Depth
-            && !action.effect.is_empty()
-            && let Some(given) = action.post.times(floors.len() as u64 + 1)
-        {
-            budget.tick()?;
-            let after = sets.image(deepest, action)?;
-            deepest = sets.covering(after, &given)?;
-            if deepest == EMPTY {
-                break;
-            }
-            floors.push(deepest);
-        }
+        let deep_sources = match action.pre.times(2) {
+            Some(twice) if floor == Floor::Depth && !action.effect.is_empty() => sets.covering(sets.all, &twice)?,
+            _ => EMPTY,
+        };
         let covering = sets.covering(sets.all, &action.post)?;
-        let threats = sets.minus(covering, entered)?;
-        let initial = &space.flow.initial;
-        let lease = budget.lease(floors.len() * (size_of::<Minimum<Marking>>() + size_of_val(&initial.raw[..])))?;
+        let mut threats = sets.minus(covering, entered)?;
+        for Inequality { weights, least } in cuts {
+            // The mirror is blocked where it would take the sum below the least.
+            let change: i128 =
+                action.effect.iter().map(|(place, change)| i128::from(weights.get(place)) * change).sum();
+            if change > 0 {
+                budget.tick()?;
+                threats = sets.meeting(threats, &Inequality { weights: weights.clone(), least: least + change })?;
+            }
+        }
         let sum = Linear::new(&sets, [])?;
-        Ok(Self { initial, sets, floors, threats, open: threats, sum, budget, _lease: lease })
+        Ok(Self {
+            initial: &flow.initial,
+            action,
+            sets,
+            entered,
+            deep_sources,
+            threats,
+            open: threats,
+            sum,
+            lifter: None,
+            random: Rng::with_seed(1),
+            budget,
+        })
     }
 
-    fn sum_in(&self, direction: &Direction) -> Limited<Linear> {
-        Linear::new(&self.sets, direction.iter().map(|(axis, weight)| (PlaceIx::new(axis as usize), weight)))
+    /// For the depths above 1 that can limit a guard, a least state.
+    fn deep_minima(&mut self) -> Limited<Vec<Minimum<Marking>>> {
+        let change = self.sum.change_by(&self.sets, &self.action.effect);
+        let degrees = Degrees::new(&self.sets, &mut self.sum, self.deep_sources, &self.action.pre)?;
+        let mut minima = Vec::new();
+        for corner in degrees.corners() {
+            self.budget.tick()?;
+            let mut state = degrees.marking(corner);
+            if self.action.degree(&state) < corner.degree {
+                return Err(Defect::EdgeMissing.into());
+            }
+            self.action.pre.take_from(&mut state, corner.degree);
+            self.action.post.return_to(&mut state, corner.degree);
+            minima.push(Minimum { state, floor: corner.degree, sum: corner.sum + change * i128::from(corner.degree) });
+        }
+        Ok(minima)
     }
 }
 
@@ -63,18 +103,33 @@ impl Separation for SymbolicSeparation<'_> {
     }
 
     fn ranges(&self) -> Limited<ByPlace<TokenRange>> {
-        self.sets.ranges(self.floors[0])
+        self.sets.ranges(self.entered)
     }
 
     fn evaluate(&mut self, _: &Coordinates, direction: &Direction) -> Limited<Vec<Minimum<Marking>>> {
-        self.sum = self.sum_in(direction)?;
+        self.sum.reweigh(&self.sets, weights_of(direction));
         let mut minima = Vec::new();
-        for (floor, &set) in (0..).zip([&self.sets.all].into_iter().chain(&self.floors)) {
+        let is_shallow = self.deep_sources == EMPTY;
+        for (floor, set) in [(0, self.sets.all), (1, self.entered)].into_iter().skip(is_shallow.into()) {
             self.budget.tick()?;
             let sum = self.sum.value(&self.sets, set, Extreme::Least)?;
             minima.push(Minimum { state: self.sum.marking(&self.sets, set, Extreme::Least)?, floor, sum });
         }
+        minima.extend(self.deep_minima()?);
         Ok(minima)
+    }
+
+    fn least_of_all(&mut self) -> Limited<Option<i128>> {
+        self.sum.value(&self.sets, self.sets.all, Extreme::Least).map(Some)
+    }
+
+    fn propose(&mut self, threat: &Marking) -> Limited<Option<Direction>> {
+        let (_, lifter) = match &mut self.lifter {
+            Some(known) if known.0 == self.entered => known,
+            outdated => outdated.insert((self.entered, Lifter::new(&self.sets, self.entered)?)),
+        };
+        let cut = lifter.best_cut(threat, &self.sets.sample(self.open, &mut self.random))?;
+        Ok(cut.map(|cut| direction_of_places(&cut.weights)))
     }
 
     fn open_threat(&self) -> Option<Marking> {
@@ -111,7 +166,8 @@ impl Separation for SymbolicSeparation<'_> {
         for position in (0..guards.len()).rev() {
             self.budget.tick()?;
             let guard = &guards[position];
-            let unblocked = self.sum_in(&guard.direction)?.at_least(&mut self.sets, open, guard.cutoff)?;
+            self.sum.reweigh(&self.sets, weights_of(&guard.direction));
+            let unblocked = self.sum.at_least(&mut self.sets, open, guard.cutoff)?;
             if unblocked == open {
                 guards.remove(position);
             }

@@ -22,12 +22,12 @@ const MOST_ROWS_FOR_AIMING: usize = 200;
 
 /// A step that the place must allow at a state. `None` is the empty step.
 #[derive(Clone, Copy)]
-struct Demand<'a> {
+struct SeparationDemand<'a> {
     state: StateIx,
     step: Option<&'a Step>,
 }
 
-impl Demand<'_> {
+impl SeparationDemand<'_> {
     fn times(&self, action: ActionIx) -> u64 {
         self.step.map_or(0, |step| step.get(action))
     }
@@ -44,7 +44,7 @@ struct Separator<'a> {
     step: &'a Step,
     /// The state at which the step must be forbidden.
     state: StateIx,
-    program: Program<'a, Demand<'a>>,
+    program: Program<'a, SeparationDemand<'a>>,
 }
 
 /// A place that forbids `step` at the first open state, and at as many others as come easily.
@@ -57,7 +57,7 @@ pub fn separate(
     let states = regions.system.states.len();
     let edges: usize = step.support().map(|action| regions.edges_of[action].len()).sum();
     // The demands, and the values of a solution or the tokens of the place.
-    let _lease = budget.lease((states + edges) * size_of::<Demand<'_>>() + states * size_of::<i64>())?;
+    let _lease = budget.lease((states + edges) * size_of::<SeparationDemand<'_>>() + states * size_of::<i64>())?;
     let demands = demands(regions, step);
     let mut separator = Separator { regions, step, state: open[0], program: Program::new(&[], budget) };
     let mut best = Solution::default();
@@ -93,17 +93,17 @@ pub fn separate(
 }
 
 /// The edges whose actions all occur in `step`, and then the empty step at every state.
-fn demands<'a>(regions: &Regions<'a>, step: &Step) -> Vec<Demand<'a>> {
+fn demands<'a>(regions: &Regions<'a>, step: &Step) -> Vec<SeparationDemand<'a>> {
     let mut demands = Vec::new();
     for action in step.support() {
         // An edge is taken up under its first action.
         for edge in regions.edges_of[action].iter().filter(|edge| edge.step.support().next() == Some(action)) {
             if edge.step.support().all(|other| step.contains(other)) {
-                demands.push(Demand { state: edge.source, step: Some(&edge.step) });
+                demands.push(SeparationDemand { state: edge.source, step: Some(&edge.step) });
             }
         }
     }
-    demands.extend(regions.system.states.keys().map(|state| Demand { state, step: None }));
+    demands.extend(regions.system.states.keys().map(|state| SeparationDemand { state, step: None }));
     demands
 }
 
@@ -114,14 +114,15 @@ impl<'a> Separator<'a> {
     }
 
     /// Adds rows for some demands that the solution violates. False if it meets them all.
-    fn add_violated(&mut self, demands: &[Demand<'a>], solution: &Solution, values: &ByState<i64>) -> bool {
+    fn add_violated(&mut self, demands: &[SeparationDemand<'a>], solution: &Solution, values: &ByState<i64>) -> bool {
         let pre: Vec<i128> = self.step.support().map(|action| value_of(solution, amount_of(action)).into()).collect();
         let load = |step: &Step| -> i128 {
             self.step.support().zip(&pre).map(|(action, pre)| pre * i128::from(step.get(action))).sum()
         };
         // With this offset the place is one token short of the step at the ceiling.
         let offset = load(self.step) - self.ceiling(solution, values) - 1;
-        let spare = |demand: &Demand<'_>| i128::from(values[demand.state]) + offset - demand.step.map_or(0, load);
+        let spare =
+            |demand: &SeparationDemand<'_>| i128::from(values[demand.state]) + offset - demand.step.map_or(0, load);
         let mut rows = Vec::new();
         for part in demands.chunks(demands.len().div_ceil(ROWS_PER_ROUND)) {
             if let Some(&worst) = part.iter().min_by_key(|demand| spare(demand))
@@ -135,7 +136,7 @@ impl<'a> Separator<'a> {
         is_violated
     }
 
-    fn row_for(&self, demand: Demand<'a>) -> Row<Demand<'a>> {
+    fn row_for(&self, demand: SeparationDemand<'a>) -> Row<SeparationDemand<'a>> {
         let points = &self.regions.points.by_state;
         let mut terms = difference(&points[demand.state], &points[self.state]);
         for (action, times) in self.step {
@@ -153,7 +154,7 @@ impl<'a> Separator<'a> {
         let points = &self.regions.points.by_state;
         let mut terms = difference(&points[self.state], &points[state]);
         terms.push((MARGIN, 1));
-        self.program.rows.push(Row { terms, least: 0, tag: Demand { state, step: None } });
+        self.program.rows.push(Row { terms, least: 0, tag: SeparationDemand { state, step: None } });
         Aim { state, before }
     }
 

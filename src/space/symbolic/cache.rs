@@ -17,7 +17,7 @@ pub(super) enum Operation {
 pub(super) struct Call {
     pub operation: Operation,
     pub node: NodeId,
-    /// A second node, or a chain of terms.
+    /// A second node, or a relation.
     pub argument: u32,
 }
 

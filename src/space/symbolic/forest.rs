@@ -30,14 +30,14 @@ const BRANCHES_PER_CHECK: usize = 1 << 15;
 const MAX_BRANCHES: usize = 1 << 31;
 /// The cache has two slots for each node. It follows the work too, as a small diagram can take many operations.
 const FEWEST_SLOTS: usize = 1 << 10;
-const WORK_PER_SLOT: u64 = 16;
+const WORK_PER_SLOT: u64 = 4;
 const MOST_SLOTS_FOR_WORK: u64 = 1 << 22;
 const MOST_SLOTS: usize = 1 << 25;
 /// For each node that the unique table has room for: its slot, and that of the old table while it grows.
 const UNIQUE_BYTES: usize = 9;
 
 /// A number of tokens, and the markings of the lower levels that go with it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Branch {
     pub tokens: u32,
     pub child: NodeId,
@@ -142,6 +142,37 @@ impl Forest {
             renamed[node as usize] = copy.settle(built)?;
         }
         Ok((copy, renamed[root as usize]))
+    }
+
+    /// A forest with the same nodes under the same numbers. It is far quicker than [`Forest::extract`].
+    pub fn duplicate(&self, budget: &Budget) -> Limited<Self> {
+        let mut copy = Self::new(self.level(FULL), budget)?;
+        copy.lease.resize(self.lease.bytes())?;
+        copy.nodes.clone_from(&self.nodes);
+        copy.branches.clone_from(&self.branches);
+        copy.unique.clone_from(&self.unique);
+        Ok(copy)
+    }
+
+    /// Frees the memory that only building nodes needs. None may be built afterwards.
+    pub fn drop_tables(&mut self) {
+        self.lease.shrink(UNIQUE_BYTES * self.unique.capacity() + Cache::BYTES_PER_SLOT * self.cache.slots());
+        self.unique = HashTable::new();
+        self.cache = Cache::new(1);
+    }
+
+    /// The most paths below any node, roughly.
+    pub fn most_paths(&self) -> f64 {
+        let mut paths = vec![0.0, 1.0];
+        for node in &self.nodes[FIRST_INNER as usize..] {
+            paths.push(self.branches[node.span()].iter().map(|branch| paths[branch.child as usize]).sum());
+        }
+        paths.into_iter().fold(0.0, f64::max)
+    }
+
+    /// The work that was spent so far.
+    pub fn work(&self) -> u64 {
+        self.work
     }
 
     pub fn len(&self) -> usize {

@@ -3,7 +3,7 @@
 use super::Sets;
 use super::forest::{Branch, Built, EMPTY, Forest, Halt, NodeId};
 use crate::limits::{Lease, Limited};
-use crate::model::{Map, Marking, PlaceIx};
+use crate::model::{Effect, Map, Marking, PlaceIx};
 
 /// Counts have 32 bits, weights 64, and there are at most 2^18 levels, so every sum lies well within this.
 /// A threshold beyond it therefore acts like this one.
@@ -25,13 +25,13 @@ pub enum Extreme {
 #[derive(Debug)]
 pub struct Linear {
     /// By level, up to the last that has a weight.
-    weights: Vec<i128>,
+    pub(super) weights: Vec<i128>,
     /// The sum over the levels at the initial marking.
-    start: i128,
+    pub(super) start: i128,
     /// By node, over the paths below it.
     ranges: Vec<SumRange>,
-    /// How many of those are known.
-    computed: usize,
+    /// The nodes for which that is known.
+    computed: Vec<NodeId>,
     lease: Lease,
 }
 
@@ -60,14 +60,30 @@ impl Linear {
     /// Each place comes at most once.
     pub fn new(sets: &Sets, weights: impl IntoIterator<Item = (PlaceIx, i64)>) -> Limited<Self> {
         let lease = sets.forest.budget.lease(0)?;
-        let mut linear = Self { weights: Vec::new(), start: 0, ranges: Vec::new(), computed: 0, lease };
+        let mut linear = Self { weights: Vec::new(), start: 0, ranges: Vec::new(), computed: Vec::new(), lease };
+        linear.reweigh(sets, weights);
+        Ok(linear)
+    }
+
+    /// Makes it another sum. That costs only as much as was computed for the last one.
+    pub fn reweigh(&mut self, sets: &Sets, weights: impl IntoIterator<Item = (PlaceIx, i64)>) {
+        for node in self.computed.drain(..) {
+            self.ranges[node as usize] = NO_RANGE;
+        }
+        self.weights.clear();
+        self.start = 0;
         for (place, weight) in weights {
             let Some(level) = sets.levels.of_place[place] else { continue };
-            linear.weights.resize(linear.weights.len().max(level + 1), 0);
-            linear.weights[level] = weight.into();
-            linear.start += i128::from(weight) * i128::from(sets.levels.initial[place]);
+            self.weights.resize(self.weights.len().max(level + 1), 0);
+            self.weights[level] = weight.into();
+            self.start += i128::from(weight) * i128::from(sets.levels.initial[place]);
         }
-        Ok(linear)
+    }
+
+    /// What an effect adds to the sum.
+    pub fn change_by(&self, sets: &Sets, effect: &Effect) -> i128 {
+        let weight = |place: PlaceIx| sets.levels.of_place[place].and_then(|level| self.weights.get(level));
+        effect.iter().filter_map(|(place, change)| Some(weight(place)? * change)).sum()
     }
 
     /// The least or greatest value on a set that is not empty.
@@ -103,6 +119,11 @@ impl Linear {
         sets.forest.settle(built)
     }
 
+    /// The least sum below a node of a set whose value was asked for.
+    pub(super) fn least_below(&self, forest: &Forest, node: NodeId) -> i128 {
+        self.range(forest, node).least
+    }
+
     /// For a node whose range was computed, or that lies below all weights.
     #[inline]
     fn range(&self, forest: &Forest, node: NodeId) -> SumRange {
@@ -117,7 +138,7 @@ impl Linear {
         // Children come before their parents.
         let nodes = set as usize + 1;
         if !self.weights.is_empty() && self.ranges.len() < nodes {
-            self.lease.resize(size_of::<SumRange>() * nodes)?;
+            self.lease.resize((size_of::<SumRange>() + 2 * size_of::<NodeId>()) * nodes)?;
             self.ranges.resize(nodes, NO_RANGE);
         }
         if self.range(forest, set) == NO_RANGE {
@@ -127,18 +148,20 @@ impl Linear {
     }
 
     fn compute_range(&mut self, forest: &Forest, node: NodeId) -> Limited<()> {
-        self.computed += 1;
-        forest.budget.tick_at(self.computed)?;
-        let weight = self.weights[forest.level(node)];
+        self.computed.push(node);
+        forest.budget.tick_at(self.computed.len())?;
+        let level = forest.level(node);
+        let (weight, is_last) = (self.weights[level], level + 1 == self.weights.len());
         let mut range = NO_RANGE;
         for &Branch { tokens, child } in forest.branches(node) {
-            if self.range(forest, child).least == NO_RANGE.least {
+            if !is_last && self.ranges[child as usize].least == NO_RANGE.least {
                 self.compute_range(forest, child)?;
             }
-            let here = weight * i128::from(tokens);
-            let below = self.range(forest, child);
-            range.least = range.least.min(here + below.least);
-            range.greatest = range.greatest.max(here + below.greatest);
+            let below = if is_last { SumRange { least: 0, greatest: 0 } } else { self.ranges[child as usize] };
+            // All of this is well within 128 bits, and a checked product of that size is slow.
+            let here = weight.wrapping_mul(tokens.into());
+            range.least = range.least.min(here.wrapping_add(below.least));
+            range.greatest = range.greatest.max(here.wrapping_add(below.greatest));
         }
         self.ranges[node as usize] = range;
         Ok(())

@@ -1,13 +1,9 @@
-//! The finished set of reachable markings, and its counts.
+//! The finished set of reachable markings.
 
-use dashu_int::UBig;
-use dashu_int::ops::BitTest;
-
-use super::forest::{FIRST_INNER, FULL, Forest, NodeId};
+use super::forest::{FIRST_INNER, Forest, NodeId};
 use super::levels::Levels;
-use crate::evidence::{Count, Counts};
 use crate::limits::{Budget, Lease, Limited};
-use crate::model::{ActionIx, ByAction, Flow, Marking};
+use crate::model::{ActionIx, ByAction, Flow, Marking, PlaceIx};
 
 /// One set of markings.
 #[derive(Debug)]
@@ -20,80 +16,87 @@ pub(super) struct Diagram {
 #[derive(Debug)]
 pub struct SymbolicSpace {
     pub flow: Flow,
-    pub counts: Counts,
-    /// The number of edges of each action.
-    pub edges: ByAction<UBig>,
+    is_live: ByAction<bool>,
     /// It has no other nodes than the root's.
     pub(super) diagram: Diagram,
     pub(super) nodes_by_level: Vec<Vec<NodeId>>,
-    /// By node, the number of paths from the root to it, and from it to the bottom.
-    pub(super) paths_above: Vec<UBig>,
-    pub(super) paths_below: Vec<UBig>,
+    /// By level, the numbers of tokens that occur there, in rising order.
+    pub(super) tokens_by_level: Vec<Vec<u64>>,
     _lease: Lease,
 }
 
 impl Diagram {
-    /// A copy without the nodes that were only needed on the way.
+    /// The diagram must be compacted.
+    pub fn nodes_by_level(&self) -> Vec<Vec<NodeId>> {
+        let mut nodes = vec![Vec::new(); self.levels.places.len()];
+        for node in FIRST_INNER..=self.root {
+            nodes[self.forest.level(node)].push(node);
+        }
+        nodes
+    }
+
+    /// A copy without the nodes and terms that were only needed on the way.
     pub fn compacted(&self, budget: &Budget) -> Limited<Self> {
         let (forest, root) = self.forest.extract(self.root, budget)?;
-        Ok(Self { forest, levels: self.levels.clone(), root })
+        Ok(Self { forest, levels: Levels::new(&self.levels.initial, &self.levels.places), root })
     }
-}
-
-/// What a number takes besides its own size. Up to 128 bits that is nothing.
-pub(super) fn heap_bytes(number: &UBig) -> usize {
-    const ALLOCATION: usize = 32;
-    if number.bit_len() <= 128 { 0 } else { ALLOCATION + number.bit_len() / 7 }
 }
 
 impl SymbolicSpace {
     /// The diagram must be compacted.
     pub(super) fn new(flow: &Flow, diagram: Diagram, budget: &Budget) -> Limited<Self> {
-        let Diagram { forest, levels, root } = &diagram;
-        let mut lease = budget.lease(forest.len() * (2 * size_of::<UBig>() + 2 * size_of::<NodeId>()))?;
-        let mut nodes_by_level = vec![Vec::new(); levels.places.len()];
-        let mut bound = flow.initial.iter().copied().max().unwrap_or(0);
-        let mut paths_below = vec![UBig::ZERO; forest.len()];
-        paths_below[FULL as usize] = UBig::ONE;
-        for node in FIRST_INNER..=*root {
-            budget.tick_at(node as usize)?;
-            nodes_by_level[forest.level(node)].push(node);
-            let mut paths = UBig::ZERO;
-            for branch in forest.branches(node) {
-                paths += &paths_below[branch.child as usize];
-                bound = bound.max(branch.tokens.into());
-            }
-            lease.grow(heap_bytes(&paths))?;
-            paths_below[node as usize] = paths;
+        let forest = &diagram.forest;
+        let mut lease = budget.lease(forest.len() * 2 * size_of::<NodeId>())?;
+        let nodes_by_level = diagram.nodes_by_level();
+        let mut tokens_by_level = Vec::new();
+        for nodes in &nodes_by_level {
+            budget.tick()?;
+            let branches = nodes.iter().flat_map(|&node| forest.branches(node));
+            let tokens: roaring::RoaringBitmap = branches.map(|branch| branch.tokens).collect();
+            lease.grow(size_of::<u64>() * tokens.len() as usize)?;
+            tokens_by_level.push(tokens.iter().map(u64::from).collect());
         }
-        let mut paths_above = vec![UBig::ZERO; forest.len()];
-        paths_above[*root as usize] = UBig::ONE;
-        for node in (FIRST_INNER..=*root).rev() {
-            budget.tick_at(node as usize)?;
-            let paths = paths_above[node as usize].clone();
-            lease.grow(heap_bytes(&paths))?;
-            for branch in forest.branches(node) {
-                paths_above[branch.child as usize] += &paths;
-            }
-        }
-        let counts = Counts { states: Count(paths_below[*root as usize].clone()), edges: Count::default(), bound };
         let mut space = Self {
             flow: flow.clone(),
-            counts,
-            edges: ByAction::new(),
+            is_live: ByAction::new(),
             diagram,
             nodes_by_level,
-            paths_above,
-            paths_below,
+            tokens_by_level,
             _lease: lease,
         };
-        space.edges = space.count_enabling(&flow.actions, budget)?;
-        space.counts.edges = Count(space.edges.iter().sum());
+        let is_live = |action: usize| Ok(space.can_cover(&flow.actions[ActionIx::new(action)].pre));
+        space.is_live = budget.try_map(flow.actions.len(), is_live)?.into();
         Ok(space)
     }
 
     pub fn is_live(&self, action: ActionIx) -> bool {
-        !self.edges[action].is_zero()
+        self.is_live[action]
+    }
+
+    /// The number of nodes. A pass over the states takes about so many steps.
+    pub fn size(&self) -> usize {
+        self.diagram.forest.len()
+    }
+
+    /// The most tokens that the place holds.
+    pub fn most(&self, place: PlaceIx) -> u64 {
+        let on_level = self.diagram.levels.of_place[place].and_then(|level| self.tokens_by_level[level].last());
+        on_level.copied().unwrap_or(self.flow.initial[place])
+    }
+
+    /// Places in which every other state differs from this one somewhere: those at which its path forks.
+    pub fn places_telling_apart(&self, marking: &Marking) -> Vec<PlaceIx> {
+        let Diagram { forest, levels, root } = &self.diagram;
+        let mut places = Vec::new();
+        let mut node = *root;
+        for &place in &levels.places {
+            if forest.branches(node).len() > 1 {
+                places.push(place);
+            }
+            node = forest.child(node, marking[place] as u32);
+        }
+        places.sort_unstable();
+        places
     }
 
     pub fn contains(&self, marking: &Marking) -> bool {

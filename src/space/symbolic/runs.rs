@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use super::{NodeId, Sets, SymbolicSpace};
 use crate::limits::{Budget, Defect, Limited, Obstacle, Stop};
-use crate::model::{ActionIx, ByPlace, Marking, PlaceIx, Run, Set};
+use crate::model::{Action, ActionIx, ByAction, ByPlace, Flow, Marking, PlaceIx, Run, Set, filled};
 
 /// The search backwards gives up when its markings have so many counts between them, which takes 64 MB.
 const MOST_COUNTS: usize = 1 << 22;
@@ -29,23 +29,75 @@ struct Stage {
     action: ActionIx,
 }
 
-impl SymbolicSpace {
-    /// A run to a reachable marking, not always a shortest. `None` if none was found with a fixed amount of work.
-    pub fn run_to(&self, marking: &Marking, budget: &Budget) -> Limited<Option<Run>> {
-        if let Some(run) = self.search_backwards(marking, budget)? {
-            return Ok(Some(run));
+/// Finds runs to many markings, and keeps what it has learnt on the way.
+pub struct RunFinder<'a> {
+    space: &'a SymbolicSpace,
+    backwards: Backwards,
+    /// Made when a search backwards first fails. From then on it is used at once.
+    chaining: Option<Chaining>,
+    budget: &'a Budget,
+}
+
+/// What all searches backwards share.
+struct Backwards {
+    mirrors: ByAction<Action>,
+    /// A mirror is tried only where its key is marked: that one of its inputs which the fewest others have.
+    by_key: ByPlace<Vec<ActionIx>>,
+    keyless: Vec<ActionIx>,
+    distances: ByPlace<u128>,
+}
+
+/// The set of the initial marking, grown by one action after another.
+struct Chaining {
+    sets: Sets,
+    known: NodeId,
+    stages: Vec<Stage>,
+    firings: usize,
+}
+
+impl<'a> RunFinder<'a> {
+    pub fn new(space: &'a SymbolicSpace, budget: &'a Budget) -> Limited<Self> {
+        let undoing = Flow { initial: space.flow.initial.clone(), actions: space.flow.mirrors() };
+        let takers = undoing.takers();
+        let mut by_key: ByPlace<Vec<ActionIx>> = filled(Vec::new(), takers.len());
+        let mut keyless = Vec::new();
+        for (action, mirror) in undoing.actions.iter_enumerated() {
+            let key = mirror.pre.support().min_by_key(|&place| takers[place].len());
+            key.map_or(&mut keyless, |place| &mut by_key[place]).push(action);
         }
-        match self.chain_forwards(marking, budget) {
+        let backwards = Backwards { mirrors: undoing.actions, by_key, keyless, distances: space.distances(budget)? };
+        Ok(Self { space, backwards, chaining: None, budget })
+    }
+
+    /// A run to a reachable marking, not always a shortest. `None` if none was found with a fixed amount of work.
+    pub fn run_to(&mut self, marking: &Marking) -> Limited<Option<Run>> {
+        let Self { space, budget, .. } = *self;
+        let chaining = match &mut self.chaining {
+            Some(chaining) => chaining,
+            none => {
+                if let Some(run) = space.search_backwards(&self.backwards, marking, budget)? {
+                    return Ok(Some(run));
+                }
+                none.insert(Chaining::new(space, budget)?)
+            }
+        };
+        match chaining.run_to(&space.flow, marking, budget) {
             Ok(run) => Ok(Some(run)),
-            Err(Stop::Obstacle(Obstacle::DiagramTooLarge)) => Ok(None),
+            Err(Stop::Obstacle(Obstacle::DiagramTooLarge)) => space.search_backwards(&self.backwards, marking, budget),
             Err(stop) => Err(stop),
         }
     }
+}
+
+impl SymbolicSpace {
+    /// [`RunFinder::run_to`] for a single marking.
+    pub fn run_to(&self, marking: &Marking, budget: &Budget) -> Limited<Option<Run>> {
+        RunFinder::new(self, budget)?.run_to(marking)
+    }
 
     /// A best-first search through the reachable markings, towards the initial one.
-    fn search_backwards(&self, target: &Marking, budget: &Budget) -> Limited<Option<Run>> {
-        let mirrors = self.flow.mirrors();
-        let weights = self.distances(budget)?;
+    fn search_backwards(&self, tables: &Backwards, target: &Marking, budget: &Budget) -> Limited<Option<Run>> {
+        let Backwards { mirrors, by_key, keyless, distances: weights } = tables;
         let distance = |marking: &Marking| -> u128 {
             let gap = |place: PlaceIx| u128::from(marking[place].abs_diff(self.flow.initial[place]));
             // It only orders the search, and is 0 exactly at the initial marking, so it may saturate.
@@ -68,8 +120,11 @@ impl SymbolicSpace {
                 return Ok(Some(run));
             }
             budget.tick()?;
-            for (action, mirror) in mirrors.iter_enumerated() {
-                let Some(earlier) = mirror.fire(&visits[visit].marking) else { continue };
+            let marked = self.flow.places().filter(|&place| visits[visit].marking[place] > 0);
+            let mut actions: Vec<ActionIx> = marked.flat_map(|place| &by_key[place]).chain(keyless).copied().collect();
+            actions.sort_unstable();
+            for action in actions {
+                let Some(earlier) = mirrors[action].fire(&visits[visit].marking) else { continue };
                 budget.tick_at(action.index())?;
                 if self.contains(&earlier) && seen.insert(earlier.clone()) {
                     lease.grow(2 * size_of_val(&earlier.raw[..]) + BYTES_PER_VISIT)?;
@@ -103,30 +158,33 @@ impl SymbolicSpace {
         }
         Ok(distances)
     }
+}
 
-    /// Grows the set of the initial marking by one action after another until it has the target.
-    /// Then walks back through those sets.
-    fn chain_forwards(&self, target: &Marking, budget: &Budget) -> Limited<Run> {
-        let actions = &self.flow.actions;
-        let mut sets = Sets::new(self, budget)?;
+impl Chaining {
+    fn new(space: &SymbolicSpace, budget: &Budget) -> Limited<Self> {
+        let mut sets = Sets::new(space, budget)?;
         sets.forest.allowance = CHAINING_WORK;
-        let mut known = sets.single(&self.flow.initial)?;
-        let mut stages = Vec::new();
-        for action in actions.keys().cycle() {
-            if sets.contains(known, target) {
-                break;
-            }
+        Ok(Self { known: sets.single(&space.flow.initial)?, sets, stages: Vec::new(), firings: 0 })
+    }
+
+    /// Grows the set until it has the target, and then walks back through the stages.
+    fn run_to(&mut self, flow: &Flow, target: &Marking, budget: &Budget) -> Limited<Run> {
+        let Self { sets, known, stages, firings } = self;
+        let actions = &flow.actions;
+        while !sets.contains(*known, target) {
             budget.tick()?;
-            let image = sets.image(known, &actions[action])?;
-            let grown = sets.union(known, image)?;
-            if grown != known {
-                known = grown;
-                stages.push(Stage { known, action });
+            let action = ActionIx::new(*firings % actions.len());
+            let image = sets.image(*known, &actions[action])?;
+            let grown = sets.union(*known, image)?;
+            *firings += 1;
+            if grown != *known {
+                *known = grown;
+                stages.push(Stage { known: grown, action });
             }
         }
         let mut run = Run::new();
         let mut marking = target.clone();
-        while marking != self.flow.initial {
+        while marking != flow.initial {
             budget.tick()?;
             let first = stages.partition_point(|stage| !sets.contains(stage.known, &marking));
             let action = stages.get(first).ok_or(Defect::EdgeMissing)?.action;

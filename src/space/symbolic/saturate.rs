@@ -1,35 +1,35 @@
 //! Firing actions on diagrams, and saturation: each node is closed under the actions
 //! that start at its level before any node above it is built.
 
-use std::collections::VecDeque;
-
 use super::cache::{Call, Operation};
 use super::forest::{Branch, Built, EMPTY, FULL, Forest, Halt, NodeId};
-use super::levels::{Chain, END, Levels, TOO_MANY_TOKENS, Term};
+use super::levels::{IDENTITY, Levels, NO_ACTION, Relation, TOO_MANY_TOKENS, Term};
 use crate::limits::Limited;
 use crate::model::Flow;
 
 /// Work is counted in calls. So many of these smaller things take about as long as one.
 const BRANCHES_PER_CALL: usize = 2;
-const ACTIONS_PER_CALL: usize = 4;
 const MOVES_PER_CALL: usize = 64;
+
+/// The first terms of the actions that start at one level.
+#[derive(Clone, Default)]
+struct Starts {
+    /// Those that take tokens from the level, and those that leave it as it is.
+    falling: Vec<Term>,
+    rising: Vec<Term>,
+}
+
+/// For a branch of a node that is being saturated, the child that it had when its terms were last fired.
+#[derive(Clone, Copy, Default)]
+struct Fired {
+    falling: NodeId,
+    rising: NodeId,
+}
 
 /// The reachable markings.
 pub(super) fn saturate(flow: &Flow, levels: &mut Levels, forest: &mut Forest) -> Limited<NodeId> {
-    let mut starting_at = vec![Vec::new(); levels.places.len()];
-    for (action, may_fire) in flow.actions.iter().zip(flow.may_fire()) {
-        if may_fire
-            && !action.effect.is_empty()
-            && let Some(chain) = levels.chain(action)?
-        {
-            starting_at[levels.terms[chain as usize].level as usize].push(chain);
-        }
-    }
-    for chains in &mut starting_at {
-        chains.sort_unstable();
-        chains.dedup();
-    }
-    let mut firing = Firing { forest, terms: &levels.terms, starting_at: &starting_at };
+    let starts = starts_by_level(flow, levels)?;
+    let mut firing = Firing { forest, terms: &levels.terms, starts: &starts, fired: Vec::new() };
     let mut node = FULL;
     for (level, &place) in levels.places.iter().enumerate().rev() {
         let tokens = u32::try_from(flow.initial[place]).map_err(|_| TOO_MANY_TOKENS)?;
@@ -40,111 +40,211 @@ pub(super) fn saturate(flow: &Flow, levels: &mut Levels, forest: &mut Forest) ->
     Ok(node)
 }
 
-/// The markings that `chain` leads to from `set`.
-pub(super) fn image(forest: &mut Forest, levels: &Levels, set: NodeId, chain: Chain) -> Limited<NodeId> {
-    let built = Firing { forest, terms: &levels.terms, starting_at: &[] }.fire(set, chain);
+fn starts_by_level(flow: &Flow, levels: &mut Levels) -> Limited<Vec<Starts>> {
+    let mut actions = Vec::new();
+    for (action, may_fire) in flow.actions.iter().zip(flow.may_fire()) {
+        if may_fire && !action.effect.is_empty() {
+            actions.push(levels.relation(action)?);
+        }
+    }
+    let mut starts = vec![Starts::default(); levels.places.len()];
+    let mut all = levels.unite(actions);
+    while let Some(&term) = levels.terms.get(all as usize) {
+        let Starts { falling, rising } = &mut starts[term.level as usize];
+        if term.post > term.pre {
+            rising.push(term)
+        } else {
+            falling.push(term)
+        }
+        all = term.alternative;
+    }
+    Ok(starts)
+}
+
+/// The markings that the relation leads to from `set`.
+pub(super) fn image(forest: &mut Forest, levels: &Levels, set: NodeId, relation: Relation) -> Limited<NodeId> {
+    let built = Firing { forest, terms: &levels.terms, starts: &[], fired: Vec::new() }.fire(set, relation);
     forest.settle(built)
 }
 
 struct Firing<'a> {
     forest: &'a mut Forest,
     terms: &'a [Term],
-    /// For each level, the actions whose top level it is. Empty for a plain image.
-    starting_at: &'a [Vec<Chain>],
+    /// By level. Empty for a plain image.
+    starts: &'a [Starts],
+    /// A stack like that of the forest, for the nodes that are being saturated.
+    fired: Vec<Fired>,
 }
 
 impl Firing<'_> {
-    fn fire(&mut self, node: NodeId, chain: Chain) -> Built {
-        if chain == END || node == EMPTY {
+    #[inline]
+    fn fire(&mut self, node: NodeId, relation: Relation) -> Built {
+        if relation == IDENTITY {
             return Ok(node);
         }
-        let operation = if self.starting_at.is_empty() { Operation::Image } else { Operation::SaturatedImage };
-        let call = Call { operation, node, argument: chain };
+        if relation == NO_ACTION || node == EMPTY {
+            return Ok(EMPTY);
+        }
+        let operation = if self.starts.is_empty() { Operation::Image } else { Operation::SaturatedImage };
+        let call = Call { operation, node, argument: relation };
         if let Some(result) = self.forest.cache.recall(call) {
             return Ok(result);
         }
-        let level = self.forest.level(node);
-        let mut term = self.terms[chain as usize];
-        if term.level as usize != level {
-            // The action leaves this level alone.
-            term = Term { pre: 0, post: 0, next: chain, ..term };
-        }
-        let span = self.forest.span(node);
-        self.forest.spend(1 + span.len() / BRANCHES_PER_CALL)?;
-        let base = self.forest.stack.len();
-        for position in span {
-            let Branch { tokens, child } = self.forest.branch(position);
-            if tokens < term.pre {
-                continue;
-            }
-            let image = self.fire(child, term.next)?;
-            if image != EMPTY {
-                let tokens = self.tokens_after(tokens, term)?;
-                self.forest.push(tokens, image);
-            }
-        }
-        let is_unchanged = self.forest.stack[base..] == *self.forest.branches(node);
-        let result = if is_unchanged { self.forest.make(level, base)? } else { self.saturate(level, base)? };
+        let result = self.fire_anew(node, relation)?;
         self.forest.cache.remember(call, result);
         Ok(result)
     }
 
-    fn tokens_after(&mut self, tokens: u32, term: Term) -> Result<u32, Halt> {
-        (tokens - term.pre).checked_add(term.post).ok_or_else(|| self.forest.halt(TOO_MANY_TOKENS))
+    fn fire_anew(&mut self, node: NodeId, relation: Relation) -> Built {
+        let level = self.forest.level(node);
+        let terms = self.terms;
+        let starting_here =
+            |relation: Relation| terms.get(relation as usize).filter(|term| term.level as usize == level);
+        let span = self.forest.span(node);
+        let base = self.forest.stack.len();
+
+        let mut passing = relation;
+        while let Some(term) = starting_here(passing) {
+            passing = term.alternative;
+        }
+        self.forest.spend(1 + span.len() / BRANCHES_PER_CALL)?;
+        if passing != NO_ACTION {
+            for position in span.clone() {
+                let Branch { tokens, child } = self.forest.branch(position);
+                let image = self.fire(child, passing)?;
+                self.forest.push(tokens, image);
+            }
+        }
+
+        let mut rest = relation;
+        while let Some(&term) = starting_here(rest) {
+            rest = term.alternative;
+            if rest != NO_ACTION {
+                self.forest.spend(span.len() / BRANCHES_PER_CALL)?;
+            }
+            for position in span.clone() {
+                self.fire_term(base, self.forest.branch(position), term)?;
+            }
+        }
+        let is_unchanged = self.forest.stack[base..] == *self.forest.branches(node);
+        if is_unchanged {
+            self.forest.stack.truncate(base);
+            return Ok(node);
+        }
+        self.saturate(level, base)
+    }
+
+    /// Adds what the term leads to from a branch to the node that starts at `base`.
+    #[inline]
+    fn fire_term(&mut self, base: usize, source: Branch, term: Term) -> Result<Merged, Halt> {
+        if source.tokens < term.pre {
+            return Ok(Merged::Nothing);
+        }
+        let child = self.fire(source.child, term.next)?;
+        if child == EMPTY {
+            return Ok(Merged::Nothing);
+        }
+        let tokens = (source.tokens - term.pre).checked_add(term.post);
+        let tokens = tokens.ok_or_else(|| self.forest.halt(TOO_MANY_TOKENS))?;
+        self.merge(base, Branch { tokens, child })
     }
 
     /// Closes the branches on the stack from `base` on, whose children are saturated, and makes them a node.
+    ///
+    /// It sweeps down the branches with the terms that take tokens, and up with those that give some. So a branch has
+    /// all it can get from one side before it is fired, however many tokens there are.
     fn saturate(&mut self, level: usize, base: usize) -> Built {
-        let chains = self.starting_at.get(level).map_or(&[][..], Vec::as_slice);
-        if chains.is_empty() || self.forest.stack.len() == base {
-            return self.forest.make(level, base);
-        }
-        let mut changed: VecDeque<u32> = self.forest.stack[base..].iter().map(|branch| branch.tokens).collect();
-        while let Some(tokens) = changed.pop_front() {
-            self.forest.spend(1 + chains.len() / ACTIONS_PER_CALL + changed.len() / MOVES_PER_CALL)?;
-            for &chain in chains {
-                let term = self.terms[chain as usize];
-                if tokens < term.pre {
-                    continue;
-                }
-                let Ok(source) = self.position(base, tokens) else { continue };
-                let image = self.fire(self.forest.stack[source].child, term.next)?;
-                if image == EMPTY {
-                    continue;
-                }
-                let target = self.tokens_after(tokens, term)?;
-                if self.merge(base, Branch { tokens: target, child: image })? && !changed.contains(&target) {
-                    changed.push_back(target);
+        let starts = self.starts.get(level).filter(|starts| !starts.falling.is_empty() || !starts.rising.is_empty());
+        if let Some(starts) = starts {
+            let marks = self.fired.len();
+            self.fired.resize(marks + self.forest.stack.len() - base, Fired::default());
+            loop {
+                self.sweep_down(base, marks, &starts.falling)?;
+                if !self.sweep_up(base, marks, &starts.rising)? {
+                    break;
                 }
             }
+            self.fired.truncate(marks);
         }
         self.forest.make(level, base)
     }
 
-    /// Where on the stack the node that starts at `base` has its branch for `tokens`, or else would have it.
-    #[inline]
-    fn position(&self, base: usize, tokens: u32) -> Result<usize, usize> {
-        match self.forest.stack[base..].binary_search_by_key(&tokens, |branch| branch.tokens) {
-            Ok(found) => Ok(base + found),
-            Err(vacant) => Err(base + vacant),
+    fn sweep_down(&mut self, base: usize, marks: usize, terms: &[Term]) -> Result<(), Halt> {
+        let mut unswept = if terms.is_empty() { 0 } else { self.forest.stack.len() - base };
+        while let Some(mut offset) = unswept.checked_sub(1) {
+            let child = self.forest.stack[base + offset].child;
+            if self.fired[marks + offset].falling == child {
+                unswept -= 1;
+                continue;
+            }
+            self.fired[marks + offset].falling = child;
+            self.forest.spend(1 + terms.len() / BRANCHES_PER_CALL)?;
+            for &term in terms {
+                if let Merged::Inserted(at) = self.fire_term(base, self.forest.stack[base + offset], term)? {
+                    self.fired.insert(marks + at, Fired::default());
+                    offset += 1;
+                }
+            }
+            // A term that leaves the level as it is may have enlarged this branch, so it is looked at again.
+            unswept = offset + 1;
         }
+        Ok(())
     }
 
-    /// Adds a branch's markings to the node that starts at `base`. False if it had them all.
-    #[inline]
-    fn merge(&mut self, base: usize, branch: Branch) -> Result<bool, Halt> {
-        match self.position(base, branch.tokens) {
-            Ok(position) => {
-                let old = self.forest.stack[position].child;
-                let new = self.forest.union(old, branch.child)?;
-                self.forest.stack[position].child = new;
-                Ok(new != old)
+    /// Whether it added anything.
+    fn sweep_up(&mut self, base: usize, marks: usize, terms: &[Term]) -> Result<bool, Halt> {
+        let mut has_grown = false;
+        let mut offset = 0;
+        while !terms.is_empty()
+            && let Some(&source) = self.forest.stack.get(base + offset)
+        {
+            if self.fired[marks + offset].rising != source.child {
+                self.fired[marks + offset].rising = source.child;
+                self.forest.spend(1 + terms.len() / BRANCHES_PER_CALL)?;
+                for &term in terms {
+                    let merged = self.fire_term(base, source, term)?;
+                    if let Merged::Inserted(at) = merged {
+                        self.fired.insert(marks + at, Fired::default());
+                    }
+                    has_grown |= merged != Merged::Nothing;
+                }
             }
-            Err(position) => {
-                self.forest.spend((self.forest.stack.len() - position) / MOVES_PER_CALL)?;
-                self.forest.stack.insert(position, branch);
-                Ok(true)
+            offset += 1;
+        }
+        Ok(has_grown)
+    }
+
+    /// Adds a branch's markings to the node that starts at `base`.
+    #[inline]
+    fn merge(&mut self, base: usize, branch: Branch) -> Result<Merged, Halt> {
+        let branches = &self.forest.stack[base..];
+        let found = match branches.last() {
+            Some(last) if last.tokens >= branch.tokens => {
+                branches.binary_search_by_key(&branch.tokens, |own| own.tokens)
+            }
+            _ => Err(branches.len()),
+        };
+        match found {
+            Ok(offset) => {
+                let old = branches[offset].child;
+                let new = self.forest.union(old, branch.child)?;
+                self.forest.stack[base + offset].child = new;
+                Ok(if new == old { Merged::Nothing } else { Merged::Enlarged })
+            }
+            Err(offset) => {
+                self.forest.spend((branches.len() - offset) / MOVES_PER_CALL)?;
+                self.forest.stack.insert(base + offset, branch);
+                Ok(Merged::Inserted(offset))
             }
         }
     }
+}
+
+/// What a branch added to a node.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Merged {
+    Nothing,
+    Enlarged,
+    /// A new branch, at this offset in the node.
+    Inserted(usize),
 }

@@ -3,14 +3,15 @@
 //! They are written in *letters*: the actions, and then their mirrors. So the copies of a reverse are one letter.
 
 use std::cell::Cell;
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::BTreeSet;
 use std::ops::{ControlFlow, Range};
 
 use crate::evidence::Deviation;
 use crate::limits::{Budget, Lease, Limited, Obstacle};
-use crate::model::{Action, ActionIx, ByAction, Marking, Mode, Set, Step};
-use crate::space::ExplicitSpace;
+use crate::model::{Action, ActionIx, ByAction, Marking, Mode, Step};
 use crate::space::steps::each_step;
+use crate::space::{ExplicitSpace, SymbolicSpace};
+use crate::verify::witness::search_backwards;
 use crate::verify::{Pairing, Requirement};
 use crate::wording;
 
@@ -21,9 +22,17 @@ const MOST_COUNTS: usize = 1 << 20;
 /// A step's entries in the two sets that hold it.
 const BYTES_PER_STEP: usize = 96;
 
+/// What tells whether a marking is reachable.
+#[derive(Clone, Copy)]
+pub(super) enum KnownStates<'a> {
+    /// It may have only the first states.
+    Listed(&'a ExplicitSpace),
+    Diagram(&'a SymbolicSpace),
+}
+
 pub(super) struct Definition<'a> {
     pairing: &'a Pairing<'a>,
-    space: &'a ExplicitSpace,
+    states: KnownStates<'a>,
     requirement: Requirement,
     letters: ByAction<Action>,
     /// The number of the letters that are actions.
@@ -41,7 +50,7 @@ pub(super) struct AllowedSteps {
 impl<'a> Definition<'a> {
     pub fn new(
         pairing: &'a Pairing<'a>,
-        space: &'a ExplicitSpace,
+        states: KnownStates<'a>,
         requirement: Requirement,
         steps: usize,
         budget: &'a Budget,
@@ -49,7 +58,7 @@ impl<'a> Definition<'a> {
         let original = &pairing.original;
         Self {
             pairing,
-            space,
+            states,
             requirement,
             letters: original.actions.iter().cloned().chain(original.mirrors()).collect(),
             actions: original.actions.len(),
@@ -135,31 +144,22 @@ impl<'a> Definition<'a> {
 
     /// If the space is not complete, searches backwards for a state that it has.
     fn is_reachable(&self, marking: &Marking) -> Limited<bool> {
-        let is_known = |marking: &Marking| self.space.table.find_marking(marking).is_some();
+        let space = match self.states {
+            KnownStates::Listed(space) => space,
+            KnownStates::Diagram(space) => return Ok(space.contains(marking)),
+        };
+        let is_known = |marking: &Marking| space.table.find_marking(marking).is_some();
         if is_known(marking) {
             return Ok(true);
         }
-        if self.space.is_complete() {
+        if space.is_complete() {
             return Ok(false);
         }
-        let mut open = VecDeque::from([marking.clone()]);
-        let mut seen = Set::default();
-        while let Some(later) = open.pop_front() {
-            self.spend()?;
-            for earlier in ActionIx::all(self.actions).filter_map(|action| self.mirror(action).fire(&later)) {
-                if is_known(&earlier) {
-                    return Ok(true);
-                }
-                if seen.insert(earlier.clone()) {
-                    open.push_back(earlier);
-                }
-                if seen.len() * marking.len() > MOST_COUNTS {
-                    let marking = wording::show_marking(self.pairing.original_net, marking);
-                    return Err(Obstacle::ReachabilityUnknown { marking }.into());
-                }
-            }
-        }
-        Ok(false)
+        let mirrors = &self.letters.raw[self.actions..];
+        let most = MOST_COUNTS / marking.len().max(1);
+        search_backwards(mirrors, marking, is_known, most, || self.spend())?.ok_or_else(|| {
+            Obstacle::ReachabilityUnknown { marking: wording::show_marking(self.pairing.original_net, marking) }.into()
+        })
     }
 
     fn mirror(&self, action: ActionIx) -> &Action {

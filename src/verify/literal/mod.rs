@@ -5,18 +5,19 @@ mod definition;
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
-use definition::Definition;
+use definition::{Definition, KnownStates};
 
 use super::{Pairing, Requirement};
 use crate::evidence::{Deviation, Failure};
 use crate::limits::{Budget, Lease, Limited, Phase, Stop};
-use crate::model::{ByState, Map, Marking, StateIx, Step};
+use crate::model::{ByState, Map, Marking, Mode, StateIx, Step};
 use crate::space::steps::each_step;
-use crate::space::{ExplicitSpace, Explorer, Origin};
+use crate::space::{ExplicitSpace, Explorer, Origin, SymbolicSpace};
 
 /// A look near the start of a net that cannot be explored covers about so many states, and so many steps.
 const STATES_NEAR_START: usize = 2000;
 const STEPS_NEAR_START: usize = 1 << 18;
+const STEPS_ON_DIAGRAM: usize = 1 << 20;
 const ANY_NUMBER_OF_STEPS: usize = usize::MAX;
 /// Exploring to a depth goes on by one part in so many at a time, so that it overshoots little.
 const GROWTH_TO_DEPTH: usize = 8;
@@ -83,7 +84,7 @@ pub(super) fn check_first(
     budget: &Budget,
 ) -> Limited<Option<Failure>> {
     budget.begin(Phase::Verifying, Some(states));
-    let definition = Definition::new(pairing, space, requirement, steps, budget);
+    let definition = Definition::new(pairing, KnownStates::Listed(space), requirement, steps, budget);
     let mut markings = PairedMarkings::new(pairing, space, budget)?;
     for state in StateIx::all(states) {
         budget.tick()?;
@@ -98,6 +99,26 @@ pub(super) fn check_first(
         budget.advance(1);
     }
     Ok(None)
+}
+
+/// Whether the two nets have the same steps at some states of a diagram, each given with the reversed net's marking.
+/// It gives up after a fixed amount of work.
+pub(super) fn steps_agree(
+    pairing: &Pairing<'_>,
+    space: &SymbolicSpace,
+    mode: Mode,
+    states: &[(Marking, Marking)],
+    budget: &Budget,
+) -> Limited<bool> {
+    let definition =
+        Definition::new(pairing, KnownStates::Diagram(space), Requirement::Mode(mode), STEPS_ON_DIAGRAM, budget);
+    for (state, marking) in states {
+        budget.tick()?;
+        if compare_steps(pairing, &definition, state, marking)?.is_some() {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }
 
 /// Compares the steps that the definition allows at the original's marking with those at the reversed net's.

@@ -1,16 +1,14 @@
 //! Checking a reversed net without the states of the original.
 //!
-//! By the [`roles`] of its places it must be the original with mirrors, cuts and mutexes. A checked proof then shows that the mirrors and
-//! cuts give the mixed reverse, and the bounds of that proof show what the [`mutexes`] leave of it. Where that gives
-//! no yes, [`pairs`] looks for a small step that differs.
+//! By the [roles](super::roles) of its places it must be the original with mirrors, cuts and mutexes. A checked proof
+//! then shows that the mirrors and cuts give the mixed reverse, and the bounds of that proof show what the
+//! [mutexes](super::mutexes) leave of it. Where that gives no yes, [`pairs`] looks for a small step that differs.
 
-mod mutexes;
 pub(super) mod pairs;
-mod roles;
-
-pub(super) use roles::PlaceRoles;
 
 use super::Pairing;
+use super::mutexes::Meetings;
+use super::roles::PlaceRoles;
 use super::structure::{AffineForm, Facts, Mirrors};
 use crate::limits::{Budget, Limited, Phase};
 use crate::model::{Mode, Set};
@@ -27,32 +25,34 @@ pub(super) fn holds(
     if !has_mixed_core(pairing, roles, facts)? {
         return Ok(false);
     }
-    match mode {
-        Mode::Mixed => {
-            Ok(roles.constants.iter().all(|place| place.is_original || !place.touches_live(&facts.bounds.dead)))
-        }
-        Mode::Set => mutexes::leave_sets(pairing, roles, facts, u64::MAX, budget),
-        // With one reverse for each action, a split or ptr reverse is a direct one.
-        Mode::Direct | Mode::Split | Mode::Ptr => mutexes::leave_sets(pairing, roles, facts, 1, budget),
+    if mode == Mode::Mixed {
+        return Ok(roles.has_no_mutex(pairing, |action| facts.bounds.dead[action]));
     }
+    let Some(concurrency) = facts.bounds.concurrency(&pairing.original, budget)? else { return Ok(false) };
+    // With one reverse for each action, a split or ptr reverse is a direct one, whose steps are sets.
+    if mode != Mode::Set && concurrency.degree.iter().any(|&degree| degree > 1) {
+        return Ok(false);
+    }
+    Meetings::new(pairing, roles, &concurrency, budget).mutexes_fit(mode)
 }
 
 /// Whether the net would be the mixed reverse without its mutexes: it has each guard of the proof, no other place
 /// than cuts, and no reverse of a dead action that could fire.
 fn has_mixed_core(pairing: &Pairing<'_>, roles: &PlaceRoles, facts: &Facts) -> Limited<bool> {
     let Some(Mirrors { cuts, dead, .. }) = &facts.mirrors else { return Ok(false) };
+    let Some(added) = roles.cuts(pairing) else { return Ok(false) };
     let of_live = |place: &AffineForm| {
         let effects = place.effects.iter().filter(|&(action, _)| !dead[action]).collect();
         AffineForm { effects, ..*place }.reduced()
     };
-    let places: Set<AffineForm> = roles.added.iter().map(of_live).collect();
+    let places: Set<AffineForm> = added.iter().map(of_live).collect();
     let slacks: Set<&AffineForm> = cuts.iter().map(|cut| &cut.slack).collect();
     let has_guards = cuts.iter().all(|cut| !cut.is_guard || places.contains(&cut.slack));
     if !has_guards || !places.iter().all(|place| slacks.contains(place)) {
         return Ok(false);
     }
     let blocked = roles.blocked_reverses();
-    for action in pairing.original.actions.keys().filter(|action| !blocked.contains(action)) {
+    for action in pairing.original.actions.keys().filter(|&action| !blocked.contains(&roles.copies[action][0])) {
         if facts.needs_blocking(&pairing.original, action)? {
             return Ok(false);
         }

@@ -22,8 +22,8 @@ pub(crate) struct Bounds {
 /// What a place, or some tokens, weigh in one invariant.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct InvariantShare {
-    invariant: usize,
-    weight: i128,
+    pub invariant: usize,
+    pub weight: i128,
 }
 
 impl Bounds {
@@ -155,13 +155,9 @@ impl Bounds {
         self.weigh(tokens.iter().map(|(place, count)| (place, count.into())))
     }
 
-    /// Whether two loads together are more than some invariant allows.
-    pub fn are_exclusive(&self, one: &[InvariantShare], other: &[InvariantShare]) -> bool {
-        let (few, many) = if one.len() <= other.len() { (one, other) } else { (other, one) };
-        few.iter().any(|load| {
-            let found = many.binary_search_by_key(&load.invariant, |other| other.invariant);
-            found.is_ok_and(|position| load.weight > self.totals[load.invariant] - many[position].weight)
-        })
+    /// What the initial marking weighs in an invariant. No state weighs more.
+    pub(super) fn total(&self, invariant: usize) -> i128 {
+        self.totals[invariant]
     }
 
     fn weigh(&self, tokens: impl Iterator<Item = (PlaceIx, i128)>) -> Limited<Vec<InvariantShare>> {

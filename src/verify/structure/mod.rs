@@ -14,7 +14,6 @@ mod solutions;
 mod unreachable;
 
 pub(crate) use arithmetic::sum_of_products;
-pub(crate) use partners::Partners;
 pub(crate) use product::check_product;
 pub(crate) use proof::{CheckedCut, Facts, Mirrors};
 pub(crate) use solutions::{AffineForm, Solutions};

@@ -1,40 +1,49 @@
 //! Which actions may be in one step, as far as checked bounds can tell.
 
-use super::bounds::{Bounds, InvariantShare};
-use crate::limits::{Budget, Lease, Limited};
-use crate::model::{ActionIx, ByAction, Flow};
+use std::collections::BTreeMap;
 
-pub(crate) struct Partners<'a> {
-    bounds: &'a Bounds,
-    /// No action has a higher degree.
-    pub degrees: ByAction<i128>,
-    /// What the inputs of each action weigh in the invariants, and what its outputs do.
-    loads: ByAction<[Vec<InvariantShare>; 2]>,
-    _lease: Lease,
-}
+use super::bounds::Bounds;
+use crate::limits::{Budget, Limited};
+use crate::model::{Action, ByAction, Flow, Tokens};
+use crate::space::{ActionSet, Concurrency, KeptApart};
 
-impl<'a> Partners<'a> {
+/// An action's entry in the set for one invariant, in a list that has just doubled.
+const BYTES_PER_USER: usize = 4;
+
+impl Bounds {
     /// `None` if the bounds do not limit the size of steps.
-    pub fn of(flow: &Flow, bounds: &'a Bounds, budget: &Budget) -> Limited<Option<Self>> {
-        let Some(degrees) = bounds.degrees(flow, budget)? else { return Ok(None) };
+    pub fn concurrency(&self, flow: &Flow, budget: &Budget) -> Limited<Option<Concurrency>> {
+        let narrow = |degrees: ByAction<i128>| degrees.into_iter().map(|degree| degree.try_into().ok()).collect();
+        let Some(degrees) = self.degrees(flow, budget)?.and_then(narrow) else { return Ok(None) };
+        // A step covers the inputs of all its actions before it fires, and their outputs afterwards.
+        let sides: [fn(&Action) -> &Tokens; 2] = [|action| &action.pre, |action| &action.post];
         let mut lease = budget.lease(0)?;
-        let mut loads = ByAction::new();
-        for action in &flow.actions {
-            budget.tick()?;
-            let load = [bounds.load(&action.pre)?, bounds.load(&action.post)?];
-            lease.grow(size_of_val(&load) + size_of::<InvariantShare>() * (load[0].len() + load[1].len()))?;
-            loads.push(load);
+        let mut exclusions = Vec::new();
+        for side in sides {
+            // By invariant, and by what the tokens weigh in it.
+            let mut users = BTreeMap::<usize, BTreeMap<i128, ActionSet>>::new();
+            for (a, action) in flow.actions.iter_enumerated() {
+                budget.tick()?;
+                for share in self.load(side(action))? {
+                    lease.grow(BYTES_PER_USER)?;
+                    users.entry(share.invariant).or_default().entry(share.weight).or_default().insert(a);
+                }
+            }
+            for (invariant, by_weight) in users {
+                // The heavier an action is, the more others it leaves no room for.
+                let mut heaviest_first = by_weight.iter().rev().peekable();
+                let mut excluded = ActionSet::default();
+                for (weight, users) in &by_weight {
+                    budget.tick()?;
+                    let room = self.total(invariant) - weight;
+                    while let Some((_, others)) = heaviest_first.next_if(|&(&other, _)| other > room) {
+                        excluded |= others;
+                    }
+                    lease.grow(users.bytes() + excluded.bytes())?;
+                    exclusions.push(KeptApart { users: users.clone(), excluded: excluded.clone() });
+                }
+            }
         }
-        Ok(Some(Self { bounds, degrees, loads, _lease: lease }))
-    }
-
-    /// A step covers the inputs of both before it fires, and the outputs of both afterwards.
-    pub fn may_be(&self, a: ActionIx, b: ActionIx) -> bool {
-        if a == b {
-            return self.degrees[a] >= 2;
-        }
-        let is_excluded =
-            self.loads[a].iter().zip(&self.loads[b]).any(|(one, other)| self.bounds.are_exclusive(one, other));
-        self.degrees[a] > 0 && self.degrees[b] > 0 && !is_excluded
+        Concurrency::without(degrees, &exclusions, budget).map(Some)
     }
 }

@@ -5,9 +5,10 @@ use dashu_int::ops::Abs;
 
 use super::beyond;
 use crate::limits::{Budget, Engine, Limited, SymbolicGap};
-use crate::model::{Action, ActionIx, ByPlace, Flow, Map, PlaceIx, Sparse};
+use crate::model::{Action, ActionIx, ByPlace, Flow, Map, Marking, PlaceIx, Set, Sparse};
 use crate::space::echelon::{Echelon, Vector, vector};
-use crate::space::{Explored, SymbolicSpace, explore};
+use crate::space::symbolic::Inequality;
+use crate::space::{Explored, ReducedSpace, SymbolicSpace, explore};
 use crate::verify::Pairing;
 
 /// What each live action adds to a place.
@@ -20,48 +21,83 @@ pub(super) struct Affine {
     pub divisor: i64,
 }
 
-pub(super) struct Recovered {
-    /// By place of the reversed net.
-    pub functions: ByPlace<Affine>,
-    /// The original's states with more places, if the functions need those.
-    pub extended: Option<SymbolicSpace>,
-}
-
 impl Affine {
     fn equal_to(place: PlaceIx) -> Self {
         Self { weights: Sparse::single(place, 1), divisor: 1 }
     }
+
+    /// That the place, which starts with `initial` tokens, has at least these. `None` if the numbers are too large.
+    pub fn at_least(&self, initial: u64, tokens: i128) -> Option<Inequality> {
+        let least = tokens.checked_sub(initial.into())?.checked_mul(self.divisor.into())?;
+        Some(Inequality { weights: self.weights.clone(), least })
+    }
+
+    /// The tokens of the place at a state of an original that starts at `origin`. `None` if they are out of range.
+    pub fn tokens(&self, initial: u64, state: &Marking, origin: &Marking) -> Option<u64> {
+        let term = |(place, weight): (PlaceIx, i64)| weight * (IBig::from(state[place]) - origin[place]);
+        u64::try_from(self.weights.iter().map(term).sum::<IBig>() / self.divisor + initial).ok()
+    }
 }
 
-pub(super) fn recover(pairing: &Pairing<'_>, space: &SymbolicSpace, budget: &Budget) -> Limited<Recovered> {
-    let forward = pairing.forward_part();
-    let live_rows = |flow: &Flow| -> ByPlace<Row> {
-        let live_part = |row: Row| row.iter().filter(|&(action, _)| space.is_live(action)).collect();
-        flow.effects_by_place().into_iter().map(live_part).collect()
-    };
-    let (original_rows, reversed_rows) = (live_rows(&space.flow), live_rows(&forward));
-    let actions = forward.actions.len();
+/// What the actions that are live in `space` add to each place of `flow`.
+fn live_rows(flow: &Flow, space: &SymbolicSpace) -> ByPlace<Row> {
+    let live_part = |row: Row| row.iter().filter(|&(action, _)| space.is_live(action)).collect();
+    flow.effects_by_place().into_iter().map(live_part).collect()
+}
 
-    // If the reversed net's places determine the original's, no two states share a marking of the reversed net.
-    let mut by_reversed = RowSpan::new(&reversed_rows, actions);
-    for row in &original_rows {
-        by_reversed.express(row, budget)?.ok_or(beyond(SymbolicGap::NonlinearPlaces))?;
+/// These places of the reversed net as functions of those of `space`, if they all are.
+pub(super) fn express(
+    pairing: &Pairing<'_>,
+    space: &SymbolicSpace,
+    places: impl Iterator<Item = PlaceIx>,
+    budget: &Budget,
+) -> Limited<Option<Vec<Affine>>> {
+    let (known, wanted) = (live_rows(&space.flow, space), live_rows(&pairing.forward_part(), space));
+    let mut span = RowSpan::new(&known, space.flow.actions.len());
+    places.map(|place| span.express(&wanted[place], budget)).collect()
+}
+
+/// Whether the reversed net's places determine the original's, so that no two states share one of its markings.
+pub(super) fn determines_original(pairing: &Pairing<'_>, space: &SymbolicSpace, budget: &Budget) -> Limited<bool> {
+    let reversed_rows = live_rows(&pairing.forward_part(), space);
+    let mut span = RowSpan::new(&reversed_rows, space.flow.actions.len());
+    for row in &live_rows(&pairing.original, space) {
+        if span.express(row, budget)?.is_none() {
+            return Ok(false);
+        }
     }
-    drop(by_reversed);
+    Ok(true)
+}
 
-    // A place that the original's do not determine counts firings. It is added to them.
-    let mut by_original = RowSpan::new(&original_rows, actions);
-    let mut functions = ByPlace::new();
+/// A place that the original's do not determine counts firings. These are the states with enough of those added to
+/// determine the rest, or `None` if there is no such place.
+pub(super) fn with_counters(
+    pairing: &Pairing<'_>,
+    space: &ReducedSpace,
+    budget: &Budget,
+) -> Limited<Option<ReducedSpace>> {
+    let (known, wanted) = (live_rows(&space.flow, &space.core), live_rows(&pairing.forward_part(), &space.core));
+    let known: Set<&Row> = known.iter().collect();
+    let mut unknown: Vec<(PlaceIx, &Row)> = wanted.iter_enumerated().filter(|(_, row)| !known.contains(row)).collect();
+    unknown.retain(|(_, row)| !row.is_empty());
+    if unknown.is_empty() {
+        return Ok(None);
+    }
+    let as_vector = |row: &Row| vector(row.iter().map(|(action, change)| (action.index(), change)));
+    let mut span = Echelon::new(space.flow.actions.len());
+    for row in live_rows(&space.flow, &space.core) {
+        span.insert(as_vector(&row), budget)?;
+    }
+    // Those with few arcs and small weights cost the diagram the least.
+    unknown.sort_by_cached_key(|(_, row)| (row.len(), row.values().map(i128::unsigned_abs).max()));
     let mut counters = Vec::new();
-    for (place, row) in reversed_rows.iter_enumerated() {
-        let function = by_original.express(row, budget)?.unwrap_or_else(|| {
-            counters.push(place);
-            Affine::equal_to(PlaceIx::new(original_rows.len() + counters.len() - 1))
-        });
-        functions.push(function);
+    for (place, row) in unknown {
+        if span.express(as_vector(row), budget)?.is_none() {
+            span.insert(as_vector(row), budget)?;
+            counters.push((pairing.reversed.initial[place], row));
+        }
     }
-    let extended = if counters.is_empty() { None } else { Some(extend(pairing, space, &forward, &counters, budget)?) };
-    Ok(Recovered { functions, extended })
+    if counters.is_empty() { Ok(None) } else { extend(pairing, space, &counters, budget).map(Some) }
 }
 
 /// The rational span of one net's places.
@@ -121,27 +157,33 @@ impl<'a> RowSpan<'a> {
     }
 }
 
-/// The states of the original with those places of the reversed net that count firings, if they change nothing
-/// about its graph.
+/// The states of the original with more places, each given by its tokens and its row, if they change nothing about its
+/// graph.
 fn extend(
     pairing: &Pairing<'_>,
-    space: &SymbolicSpace,
-    forward: &Flow,
-    counters: &[PlaceIx],
+    space: &ReducedSpace,
+    counters: &[(u64, &Row)],
     budget: &Budget,
-) -> Limited<SymbolicSpace> {
+) -> Limited<ReducedSpace> {
     let mut flow = space.flow.clone();
-    let added: Map<PlaceIx, PlaceIx> =
-        counters.iter().map(|&counter| (counter, flow.initial.push_and_get_key(forward.initial[counter]))).collect();
-    let on_added = |(place, weight): (PlaceIx, u64)| Some((*added.get(&place)?, weight));
-    for (action, transition) in flow.actions.iter_mut().zip(&forward.actions) {
-        let pre = action.pre.iter().chain(transition.pre.iter().filter_map(on_added)).collect();
-        let post = action.post.iter().chain(transition.post.iter().filter_map(on_added)).collect();
-        *action = Action::new(pre, post);
+    for &(tokens, row) in counters {
+        let place = flow.initial.push_and_get_key(tokens);
+        for (action, change) in row {
+            let Action { mut pre, mut post, .. } = std::mem::take(&mut flow.actions[action]);
+            let weight = u64::try_from(change.unsigned_abs()).map_err(|_| beyond(SymbolicGap::LargeWeights))?;
+            if change < 0 {
+                pre.set(place, weight)
+            } else {
+                post.set(place, weight)
+            }
+            flow.actions[action] = Action::new(pre, post);
+        }
     }
     match explore(pairing.original_net, &flow, &budget.with_engine(Engine::Symbolic)) {
         Explored::Symbolic(extended) => {
-            let blocks_nothing = extended.count_enabling(&space.flow.actions, budget)? == extended.edges;
+            // A counter is no sum of other places, so it is neither redundant nor a part of a redundant place's sum.
+            let inputs = space.flow.actions.iter().map(|action| &action.pre);
+            let blocks_nothing = extended.count_covering(inputs, budget)? == extended.counts.edges.0;
             let splits_nothing = extended.counts.states == space.counts.states;
             if blocks_nothing && splits_nothing { Ok(*extended) } else { Err(beyond(SymbolicGap::ChangedBehaviour)) }
         }

@@ -1,16 +1,18 @@
 //! The exact check of witnesses. It trusts nothing that the prover computed: every run is replayed on the net, cycles
 //! included, and every equation is checked in integers.
 
+use std::collections::VecDeque;
+
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 
 use crate::evidence::{Cycle, EnabledStep, Enabling, Hull, HullPart, Pump, Reached};
 use crate::limits::{Budget, Defect, Limited};
-use crate::model::{ActionIx, ByPlace, Flow, Marking, Step, filled};
+use crate::model::{Action, ActionIx, ByPlace, Flow, Marking, Set, Step, filled};
 use crate::space::echelon::{Echelon, Vector, common_denominator, vector};
 
-/// Says whether a marking is among all the states of the net.
-pub(crate) type IsReachable<'a> = dyn Fn(&Marking) -> bool + 'a;
+/// Says whether a marking is among all the states of the net, if that is known.
+pub(crate) type IsReachable<'a> = dyn Fn(&Marking) -> Option<bool> + Sync + 'a;
 
 /// Passes the witness on if its state is reached and enables its action so many times at once.
 pub(crate) fn checked_enabling(flow: &Flow, enabling: Enabling, times: u64) -> Limited<Enabling> {
@@ -66,6 +68,36 @@ pub(crate) fn hull_holds(
     Ok(span.express(gap, budget)?.is_some())
 }
 
+/// Whether a marking that is not `known` is reachable, if a search backwards from it meets a known state, or ends
+/// within so many markings. The initial marking must be known. `on_visit` may stop the search.
+pub(crate) fn search_backwards(
+    mirrors: &[Action],
+    marking: &Marking,
+    known: impl Fn(&Marking) -> bool,
+    most: usize,
+    on_visit: impl Fn() -> Limited<()>,
+) -> Limited<Option<bool>> {
+    let mut seen = Set::default();
+    let mut open = VecDeque::from([marking.clone()]);
+    while let Some(later) = open.pop_front() {
+        on_visit()?;
+        for mirror in mirrors.iter().filter(|mirror| mirror.is_enabled(&later)) {
+            // Without all states, nothing is known of a marking that overflows.
+            let Some(earlier) = mirror.fire(&later) else { return Ok(None) };
+            if known(&earlier) {
+                return Ok(Some(true));
+            }
+            if seen.insert(earlier.clone()) {
+                open.push_back(earlier);
+            }
+            if seen.len() > most {
+                return Ok(None);
+            }
+        }
+    }
+    Ok(Some(false))
+}
+
 fn require(holds: bool) -> Limited<()> {
     if holds { Ok(()) } else { Err(Defect::WitnessRejected.into()) }
 }
@@ -78,7 +110,7 @@ fn is_reached(flow: &Flow, state: &Reached) -> bool {
 fn is_threat(flow: &Flow, hull: &Hull, is_reachable: &IsReachable<'_>) -> bool {
     let mirror = flow.actions[hull.action].mirror();
     // A marking that overflows is not reachable either.
-    let leads_to_state = mirror.fire(&hull.threat.marking).is_some_and(|earlier| is_reachable(&earlier));
+    let leads_to_state = mirror.fire(&hull.threat.marking).is_some_and(|earlier| is_reachable(&earlier) != Some(false));
     is_reached(flow, &hull.threat) && mirror.is_enabled(&hull.threat.marking) && !leads_to_state
 }
 
@@ -111,7 +143,7 @@ fn lies_on_face(flow: &Flow, hull: &Hull, EnabledStep { source, step }: &Enabled
 }
 
 /// The mean of the parts' firing counts less those of the threat, scaled to integers.
-fn gap_in_firing_counts(hull: &Hull) -> Vector {
+pub(crate) fn gap_in_firing_counts(hull: &Hull) -> Vector {
     let scale = common_denominator(hull.parts.iter().map(|part| &part.weight));
     let mut terms = Vec::new();
     let mut add = |state: &Reached, factor: &IBig| {
@@ -129,7 +161,7 @@ fn is_real(flow: &Flow, cycle: &Cycle, is_reachable: &IsReachable<'_>) -> bool {
     let mut start: Marking = filled(0, flow.initial.len());
     cycle.start.return_to(&mut start, 1);
     let end = flow.replay(&start, &cycle.one_way);
-    is_reachable(&start) && end.is_some() && end == flow.replay(&start, &cycle.other_way)
+    is_reachable(&start) == Some(true) && end.is_some() && end == flow.replay(&start, &cycle.other_way)
 }
 
 #[cfg(test)]

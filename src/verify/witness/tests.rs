@@ -39,7 +39,7 @@ fn holds(flow: &Flow, hull: &Hull, cycles: &[Cycle]) -> Limited<bool> {
             }
         }
     }
-    hull_holds(flow, hull, cycles, &|marking| states.contains(marking), &Budget::new(&Limits::default()))
+    hull_holds(flow, hull, cycles, &|marking| Some(states.contains(marking)), &Budget::new(&Limits::default()))
 }
 
 /// One place with 6 tokens, from which `a` takes 2 and `b` takes 3. After `b` the reverse of `a` must not fire, as 5

@@ -7,7 +7,7 @@
 use super::parallelotope::Parallelotope;
 use crate::limits::{Lease, Limited};
 use crate::model::{Action, ActionIx, ByAction, Map, PlaceIx, StateIx, Tokens};
-use crate::region::{Behaviour, ExplicitBehaviour, Face};
+use crate::region::{Behaviour, Criteria, ExplicitBehaviour, Face};
 use crate::space::PlaceMask;
 
 pub struct Suspect {

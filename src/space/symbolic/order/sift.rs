@@ -8,16 +8,22 @@ use crate::model::filled;
 const WINDOW: usize = 40;
 /// Later passes gain little.
 const MOST_PASSES: usize = 6;
+const PINS_FOR_PASSES: usize = 150_000;
 /// A pass that gains less has not shortened even the lightest edge.
 const LEAST_GAIN: f64 = 0.5;
 /// A smaller change of span is an error of rounding.
 const TOLERANCE: f64 = 1e-9;
 
+/// A pass looks at each pin some hundred times, so a dense net gets fewer.
+pub(super) fn passes(graph: &Hypergraph) -> usize {
+    (PINS_FOR_PASSES / (graph.pins() + 1)).min(MOST_PASSES)
+}
+
 pub fn improve(graph: &Hypergraph, order: Order, budget: &Budget) -> Limited<Order> {
     let per_vertex = size_of::<VertexIx>() + size_of::<usize>() + size_of::<Tension>();
     let _lease = budget.lease(order.len() * per_vertex + graph.edges.len() * size_of::<Ends>())?;
     let mut sifter = Sifter::new(graph, order);
-    for _ in 0..MOST_PASSES {
+    for _ in 0..passes(graph) {
         let mut gain = 0.0;
         for vertex in graph.incident.keys() {
             budget.tick()?;
@@ -51,7 +57,7 @@ impl Tension {
 pub(super) struct Sifter<'a> {
     graph: &'a Hypergraph,
     pub order: Order,
-    position: ByVertex<usize>,
+    pub position: ByVertex<usize>,
     /// By edge.
     ends: Vec<Ends>,
     tension: ByVertex<Tension>,

@@ -1,8 +1,10 @@
+use super::equations::{Staircase, VertexEffect, basis};
 use super::hypergraph::{Hypergraph, Order, VertexIx, VertexSet, vertex_set};
 use super::sift::Sifter;
 use super::{candidates, force, sift, sloan};
 use crate::limits::{Budget, Limits};
 use crate::model::{ArcKind, Flow, Net, NetBuilder, PlaceIx};
+use crate::space::echelon::{Echelon, vector};
 
 fn budget() -> Budget {
     Budget::new(&Limits::default())
@@ -88,4 +90,30 @@ fn the_search_obeys_its_limits() {
     let stop = |limits: Limits| candidates(&net, &Flow::of(&net), &Budget::new(&limits)).unwrap_err().to_string();
     assert!(stop(Limits { max_memory: 200_000, ..Limits::default() }).contains("memory limit"));
     assert!(stop(Limits { timeout: Some(std::time::Duration::ZERO), ..Limits::default() }).contains("time limit"));
+}
+
+#[test]
+fn swaps_keep_a_staircase_what_it_would_be_if_made_anew() {
+    let mut random = fastrand::Rng::with_seed(4);
+    for _ in 0..40 {
+        let vertices = random.usize(3..14);
+        let mut effect = || VertexIx::all(vertices).map(|vertex| (vertex, random.i128(-4..=4) / 3)).collect();
+        let effects: Vec<VertexEffect> = (0..vertices / 2).map(|_| effect()).collect();
+        let equations = basis(vertices, &effects, &budget()).unwrap();
+        let mut span = Echelon::new(vertices);
+        for effect in &effects {
+            span.insert(vector(effect.iter().map(|(vertex, change)| (vertex.index(), change))), &budget()).unwrap();
+        }
+        assert_eq!(equations.len(), (0..vertices).filter(|&vertex| !span.is_pivot(vertex)).count());
+
+        let mut order = shuffled(vertices, &mut random);
+        let mut staircase = Staircase::new(&equations, order.iter().copied());
+        for _ in 0..60 {
+            let position = random.usize(..vertices - 1);
+            staircase.swap(order[position], order[position + 1]);
+            order.swap(position, position + 1);
+            let anew = Staircase::new(&equations, order.iter().copied());
+            assert!(order.iter().all(|&vertex| staircase.begins_at(vertex) == anew.begins_at(vertex)));
+        }
+    }
 }

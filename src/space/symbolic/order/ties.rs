@@ -1,5 +1,6 @@
 //! What ties the places of a net together.
 
+use super::equations::VertexEffect;
 use super::hypergraph::{ByVertex, Order, VertexIx, VertexSet, vertex_set};
 use crate::limits::{Budget, Lease, Limited};
 use crate::model::{Action, ByPlace, Flow, Net, PlaceIx, filled};
@@ -13,6 +14,8 @@ pub struct Ties {
     pub places: ByVertex<PlaceIx>,
     /// The places of each action that may fire and changes something.
     pub actions: Vec<VertexSet>,
+    /// What each of those adds to the places.
+    pub effects: Vec<VertexEffect>,
     pub units: Vec<VertexSet>,
     pub safe_sets: Vec<VertexSet>,
     _lease: Lease,
@@ -40,7 +43,21 @@ impl Ties {
         let actions = moving.iter().map(|action| as_vertices(places_of(action))).collect::<Limited<_>>()?;
         let units = net.units.iter().map(|unit| as_vertices(unit.places.clone())).collect::<Limited<_>>()?;
         let safe_sets = safe_sets(flow, budget)?.into_iter().map(as_vertices).collect::<Limited<_>>()?;
-        Ok(Self { places, actions, units, safe_sets, _lease: lease })
+        let on_vertices = |(place, change): (PlaceIx, i128)| Some((vertex_of[place]?, change));
+        lease.grow(moving.iter().map(|action| BYTES_PER_SET + action.effect.bytes()).sum())?;
+        let effects = moving.iter().map(|action| action.effect.iter().filter_map(on_vertices).collect()).collect();
+        Ok(Self { places, actions, effects, units, safe_sets, _lease: lease })
+    }
+
+    pub fn numbered_order(&self, net: &Net) -> Order {
+        let numbers = |vertex: &VertexIx| -> Vec<u64> {
+            // A counter is no place of the net.
+            let id = net.places.get(self.places[*vertex].index()).map_or("", |place| &place.id);
+            id.split(|c: char| !c.is_ascii_digit()).filter_map(|digits| digits.parse().ok()).collect()
+        };
+        let mut order: Order = self.places.keys().collect();
+        order.sort_by_cached_key(numbers);
+        order
     }
 
     /// Unit by unit, and otherwise as the file lists the places.

@@ -1,0 +1,56 @@
+//! What the criteria for the modes, and the plans of reverses, ask of an engine.
+
+use super::{Floor, Guard, Purpose, Region};
+use crate::evidence::{Enabling, Hull};
+use crate::limits::{Engine, Lease, Limited};
+use crate::model::ActionIx;
+use crate::space::Concurrency;
+
+/// All states of a bounded net.
+pub(crate) trait Criteria {
+    const ENGINE: Engine;
+
+    fn actions(&self) -> usize;
+
+    fn is_live(&self, action: ActionIx) -> bool;
+
+    /// With any cuts that the engine finds on the way.
+    fn threatened(&self, purpose: Purpose) -> Limited<Threatened>;
+
+    /// A state that enables some action twice at once, if there is one. The witness has been checked.
+    fn double_enabling(&self) -> Limited<Option<Enabling>>;
+
+    fn concurrency(&self) -> Limited<Concurrency>;
+
+    /// Guards against the threats to these live actions, beside the cuts that [`Criteria::threatened`] gave.
+    fn guards(&self, actions: &[ActionIx], floor: Floor, purpose: Purpose) -> Limited<Guarded<Limited<Hull>>>;
+}
+
+pub struct Threatened {
+    /// Places that all states allow. They block mirrors by their effects alone, whatever the floor.
+    pub cuts: Vec<Region>,
+    /// In rising order, the actions with a threat that the cuts leave, and perhaps others if there are such. Dead
+    /// actions can have one too.
+    pub actions: Vec<ActionIx>,
+}
+
+pub struct Guarded<W> {
+    /// The guards of each action in turn, up to the first that has a threat without one.
+    pub guards: Vec<Vec<Guard>>,
+    pub unguardable: Option<Unguardable<W>>,
+    /// Counts the guards for as long as it is kept.
+    pub lease: Lease,
+}
+
+/// An action with a threat that has no guard, and what shows that. A [`Hull`] has been checked, modulo real cycles.
+pub struct Unguardable<W> {
+    pub action: ActionIx,
+    pub witness: W,
+}
+
+impl<W> Guarded<W> {
+    pub(super) fn with_witness<V>(self, convert: impl FnOnce(ActionIx, W) -> V) -> Guarded<V> {
+        let convert = |Unguardable { action, witness }| Unguardable { action, witness: convert(action, witness) };
+        Guarded { guards: self.guards, unguardable: self.unguardable.map(convert), lease: self.lease }
+    }
+}

@@ -1,0 +1,221 @@
+//! Split on diagrams, without listing steps or faces.
+//!
+//! The *swing* of a sum of places bounds how much the other actions of a step can change it, and so how much it varies
+//! on a face. If `In(a)` is cut along such a sum, into halves that overlap by its swing, each face lies within one half.
+//! So a copy for each piece will do, once the hull of every piece is free of threats. A piece is cut wherever it
+//! encloses a threat. If no sum can cut it, it is *stuck*: one of its faces may be bad, and only pinned copies are sure
+//! to serve.
+
+use std::cmp::Reverse;
+
+use super::SymbolicCriteria;
+use super::behaviour::SymbolicBehaviour;
+use super::separation::{SymbolicSeparation, weights_of};
+use crate::limits::{Limited, Obstacle, Phase, Stop};
+use crate::model::{ActionIx, Marking, PlaceIx};
+use crate::region::behaviour::EnclosedThreat;
+use crate::region::coordinates::{Axis, Direction, Effects, Point, axis_of, dot};
+use crate::region::null_space::NullSpace;
+use crate::region::{Behaviour, Floor, Guard, GuardSearch, Proof, Purpose, Separation};
+use crate::space::echelon::vector;
+use crate::space::symbolic::{Extreme, Linear, NodeId, Sets};
+use crate::space::{ActionSet, Concurrency};
+
+/// Halves that overlap much may multiply without end, so the search for one action gives up after so many pieces.
+const MOST_PIECES: usize = 1024;
+
+#[derive(Default)]
+pub struct Pieces {
+    /// The guards of each piece, among them the sums that bound it.
+    pub guarded: Vec<Vec<Guard>>,
+    /// The states of the pieces that are stuck.
+    pub stuck: Vec<Marking>,
+}
+
+/// A part of `In(a)` that is still to be looked at.
+struct Piece {
+    states: NodeId,
+    /// It has all states of `In(a)` at which these sums are at least what they are on it.
+    bounds: Vec<Direction>,
+    /// Those of the guards of the piece that it was cut from.
+    inherited: Vec<Direction>,
+}
+
+/// A sum along which pieces may be cut.
+struct Blade {
+    direction: Direction,
+    swing: i128,
+}
+
+struct PieceSearch<'a> {
+    behaviour: &'a SymbolicBehaviour<'a>,
+    concurrency: &'a Concurrency,
+    action: ActionIx,
+    most_stuck: usize,
+}
+
+impl SymbolicCriteria<'_> {
+    /// The pieces of each of these live actions. It gives up if more than so many states of one are stuck.
+    pub fn pieces(
+        &self,
+        actions: &[ActionIx],
+        concurrency: &Concurrency,
+        most_stuck: usize,
+        purpose: Purpose,
+    ) -> Limited<Vec<Pieces>> {
+        let on_core = SymbolicBehaviour::new(&self.space.core, &self.fence(purpose)?.cuts, self.budget);
+        let cuts = self.cuts_in_whole(purpose)?;
+        self.budget.begin(Phase::Guarding, Some(actions.len()));
+        self.budget.try_map(actions.len(), |position| {
+            let cut = |behaviour: &SymbolicBehaviour<'_>, most_stuck: usize| {
+                PieceSearch { behaviour, concurrency, action: actions[position], most_stuck }.cut(purpose)
+            };
+            let is_whole = self.space.is_whole();
+            let pieces = match cut(&on_core, if is_whole { most_stuck } else { 0 }) {
+                Err(Stop::Obstacle(Obstacle::SplitNeedsListing)) if !is_whole => {
+                    cut(&SymbolicBehaviour::new(self.space.whole(self.budget)?, &cuts, self.budget), most_stuck)
+                }
+                outcome => outcome,
+            };
+            self.budget.advance(1);
+            pieces
+        })
+    }
+}
+
+impl PieceSearch<'_> {
+    fn cut(&self, purpose: Purpose) -> Limited<Pieces> {
+        let problem = self.behaviour.separation(self.action, Floor::Once)?;
+        let mut blades = Vec::new();
+        let threats = problem.threats;
+        let mut open = vec![Piece { states: problem.entered, bounds: Vec::new(), inherited: Vec::new() }];
+        let mut search = GuardSearch::new(self.behaviour, problem, purpose)?;
+        let mut pieces = Pieces::default();
+        let mut lease = self.behaviour.budget().lease(0)?;
+        for _ in 0..MOST_PIECES {
+            let Some(piece) = open.pop() else { return Ok(pieces) };
+            search.restart(|problem| (problem.entered, problem.open) = (piece.states, threats))?;
+            for bound in &piece.bounds {
+                search.impose(bound.clone())?;
+            }
+            // The bounds stay even if they block no threat, since they show the verifier where the piece is.
+            let bounds = std::mem::take(&mut search.guards);
+            search.problem.threats = search.problem.open;
+            for direction in &piece.inherited {
+                search.impose(direction.clone())?;
+            }
+            let Some(enclosed) = search.block_threats(Proof::Exact)? else {
+                let guards = [bounds, search.finish()?].concat();
+                lease.grow(guards.iter().map(Guard::bytes).sum())?;
+                pieces.guarded.push(guards);
+                continue;
+            };
+            let inherited: Vec<Direction> = search.finish()?.into_iter().map(|guard| guard.direction).collect();
+            if blades.is_empty() {
+                blades = self.blades()?;
+            }
+            if let Some(halves) = self.halve(&mut search.problem, &enclosed, &blades)? {
+                for (states, bound) in halves {
+                    let mut bounds = piece.bounds.clone();
+                    if !bounds.contains(&bound) {
+                        bounds.push(bound);
+                    }
+                    open.push(Piece { states, bounds, inherited: inherited.clone() });
+                }
+            } else {
+                let states = search.problem.sets.list(piece.states, self.most_stuck - pieces.stuck.len())?;
+                pieces.stuck.extend(states.ok_or(Obstacle::SplitNeedsListing)?);
+            }
+        }
+        Err(Obstacle::SplitNeedsListing.into())
+    }
+
+    /// Cuts the piece midway between the threat's parts, so that neither half has them all. Failing that, a piece
+    /// that may be pinned is made as small as it can be. Each half comes with the direction in which it lies.
+    fn halve(
+        &self,
+        problem: &mut SymbolicSeparation<'_>,
+        enclosed: &EnclosedThreat<Marking>,
+        blades: &[Blade],
+    ) -> Limited<Option<[(NodeId, Direction); 2]>> {
+        let point = |state: &Marking| problem.point(self.behaviour.place_coordinates(), state);
+        let threat = point(&enclosed.threat)?;
+        let parts: Vec<Point> = enclosed.parts.iter().map(|part| point(&part.state)).collect::<Limited<_>>()?;
+        let (sets, states) = (&mut problem.sets, problem.entered);
+        for blade in blades {
+            let values = parts.iter().map(|part| dot(&blade.direction, part));
+            let (least, most) = (values.clone().min().unwrap_or(0), values.max().unwrap_or(0));
+            if most - least > blade.swing {
+                let last_below = (least + most + blade.swing - 1).div_euclid(2);
+                return blade.cut(sets, states, last_below).map(Some);
+            }
+        }
+        for blade in blades.iter().filter(|_| self.most_stuck > 0) {
+            let mut sum = Linear::new(sets, weights_of(&blade.direction))?;
+            let (least, most) = (sum.value(sets, states, Extreme::Least)?, sum.value(sets, states, Extreme::Greatest)?);
+            if most - least > blade.swing {
+                let last_below = dot(&blade.direction, &threat).clamp(least + blade.swing, most - 1);
+                return blade.cut(sets, states, last_below).map(Some);
+            }
+        }
+        Ok(None)
+    }
+
+    /// A basis of the sums that no partner changes, and then the single places, the least swing first. Of equals, those
+    /// with more tokens go first, as a cut along them sets more apart.
+    fn blades(&self) -> Limited<Vec<Blade>> {
+        let (space, budget) = (self.behaviour.space, self.behaviour.budget());
+        let coordinates = self.behaviour.place_coordinates();
+        let mut frozen = NullSpace::new(coordinates.places().map(PlaceIx::index), budget)?;
+        for partner in self.concurrency.partners[self.action].iter() {
+            budget.tick()?;
+            let effect = &space.flow.actions[partner].effect;
+            frozen.close(&vector(effect.iter().map(|(place, change)| (place.index(), change))))?;
+        }
+        let without_swing = |direction| Blade { direction, swing: 0 };
+        let mut blades: Vec<Blade> = frozen.sums(|axis| axis as Axis)?.into_iter().map(without_swing).collect();
+        for place in coordinates.places() {
+            budget.tick()?;
+            let effects = &coordinates.axes[place.index()];
+            let swing = self.most_change(effects, 1).saturating_add(self.most_change(effects, -1));
+            if swing > 0 {
+                blades.push(Blade { direction: Direction::single(axis_of(place), 1), swing });
+            }
+        }
+        let most_tokens = |blade: &Blade| weights_of(&blade.direction).map(|(place, _)| space.most(place)).max();
+        blades.sort_by_key(|blade| (blade.swing, Reverse(most_tokens(blade))));
+        Ok(blades)
+    }
+
+    /// A bound on what the other actions of a step can add to a place, or with a `sign` of -1 take from it. Of some
+    /// actions that are never in one step, only the heaviest counts.
+    fn most_change(&self, effects: &Effects, sign: i64) -> i128 {
+        let Concurrency { degree, partners, .. } = self.concurrency;
+        let mut groups: Vec<(ActionSet, i128)> = Vec::new();
+        for (other, change) in effects {
+            if change.signum() != sign || !partners[self.action].contains(other) {
+                continue;
+            }
+            let total = i128::from(change.unsigned_abs()) * i128::from(degree[other] - u64::from(other == self.action));
+            match groups.iter_mut().find(|(members, _)| members.is_disjoint(&partners[other])) {
+                Some((members, heaviest)) => {
+                    members.insert(other);
+                    *heaviest = total.max(*heaviest);
+                }
+                None => groups.push((ActionSet::from_iter([other]), total)),
+            }
+        }
+        groups.into_iter().map(|(_, heaviest)| heaviest).fold(0, i128::saturating_add)
+    }
+}
+
+impl Blade {
+    /// The states whose sum is at most `last_below`, and those from the swing before the next value on.
+    fn cut(&self, sets: &mut Sets, states: NodeId, last_below: i128) -> Limited<[(NodeId, Direction); 2]> {
+        let mut sum = Linear::new(sets, weights_of(&self.direction))?;
+        let upper = sum.at_least(sets, states, last_below + 1 - self.swing)?;
+        let beyond = sum.at_least(sets, states, last_below + 1)?;
+        let opposite = self.direction.iter().map(|(axis, weight)| (axis, -weight)).collect();
+        Ok([(upper, self.direction.clone()), (sets.minus(states, beyond)?, opposite)])
+    }
+}
