@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import agreement, contest, corpora, limits, release, speed
+from . import agreement, contest, corpora, large, limits, release, speed
 from .setup import MissingError, Setup
 
 SECTIONS: dict[str, Callable[[Setup], None]] = {
@@ -17,6 +17,8 @@ SECTIONS: dict[str, Callable[[Setup], None]] = {
     "symbolic": contest.symbolic,
     "classify": contest.classify,
     "sample": corpora.sample,
+    "reversed": large.reversed_share,
+    "counted": large.counted_share,
     "largest": corpora.largest,
     "unbounded": corpora.unbounded,
     "places": contest.places,
@@ -34,8 +36,9 @@ def main() -> int:
     parser.add_argument("--build", type=Path, default=Path("target/release"), help="folder of the release build")
     parser.add_argument("--unfire", type=Path, help="the binary under test; by default that of the build")
     parser.add_argument("--released", type=Path, help="a released unfire to compare with")
-    parser.add_argument("--models", type=Path, help="folder with PNML files for `sample`, `limits` and `release`")
+    parser.add_argument("--models", type=Path, help="folder with the PNML files of the sample")
     parser.add_argument("--sample", type=Path, help="table of those models: instance, states, edges, bound, safe")
+    parser.add_argument("--at-once", type=int, default=1, help="models that `reversed` and `counted` run side by side")
     parser.add_argument("--largest", type=Path, help="folder with the PNML files for `largest`")
     parser.add_argument("--public", type=Path, help="folder with the nets for `unbounded`")
     parser.add_argument(
