@@ -7,6 +7,7 @@
 //! to serve.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
 use super::SymbolicCriteria;
 use super::behaviour::SymbolicBehaviour;
@@ -18,11 +19,12 @@ use crate::region::coordinates::{Axis, Direction, Effects, Point, axis_of, dot};
 use crate::region::null_space::NullSpace;
 use crate::region::{Behaviour, Floor, Guard, GuardSearch, Proof, Purpose, Separation};
 use crate::space::echelon::vector;
-use crate::space::symbolic::{Extreme, Linear, NodeId, Sets};
+use crate::space::symbolic::{Extreme, Inequality, Linear, NodeId};
 use crate::space::{ActionSet, Concurrency};
 
 /// Halves that overlap much may multiply without end, so the search for one action gives up after so many pieces.
 const MOST_PIECES: usize = 1024;
+const NODES_BEFORE_RESTART: usize = 1 << 16;
 
 #[derive(Default)]
 pub struct Pieces {
@@ -34,11 +36,17 @@ pub struct Pieces {
 
 /// A part of `In(a)` that is still to be looked at.
 struct Piece {
-    states: NodeId,
-    /// It has all states of `In(a)` at which these sums are at least what they are on it.
-    bounds: Vec<Direction>,
+    /// It has the states of `In(a)` at which each of these sums is at least so much.
+    bounds: BTreeMap<Direction, i128>,
     /// Those of the guards of the piece that it was cut from.
     inherited: Vec<Direction>,
+}
+
+/// All of `In(a)` and its threats, in the sets of the present search, and how large those may grow.
+struct Uncut {
+    entered: NodeId,
+    threats: NodeId,
+    most_nodes: usize,
 }
 
 /// A sum along which pieces may be cut.
@@ -83,20 +91,37 @@ impl SymbolicCriteria<'_> {
     }
 }
 
-impl PieceSearch<'_> {
-    fn cut(&self, purpose: Purpose) -> Limited<Pieces> {
+impl<'a> PieceSearch<'a> {
+    /// The sets of earlier pieces are never freed, so the search is started anew whenever they have piled up.
+    fn start(&self, purpose: Purpose) -> Limited<(GuardSearch<'a, SymbolicBehaviour<'a>>, Uncut)> {
         let problem = self.behaviour.separation(self.action, Floor::Once)?;
+        let most_nodes = NODES_BEFORE_RESTART + 2 * problem.sets.size();
+        let all = Uncut { entered: problem.entered, threats: problem.threats, most_nodes };
+        Ok((GuardSearch::new(self.behaviour, problem, purpose)?, all))
+    }
+
+    fn cut(&self, purpose: Purpose) -> Limited<Pieces> {
         let mut blades = Vec::new();
-        let threats = problem.threats;
-        let mut open = vec![Piece { states: problem.entered, bounds: Vec::new(), inherited: Vec::new() }];
-        let mut search = GuardSearch::new(self.behaviour, problem, purpose)?;
+        let mut open = vec![Piece { bounds: BTreeMap::new(), inherited: Vec::new() }];
+        let (mut search, mut all) = self.start(purpose)?;
         let mut pieces = Pieces::default();
         let mut lease = self.behaviour.budget().lease(0)?;
         for _ in 0..MOST_PIECES {
             let Some(piece) = open.pop() else { return Ok(pieces) };
-            search.restart(|problem| (problem.entered, problem.open) = (piece.states, threats))?;
-            for bound in &piece.bounds {
-                search.impose(bound.clone())?;
+            if search.problem.sets.size() > all.most_nodes {
+                drop(search);
+                (search, all) = self.start(purpose)?;
+            }
+            let mut states = all.entered;
+            for (direction, &least) in &piece.bounds {
+                states = search
+                    .problem
+                    .sets
+                    .meeting(states, &Inequality { weights: weights_of(direction).collect(), least })?;
+            }
+            search.restart(|problem| (problem.entered, problem.open) = (states, all.threats))?;
+            for direction in piece.bounds.keys() {
+                search.impose(direction.clone())?;
             }
             // The bounds stay even if they block no threat, since they show the verifier where the piece is.
             let bounds = std::mem::take(&mut search.guards);
@@ -114,16 +139,14 @@ impl PieceSearch<'_> {
             if blades.is_empty() {
                 blades = self.blades()?;
             }
-            if let Some(halves) = self.halve(&mut search.problem, &enclosed, &blades)? {
-                for (states, bound) in halves {
+            if let Some(halves) = self.halve(&search.problem, &enclosed, &blades)? {
+                for (direction, least) in halves {
                     let mut bounds = piece.bounds.clone();
-                    if !bounds.contains(&bound) {
-                        bounds.push(bound);
-                    }
-                    open.push(Piece { states, bounds, inherited: inherited.clone() });
+                    bounds.insert(direction, least);
+                    open.push(Piece { bounds, inherited: inherited.clone() });
                 }
             } else {
-                let states = search.problem.sets.list(piece.states, self.most_stuck - pieces.stuck.len())?;
+                let states = search.problem.sets.list(states, self.most_stuck - pieces.stuck.len())?;
                 pieces.stuck.extend(states.ok_or(Obstacle::SplitNeedsListing)?);
             }
         }
@@ -131,23 +154,23 @@ impl PieceSearch<'_> {
     }
 
     /// Cuts the piece midway between the threat's parts, so that neither half has them all. Failing that, a piece
-    /// that may be pinned is made as small as it can be. Each half comes with the direction in which it lies.
+    /// that may be pinned is made as small as it can be. Each half is given by its new bound.
     fn halve(
         &self,
-        problem: &mut SymbolicSeparation<'_>,
+        problem: &SymbolicSeparation<'_>,
         enclosed: &EnclosedThreat<Marking>,
         blades: &[Blade],
-    ) -> Limited<Option<[(NodeId, Direction); 2]>> {
+    ) -> Limited<Option<[(Direction, i128); 2]>> {
         let point = |state: &Marking| problem.point(self.behaviour.place_coordinates(), state);
         let threat = point(&enclosed.threat)?;
         let parts: Vec<Point> = enclosed.parts.iter().map(|part| point(&part.state)).collect::<Limited<_>>()?;
-        let (sets, states) = (&mut problem.sets, problem.entered);
+        let (sets, states) = (&problem.sets, problem.entered);
         for blade in blades {
             let values = parts.iter().map(|part| dot(&blade.direction, part));
             let (least, most) = (values.clone().min().unwrap_or(0), values.max().unwrap_or(0));
             if most - least > blade.swing {
                 let last_below = (least + most + blade.swing - 1).div_euclid(2);
-                return blade.cut(sets, states, last_below).map(Some);
+                return Ok(Some(blade.halves(last_below)));
             }
         }
         for blade in blades.iter().filter(|_| self.most_stuck > 0) {
@@ -155,7 +178,7 @@ impl PieceSearch<'_> {
             let (least, most) = (sum.value(sets, states, Extreme::Least)?, sum.value(sets, states, Extreme::Greatest)?);
             if most - least > blade.swing {
                 let last_below = dot(&blade.direction, &threat).clamp(least + blade.swing, most - 1);
-                return blade.cut(sets, states, last_below).map(Some);
+                return Ok(Some(blade.halves(last_below)));
             }
         }
         Ok(None)
@@ -211,11 +234,8 @@ impl PieceSearch<'_> {
 
 impl Blade {
     /// The states whose sum is at most `last_below`, and those from the swing before the next value on.
-    fn cut(&self, sets: &mut Sets, states: NodeId, last_below: i128) -> Limited<[(NodeId, Direction); 2]> {
-        let mut sum = Linear::new(sets, weights_of(&self.direction))?;
-        let upper = sum.at_least(sets, states, last_below + 1 - self.swing)?;
-        let beyond = sum.at_least(sets, states, last_below + 1)?;
+    fn halves(&self, last_below: i128) -> [(Direction, i128); 2] {
         let opposite = self.direction.iter().map(|(axis, weight)| (axis, -weight)).collect();
-        Ok([(upper, self.direction.clone()), (sets.minus(states, beyond)?, opposite)])
+        [(self.direction.clone(), last_below + 1 - self.swing), (opposite, -last_below)]
     }
 }

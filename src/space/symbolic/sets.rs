@@ -28,6 +28,11 @@ impl Sets {
         Ok(Self { forest: forest.duplicate(budget)?, levels: levels.clone(), all: *root, spare_sum: None })
     }
 
+    /// The nodes of all sets that were ever built.
+    pub fn size(&self) -> usize {
+        self.forest.len()
+    }
+
     /// Frees all other sets. This one, which is not empty, takes the place of `all`, under a new number.
     pub(super) fn keep_only(&mut self, set: NodeId) -> Limited<NodeId> {
         let (forest, root) = self.forest.extract(set, &self.forest.budget)?;
