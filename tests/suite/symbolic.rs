@@ -176,3 +176,18 @@ fn weights_that_would_overflow_in_the_core_leave_the_net_as_it_is() {
         parse("pl p (1)\ntr a p -> q\ntr d p*MAX q*MAX -> p*MAX q*MAX\n".replace("MAX", &u64::MAX.to_string())).net;
     assert_eq!(classify(&net, &limits(Engine::Symbolic)).counts().unwrap().states, 2.into());
 }
+
+#[test]
+fn nested_groups_are_counted_as_by_listing_and_with_many_tokens() {
+    // Kanban reduces to constant pools, in which twins of pools are convolved.
+    let kanban = |cards| crate::families::generate("kanban", cards).unwrap().unwrap();
+    let counts = |cards, engine| match unfire::count_states(&kanban(cards), &limits(engine)) {
+        Ok(unfire::Size::Bounded { counts, .. }) => counts,
+        other => panic!("{other:?}"),
+    };
+    assert_eq!(counts(4, Engine::Symbolic), counts(4, Engine::Explicit));
+    // The Model Checking Contest's figures.
+    let many = counts(200, Engine::Symbolic);
+    assert_eq!(many.states.to_u128(), Some(31_731_714_717_364_931_267_341));
+    assert_eq!(many.edges.to_u128(), Some(499_137_003_136_165_229_813_740));
+}

@@ -1,15 +1,20 @@
 //! Counting the ways to spread a value over a group, so that its places have at least some tokens.
 
 use std::collections::BTreeMap;
+use std::ops::AddAssign;
 
-use dashu_int::UBig;
+use dashu_int::ops::UnsignedAbs;
+use dashu_int::{IBig, UBig};
 
 use super::{Group, GroupIx, Reduction, TOO_MANY_TOKENS};
-use crate::limits::{Budget, Limited};
+use crate::limits::{Budget, Limited, Obstacle};
 use crate::model::{Multiset, PlaceIx, Tokens};
 
 /// A count in a table, with a few words of digits.
 const BYTES_PER_COUNT: usize = size_of::<UBig>() + 64;
+/// A pool with groups among its members has an entry for each value. With so many, counting takes a few seconds.
+const LARGEST_TABLE: u64 = 1 << 16;
+const TABLES_AT_ONCE: usize = 4;
 
 /// The least tokens in some places of one group. The places of a pool are alike, so their demands are added up, and
 /// stand under the pool's number.
@@ -96,7 +101,10 @@ impl Spreads<'_> {
         };
 
         let most = values.last().map_or(0, |value| value.saturating_sub(reserved));
-        let _tables = self.budget.lease((most as usize).saturating_add(1).saturating_mul(3 * BYTES_PER_COUNT))?;
+        if most > LARGEST_TABLE {
+            return Err(Obstacle::NotCounted.into());
+        }
+        let _tables = self.budget.lease((most as usize + 1) * TABLES_AT_ONCE * BYTES_PER_COUNT)?;
         let all_values: Vec<u64> = (0..=most).collect();
         let mut table = self.count(first, demand, &all_values)?;
         for &member in others {
@@ -105,11 +113,7 @@ impl Spreads<'_> {
         // One more place takes whatever the others leave.
         for _ in 0..places {
             self.budget.tick()?;
-            let mut sum = UBig::ZERO;
-            for count in &mut table {
-                sum += &*count;
-                count.clone_from(&sum);
-            }
+            add_up(&mut table);
         }
         Ok(free.map(|free| free.map_or(UBig::ZERO, |free| table[free as usize].clone())).collect())
     }
@@ -125,12 +129,39 @@ impl Spreads<'_> {
         Ok(ways)
     }
 
+    /// The tables are polynomials from some value on, so after a few rounds of differences most of one is 0. As many
+    /// rounds of sums undo that on the result.
     fn convolve(&self, one: &[UBig], other: &[UBig]) -> Limited<Vec<UBig>> {
-        let mut table = Vec::with_capacity(one.len());
-        for value in 0..one.len() {
-            self.budget.tick_at(value + 1)?;
-            table.push(one[..=value].iter().zip(other[..=value].iter().rev()).map(|(a, b)| a * b).sum());
+        let mut differences: Vec<IBig> = other.iter().cloned().map(IBig::from).collect();
+        let mut rounds = 0;
+        while differences.iter().filter(|entry| !entry.is_zero()).count() > 2 * rounds + 2 {
+            self.budget.tick()?;
+            let mut before = IBig::ZERO;
+            for entry in &mut differences {
+                let difference = &*entry - &before;
+                before = std::mem::replace(entry, difference);
+            }
+            rounds += 1;
         }
-        Ok(table)
+        let mut table = vec![IBig::ZERO; one.len()];
+        for (shift, factor) in differences.iter().enumerate().filter(|(_, factor)| !factor.is_zero()) {
+            self.budget.tick()?;
+            for (sum, count) in table[shift..].iter_mut().zip(one) {
+                *sum += factor * count;
+            }
+        }
+        for _ in 0..rounds {
+            self.budget.tick()?;
+            add_up(&mut table);
+        }
+        Ok(table.into_iter().map(UnsignedAbs::unsigned_abs).collect())
+    }
+}
+
+/// Replaces each entry by the sum of those up to it.
+fn add_up<T: for<'a> AddAssign<&'a T>>(table: &mut [T]) {
+    for position in 1..table.len() {
+        let (before, rest) = table.split_at_mut(position);
+        rest[0] += &before[position - 1];
     }
 }
