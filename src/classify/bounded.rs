@@ -2,7 +2,7 @@
 
 use super::findings::Grounds;
 use super::{Findings, Verdict};
-use crate::evidence::{Basis, Hull, Witness};
+use crate::evidence::{Basis, Witness};
 use crate::limits::{Engine, Limited, Phase};
 use crate::model::{ActionIx, Mode};
 use crate::region::{Behaviour, Criteria, ExplicitBehaviour, Floor, Purpose, SymbolicCriteria, bad_face};
@@ -68,21 +68,30 @@ fn decide_by_guards<C: Criteria>(
     unguarded: &mut Vec<ActionIx>,
     findings: &mut Findings,
 ) -> Limited<()> {
+    if refute_by_guards(criteria, mode, unguarded, findings)? {
+        return Ok(());
+    }
+    unguarded.clear();
+    findings.holds_with_weaker(mode, Grounds::by(basis, C::ENGINE))
+}
+
+/// Records a no if a threat to one of the actions has no guard for the mode's floor, and says whether it did.
+/// The actions before that one then leave `unguarded`.
+pub(super) fn refute_by_guards<C: Criteria>(
+    criteria: &C,
+    mode: Mode,
+    unguarded: &mut Vec<ActionIx>,
+    findings: &mut Findings,
+) -> Limited<bool> {
     let guarded = criteria.guards(unguarded, Floor::of(mode), Purpose::Deciding)?;
-    let Some(unguardable) = guarded.unguardable else {
-        unguarded.clear();
-        return findings.holds_with_weaker(mode, Grounds::by(basis, C::ENGINE));
-    };
+    let Some(unguardable) = guarded.unguardable else { return Ok(false) };
     // The actions are in rising order, and those before this one have their guards.
     unguarded.retain(|&action| action >= unguardable.action);
     let hull = unguardable.witness?;
-    findings.fails_with_stronger(refuted_by(&hull, mode), Grounds::by(Basis::Witness, C::ENGINE), Witness::Hull(hull))
-}
-
-/// The weakest mode that a witness against `mode` rules out. If the action leads to every part, the mean meets the
-/// floor of set as well.
-pub(super) fn refuted_by(hull: &Hull, mode: Mode) -> Mode {
-    if hull.parts.iter().all(|part| part.floor > 0) { Mode::Set } else { mode }
+    // If the action leads to every part, the mean meets the lower floor as well, and the witness rules out set too.
+    let refuted = if hull.parts.iter().all(|part| part.floor > 0) { Mode::Set } else { mode };
+    findings.fails_with_stronger(refuted, Grounds::by(Basis::Witness, C::ENGINE), Witness::Hull(hull))?;
+    Ok(true)
 }
 
 /// Split holds if every step is a single action, or if no piece of the `unguarded` actions is stuck.
@@ -107,13 +116,26 @@ pub(super) fn decide_split(
     unguarded: &[ActionIx],
     findings: &mut Findings,
 ) -> Limited<()> {
+    refute_by_faces(behaviour, unguarded, findings)?;
     if findings.verdict(Mode::Split) != Verdict::Unknown {
         return Ok(());
     }
-    let grounds = |basis: Basis| Grounds::by(basis, Engine::Explicit);
-    behaviour.budget().begin(Phase::Deciding, None);
-    match behaviour.budget().find_first(unguarded.len(), |position| bad_face(behaviour, unguarded[position]))? {
-        Some(hull) => findings.fails_with_stronger(Mode::Split, grounds(Basis::Witness), Witness::Hull(hull)),
-        None => findings.holds_with_weaker(Mode::Split, grounds(Basis::Faces)),
+    findings.holds_with_weaker(Mode::Split, Grounds::by(Basis::Faces, Engine::Explicit))
+}
+
+/// Records a no for split, if that is open and one of the actions has a bad face.
+pub(super) fn refute_by_faces(
+    behaviour: &ExplicitBehaviour<'_>,
+    actions: &[ActionIx],
+    findings: &mut Findings,
+) -> Limited<()> {
+    if findings.verdict(Mode::Split) != Verdict::Unknown {
+        return Ok(());
     }
+    let budget = behaviour.budget();
+    budget.begin(Phase::Deciding, None);
+    let Some(hull) = budget.find_first(actions.len(), |position| bad_face(behaviour, actions[position]))? else {
+        return Ok(());
+    };
+    findings.fails_with_stronger(Mode::Split, Grounds::by(Basis::Witness, Engine::Explicit), Witness::Hull(hull))
 }

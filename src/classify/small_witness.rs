@@ -5,13 +5,11 @@
 
 use std::collections::BTreeSet;
 
-use super::bounded::refuted_by;
-use super::findings::Grounds;
+use super::bounded::{refute_by_faces, refute_by_guards};
 use super::{Findings, Verdict};
-use crate::evidence::{Basis, Witness};
-use crate::limits::{Budget, Engine, Lease, Limited, Phase};
+use crate::limits::{Budget, Lease, Limited};
 use crate::model::{ActionIx, Flow, Marking, Mode, Set};
-use crate::region::{Criteria, ExplicitBehaviour, Floor, Purpose, bad_face};
+use crate::region::{Criteria, ExplicitBehaviour};
 use crate::space::{ExplicitSpace, SymbolicSpace, first_states};
 use crate::verify::witness::{IsReachable, search_backwards};
 
@@ -91,25 +89,13 @@ fn refute_among(
     findings: &mut Findings,
 ) -> Limited<()> {
     let behaviour = ExplicitBehaviour::of_first_states(space, is_reachable, budget);
-    let grounds = Grounds::by(Basis::Witness, Engine::Explicit);
     let mut actions: Vec<ActionIx> =
         actions.iter().copied().filter(|&a| behaviour.is_live(a)).take(MOST_ACTIONS).collect();
     for mode in [Mode::Mixed, Mode::Set] {
-        if findings.verdict(mode) != Verdict::Unknown {
-            continue;
-        }
-        let Some(unguardable) = behaviour.guards(&actions, Floor::of(mode), Purpose::Deciding)?.unguardable else {
+        // With guards for all these actions, no weaker mode has a witness among them either.
+        if findings.verdict(mode) == Verdict::Unknown && !refute_by_guards(&behaviour, mode, &mut actions, findings)? {
             return Ok(());
-        };
-        actions.retain(|&action| action >= unguardable.action);
-        let hull = unguardable.witness?;
-        findings.fails_with_stronger(refuted_by(&hull, mode), grounds, Witness::Hull(hull))?;
+        }
     }
-    budget.begin(Phase::Deciding, None);
-    if findings.verdict(Mode::Split) == Verdict::Unknown
-        && let Some(hull) = budget.find_first(actions.len(), |position| bad_face(&behaviour, actions[position]))?
-    {
-        findings.fails_with_stronger(Mode::Split, grounds, Witness::Hull(hull))?;
-    }
-    Ok(())
+    refute_by_faces(&behaviour, &actions, findings)
 }

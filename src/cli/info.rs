@@ -103,10 +103,9 @@ fn explore(net: &Net, budget: &Budget) -> Result<StateFacts> {
             engine: Some(Engine::Explicit),
             reason: Some(wording::pump(net, &pump)),
         },
-        Err(stop) => StateFacts {
-            reason: Some(wording::limit(&stop.into_limit()?, budget.progress().phase, budget.limits.engine)),
-            ..StateFacts::default()
-        },
+        Err(stop) => {
+            StateFacts { reason: Some(wording::limit_of(&stop.into_limit()?, budget)), ..StateFacts::default() }
+        }
     })
 }
 

@@ -40,9 +40,7 @@ pub fn warn(file: &str, warnings: &[Warning]) {
 /// Gives a limit on time or memory the phase that it ended.
 pub fn with_phase<T>(outcome: Result<T>, budget: &Budget) -> Result<T> {
     outcome.map_err(|error| match error {
-        Error::Undecided(limit) => {
-            Limit::Method(wording::limit(&limit, budget.progress().phase, budget.limits.engine)).into()
-        }
+        Error::Undecided(limit) => Limit::Method(wording::limit_of(&limit, budget)).into(),
         error => error,
     })
 }

@@ -78,13 +78,7 @@ fn check_modes(original: &Net, reversed: &Net, arguments: &Arguments, budget: &B
             (Ok(None), Some(depth)) => (Exit::Done, format!("no difference up to depth {depth}; this is not a proof")),
             (Ok(None), None) => (Exit::Done, "yes".to_owned()),
             (Ok(Some(failure)), _) => (Exit::No, format!("no: {}", wording::failure(original, reversed, &failure))),
-            (Err(stop), _) => (
-                Exit::Undecided,
-                format!(
-                    "unknown: {}",
-                    wording::limit(&stop.into_limit()?, budget.progress().phase, budget.limits.engine)
-                ),
-            ),
+            (Err(stop), _) => (Exit::Undecided, format!("unknown: {}", wording::limit_of(&stop.into_limit()?, budget))),
         };
         terminal::print(&format!("{mode}: {answer}\n"))?;
         exits.push(exit);

@@ -275,6 +275,17 @@ impl Flow {
         self.actions.iter().map(|action| action.pre.support().all(|place| may_be_marked[place])).collect()
     }
 
+    /// Whether an action that may fire changes the place.
+    pub fn changing_places(&self) -> ByPlace<bool> {
+        let mut is_changed: ByPlace<bool> = filled(false, self.initial.len());
+        for (action, may_fire) in self.actions.iter().zip(self.may_fire()) {
+            for place in action.effect.support().filter(|_| may_fire) {
+                is_changed[place] = true;
+            }
+        }
+        is_changed
+    }
+
     /// The places that could get a token if none were ever used up, nearest to the initial marking first.
     pub fn markable_places(&self) -> Vec<PlaceIx> {
         let takers = self.takers();

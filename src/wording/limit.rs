@@ -1,6 +1,6 @@
 //! Where a limit stopped the work, and what might help.
 
-use crate::limits::{Engine, Limit, Phase, Progress};
+use crate::limits::{Budget, Engine, Limit, Phase, Progress};
 
 /// As in `searching guards, 12 of 40`.
 pub(crate) fn progress(progress: Progress) -> String {
@@ -9,6 +9,11 @@ pub(crate) fn progress(progress: Progress) -> String {
         Progress { phase, done: 0, .. } => phase.to_string(),
         Progress { phase, done, .. } => format!("{phase}, {done} so far"),
     }
+}
+
+/// [`limit()`] for one that has just ended the work under this budget.
+pub(crate) fn limit_of(reached: &Limit, budget: &Budget) -> String {
+    limit(reached, budget.progress().phase, budget.limits.engine)
 }
 
 /// The limit, and for one on time or memory the phase that it ended.

@@ -11,5 +11,5 @@ mod witness;
 pub(crate) use basis::{argument, cut};
 pub(crate) use failure::failure;
 pub(crate) use ids::{action_id, show_marking, show_tokens};
-pub(crate) use limit::{limit, progress};
+pub(crate) use limit::{limit, limit_of, progress};
 pub(crate) use witness::{pump, refutation, witness};

@@ -68,10 +68,10 @@ impl<'a> SymbolicCriteria<'a> {
         Ok(Enabling { state: reached(&mut RunFinder::new(whole, self.budget)?, sets.pick(enabling))?, action })
     }
 
-    /// Goes on with the action that `guarded` has stopped at, on all places of the net and with ever more counters.
+    /// Goes on with the first action that `guarded` lacks, on all places of the net and with ever more counters.
     fn guard_in_whole(
         &self,
-        mut guarded: Guarded<()>,
+        mut guarded: Guarded<Limited<Hull>>,
         actions: &[ActionIx],
         floor: Floor,
         purpose: Purpose,
@@ -89,7 +89,7 @@ impl<'a> SymbolicCriteria<'a> {
             guarded.lease.grow(bytes)?;
             guarded.guards.extend(found.guards);
             let Some(Unguardable { action, witness: enclosed }) = found.unguardable else {
-                return Ok(Guarded { guards: guarded.guards, unguardable: None, lease: guarded.lease });
+                return Ok(guarded);
             };
             let witness = match check.confirm(space, action, enclosed) {
                 Ok(Confirmation::NeedsCounter(with_counter)) => {
@@ -99,8 +99,8 @@ impl<'a> SymbolicCriteria<'a> {
                 Ok(Confirmation::Holds(hull)) => Ok(hull),
                 Err(stop) => Err(stop),
             };
-            let unguardable = Some(Unguardable { action, witness });
-            return Ok(Guarded { guards: guarded.guards, unguardable, lease: guarded.lease });
+            guarded.unguardable = Some(Unguardable { action, witness });
+            return Ok(guarded);
         }
     }
 }
@@ -155,10 +155,12 @@ impl Criteria for SymbolicCriteria<'_> {
         let mut on_core = Guarded { guards: Vec::new(), unguardable: None, lease: self.budget.lease(0)? };
         if !self.space.is_whole() {
             let behaviour = SymbolicBehaviour::new(&self.space.core, &self.fence(purpose)?.cuts, self.budget);
-            on_core = guard_actions(&behaviour, actions, floor, purpose)?.with_witness(|_, _| ());
+            // A threat without a guard in the core proves nothing.
+            let found = guard_actions(&behaviour, actions, floor, purpose)?;
+            on_core = Guarded { guards: found.guards, unguardable: None, lease: found.lease };
         }
         if on_core.guards.len() == actions.len() {
-            return Ok(Guarded { guards: on_core.guards, unguardable: None, lease: on_core.lease });
+            return Ok(on_core);
         }
         self.guard_in_whole(on_core, actions, floor, purpose)
     }

@@ -175,12 +175,7 @@ impl Reduction {
     /// action keeps just that arc, as a self-loop.
     fn drop_constant_arcs(&mut self) {
         let core = &mut self.core;
-        let mut is_changed: ByPlace<bool> = filled(false, core.initial.len());
-        for (action, may_fire) in core.actions.iter().zip(core.may_fire()) {
-            for place in action.effect.support().filter(|_| may_fire) {
-                is_changed[place] = true;
-            }
-        }
+        let is_changed = core.changing_places();
         for action in &mut core.actions {
             let is_never_there = |&(place, takes): &(PlaceIx, u64)| !is_changed[place] && takes > core.initial[place];
             if let Some((place, takes)) = action.pre.iter().find(is_never_there) {

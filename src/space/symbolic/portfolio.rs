@@ -59,12 +59,8 @@ impl<'a> Portfolio<'a> {
         let reduction = Reduction::of(flow, budget)?;
         let core = &reduction.core;
         // The search for orders is long on such a net, so it is refused first.
-        if core.initial.len() > MAX_LEVELS {
-            let firing = core.actions.iter().zip(core.may_fire()).filter(|&(_, may_fire)| may_fire);
-            let changing: Set<PlaceIx> = firing.flat_map(|(action, _)| action.effect.support()).collect();
-            if changing.len() > MAX_LEVELS {
-                return Err(Obstacle::TooManyLevels(MAX_LEVELS).into());
-            }
+        if core.changing_places().iter().filter(|&&is_changed| is_changed).count() > MAX_LEVELS {
+            return Err(Obstacle::TooManyLevels(MAX_LEVELS).into());
         }
         let orders = order::candidates(net, core, budget)?;
         Ok(Self::of_orders(flow, reduction, orders))

@@ -29,7 +29,8 @@ impl Ties {
                 moving.push(action);
             }
         }
-        let places = changed_places(&moving);
+        let is_changed = flow.changing_places();
+        let places: ByVertex<PlaceIx> = flow.places().filter(|&place| is_changed[place]).collect();
         let mut lease = budget.lease(flow.initial.len() * (size_of::<PlaceIx>() + size_of::<Option<VertexIx>>()))?;
         let mut vertex_of: ByPlace<Option<VertexIx>> = filled(None, flow.initial.len());
         for (vertex, &place) in places.iter_enumerated() {
@@ -72,13 +73,6 @@ impl Ties {
         }
         order
     }
-}
-
-fn changed_places(actions: &[&Action]) -> ByVertex<PlaceIx> {
-    let mut places: Vec<PlaceIx> = actions.iter().flat_map(|action| action.effect.support()).collect();
-    places.sort_unstable();
-    places.dedup();
-    places.into()
 }
 
 fn places_of(action: &Action) -> Vec<PlaceIx> {
