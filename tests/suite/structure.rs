@@ -263,7 +263,7 @@ fn a_net_with_many_tokens_is_classified_reversed_and_verified() {
     desk.run("reverse drain.net --mode strict -o bare.pnml").exits(0).says("do not keep the behaviour");
     desk.run("verify drain.net bare.pnml").exits(1).says("{a_rev} is extra");
     desk.run("reverse locks.net --mode strict --engine structural -o bare.pnml").exits(0);
-    assert_ne!(desk.run("verify locks.net bare.pnml --mode mixed --engine structural").code, 0);
+    desk.run("verify locks.net bare.pnml --mode mixed --engine structural").exits(3);
 }
 
 #[test]
