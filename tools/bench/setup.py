@@ -98,7 +98,8 @@ class Setup:
         return run("java", "-jar", self.path("apt"), *arguments)
 
     def lola(self, net: Path) -> Run:
-        return run(self.path("lola"), "--check=full", "--stubborn=off", net)
+        # Without --nolog it sends statistics to its makers' server.
+        return run(self.path("lola"), "--nolog", "--check=full", "--stubborn=off", net)
 
     def generate(self, family: str, size: int) -> Path:
         path = self.scratch / f"{family}-{size}.apt"
