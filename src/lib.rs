@@ -43,6 +43,7 @@ mod format;
 mod limits;
 mod model;
 mod picture;
+mod prepare;
 mod region;
 mod space;
 mod structure;
@@ -73,6 +74,7 @@ pub use limits::{Engine, Limit, Limits, Monitor, Phase, Progress};
 pub use model::{
     Arc, ArcKind, Edge, Mode, Net, NetBuilder, Place, Role, Semantics, SystemBuilder, Transition, TransitionSystem,
 };
+pub use prepare::loop_special_arcs;
 pub use system::axioms::broken_axioms;
 pub use system::compare::diff_systems;
 pub use system::graph::{ReachabilityGraph, reachability_graph};

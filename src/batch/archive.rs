@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use flate2::bufread::MultiGzDecoder;
 
-use super::input::{Data, HEAD_BYTES, Input, is_archive, is_hidden, is_net, is_other_xml, sort_and_dedup};
+use super::input::{Data, HEAD_BYTES, Input, is_archive, is_foreign, is_hidden, is_net, sort_and_dedup};
 use crate::error::{Error, Result};
 use crate::format::source::{self, MAX_BYTES};
 
@@ -87,7 +87,7 @@ impl Unpacker<'_> {
     fn keep(&mut self, name: &str, mut content: impl Read, size: u64) -> io::Result<Option<Data>> {
         let mut bytes = Vec::new();
         content.by_ref().take(HEAD_BYTES as u64).read_to_end(&mut bytes)?;
-        if is_other_xml(name, &bytes) {
+        if is_foreign(name, &bytes) {
             return Ok(None);
         }
         self.kept_bytes += size;

@@ -7,8 +7,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::error::{Error, Result};
-use crate::format::{Format, Source, source};
-use crate::limits::{Budget, unlimited};
+use crate::format::{self, Format, source};
+use crate::limits::Budget;
 
 /// PNML names itself within so many bytes, even after a long comment.
 pub(super) const HEAD_BYTES: usize = 64 << 10;
@@ -42,7 +42,7 @@ impl Input {
         if let Data::File(path) = &self.data { Some(path) } else { None }
     }
 
-    /// `None` for XML of another kind that a walk came across, such as the contest's formulas.
+    /// `None` for a file of another kind that a walk came across, such as the contest's formulas.
     pub fn load(self, budget: &Budget) -> Result<Option<Vec<u8>>> {
         let bytes = match self.data {
             Data::File(path) => source::load(&path, budget)?,
@@ -54,7 +54,7 @@ impl Input {
             }
             Data::Failed(error) => return Err(error),
         };
-        if self.is_found && is_other_xml(&self.name, &bytes) {
+        if self.is_found && is_foreign(&self.name, &bytes) {
             return Ok(None);
         }
         Ok(Some(bytes))
@@ -87,18 +87,14 @@ pub fn is_archive(name: &str) -> bool {
 }
 
 pub(super) fn is_net(path: &Path) -> bool {
-    Format::of_path(path).is_some_and(|format| !format.is_picture())
+    Format::of_path(path).is_some_and(Format::is_readable)
 }
 
 pub(super) fn is_hidden(name: &std::ffi::OsStr) -> bool {
     name.as_encoded_bytes().starts_with(b".")
 }
 
-pub(super) fn is_other_xml(name: &str, bytes: &[u8]) -> bool {
-    if !name.to_lowercase().ends_with(".xml") {
-        return false;
-    }
-    let head = bytes[..bytes.len().min(HEAD_BYTES)].to_vec();
-    let Ok(source) = Source::decode(name, head, &unlimited()) else { return false };
-    source.text.trim_start().starts_with('<') && !source.text.contains("pnml")
+/// Whether the file only shares its extension with nets.
+pub(super) fn is_foreign(name: &str, bytes: &[u8]) -> bool {
+    format::is_foreign(name, &bytes[..bytes.len().min(HEAD_BYTES)])
 }

@@ -6,7 +6,7 @@ use walkdir::{DirEntry, WalkDir};
 
 use super::input::{Data, Input, is_archive, is_hidden, is_net, sort_and_dedup, standard_input};
 use crate::error::{Error, Result};
-use crate::format::Format;
+use crate::format::starts_like_a_format;
 use crate::limits::{Budget, Limits};
 
 /// Text on standard input is a list if one of its first so many lines names a file.
@@ -111,7 +111,7 @@ impl Inputs {
 /// `None` if the bytes are not a list of paths.
 fn paths_in(bytes: &[u8]) -> Option<Vec<PathBuf>> {
     let text = std::str::from_utf8(bytes).ok()?;
-    if Format::of_text(text).is_some() {
+    if starts_like_a_format(text) {
         return None;
     }
     let paths = listed(bytes);

@@ -56,6 +56,13 @@ pub struct Record {
     pub witnesses: Vec<Witness>,
     #[serde(default)]
     pub warnings: Vec<Warning>,
+    /// The place that `--mark-source` gave a token. The results are those of the net with that token.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub marked_source: Option<String>,
+    /// `loops` if `--special-arcs loops` applied. The results are then those of the ordinary net with the same firing
+    /// sequences, whose steps may differ.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub special_arcs: Option<String>,
     /// Of the file's bytes. `--resume` uses it to see that the file is unchanged.
     #[serde(default)]
     pub sha256: Option<String>,
@@ -138,6 +145,8 @@ impl Record {
             reason: result.reason().map(Into::into),
             witnesses: result.witnesses.iter().map(|worded| Witness::new(classified, worded)).collect(),
             warnings: Vec::new(),
+            marked_source: None,
+            special_arcs: None,
             sha256: None,
             seconds: None,
             later: serde_json::Map::new(),
@@ -172,6 +181,21 @@ impl Record {
     pub fn holding(&self) -> impl Iterator<Item = Mode> {
         let modes = Mode::ALL.iter().zip(self.verdicts.all());
         modes.filter(|(_, verdict)| **verdict == Verdict::Yes).map(|(&mode, _)| mode)
+    }
+
+    /// How the net that the results are about differs from that of the file, and why there are none, for a person.
+    pub fn notes(&self) -> Vec<String> {
+        let mut notes = Vec::new();
+        if let Some(source) = &self.marked_source {
+            notes.push(format!("with one token on the source place `{source}`"));
+        }
+        if self.special_arcs.is_some() && self.places.is_some() {
+            notes.push(
+                "with self-loops for the special arcs: the same firing sequences, but perhaps other steps".into(),
+            );
+        }
+        notes.extend(self.reason.clone());
+        notes
     }
 
     /// Why each verdict is as it is, for a person.

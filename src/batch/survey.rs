@@ -11,11 +11,12 @@ use super::turns::take_turns;
 use crate::classify::{Class, Classification, Counting, classify_within};
 use crate::construct::synthesize::net_for;
 use crate::error::{Error, Result};
-use crate::format::{self, Content, Entry, Format, Source};
+use crate::format::{self, Content, Entry, Format, Source, WarningKind};
 use crate::limits::{Budget, Meter};
 use crate::model::{Map, Net};
 use crate::picture::drawing::{Drawing, Placing};
 use crate::picture::svg;
+use crate::prepare::Preparation;
 
 /// A larger picture cannot be read at the width of the HTML page.
 const MOST_PICTURED_NODES: usize = 60;
@@ -26,6 +27,7 @@ const CHUNK_BYTES: usize = 1 << 20;
 pub struct Survey<'a> {
     pub from: Option<Format>,
     pub net: Option<&'a str>,
+    pub preparation: Preparation,
     pub counting: Counting,
     pub has_timings: bool,
     pub has_pictures: bool,
@@ -55,7 +57,8 @@ impl Survey<'_> {
             Err(error) => error,
         };
         // An unchanged file need not be read within the limits for its records to stand.
-        let earlier: Vec<Surveyed> = self.unchanged(&file).map(|record| self.reuse(record, None)).collect();
+        let may_stand = |record: &&Record| self.is_prepared_alike(record);
+        let earlier: Vec<Surveyed> = self.unchanged(&file).filter(may_stand).map(|it| self.reuse(it, None)).collect();
         if matches!(error, Error::Undecided(_)) && !earlier.is_empty() {
             return earlier;
         }
@@ -76,19 +79,40 @@ impl Survey<'_> {
         format::narrow(&file.name, entries, self.net)
     }
 
-    fn entry(&self, file: &SurveyedFile, entry: Entry, budget: &Budget) -> Surveyed {
-        let Entry { id, content, warnings } = entry;
-        let picture = content.as_ref().ok().filter(|_| self.has_pictures).and_then(|content| picture(content, budget));
-        let is_reusable = |record: &&Record| record.net.as_ref() == Some(&id) && self.is_complete(record);
+    fn entry(&self, file: &SurveyedFile, mut entry: Entry, budget: &Budget) -> Surveyed {
+        let marked_source = self.preparation.set_start(&mut entry);
+        let special_arcs = self.preparation.loops_arcs_of(&entry).then(|| "loops".to_owned());
+        let pictured = entry.content.as_ref().ok().filter(|_| self.has_pictures);
+        let picture = pictured.and_then(|content| picture(content, budget));
+        let is_reusable = |record: &&Record| {
+            let is_same_net = record.marked_source == marked_source && record.special_arcs == special_arcs;
+            record.net.as_ref() == Some(&entry.id) && is_same_net && self.is_complete(record)
+        };
         if let Some(earlier) = self.unchanged(file).find(is_reusable) {
             return self.reuse(earlier, picture);
         }
         let start = Instant::now();
-        let record = isolated(|| self.classify(&file.name, &id, content?, budget))
+        let prepared = isolated(|| {
+            self.preparation.make_ordinary(&mut entry, budget);
+            Ok(())
+        });
+        let Entry { id, content, warnings } = entry;
+        let record = isolated(|| self.classify(&file.name, &id, prepared.and(content)?, budget))
             .unwrap_or_else(|error| failed(&file.name, Some(id), error));
         let seconds = self.has_timings.then(|| start.elapsed().as_millis() as f64 / 1000.0);
-        let record = Record { warnings, sha256: file.sha256.clone(), seconds, picture, ..record };
+        let sha256 = file.sha256.clone();
+        let record = Record { warnings, marked_source, special_arcs, sha256, seconds, picture, ..record };
         Surveyed { record, is_reused: false }
+    }
+
+    /// Whether the record is of the net as it would be prepared now, as far as can be told without the net.
+    fn is_prepared_alike(&self, record: &Record) -> bool {
+        let Preparation { marks_source, loops_special_arcs, .. } = self.preparation;
+        let was_dead = record.warnings.iter().any(|warning| warning.kind == WarningKind::Dead);
+        let has_same_start = if marks_source { !was_dead } else { record.marked_source.is_none() };
+        let has_same_arcs =
+            if loops_special_arcs { record.class != Class::Unsupported } else { record.special_arcs.is_none() };
+        has_same_start && has_same_arcs
     }
 
     /// The earlier run's records of the wanted nets of this file, if that had the same bytes.

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::options::{LimitOptions, ReadOptions};
+use super::options::{ArcOptions, LimitOptions, ReadOptions};
 use super::report::{Report, ReportOptions};
 use super::{Exit, io, terminal};
 use crate::batch::baseline::Coverage;
@@ -15,6 +15,7 @@ use crate::batch::render::ReportFormat;
 use crate::batch::survey::{Survey, Surveyed};
 use crate::classify::{Class, Counting};
 use crate::error::{Error, Result};
+use crate::format::Format;
 use crate::limits::{Limits, unlimited};
 use crate::model::Map;
 
@@ -42,6 +43,8 @@ pub struct Arguments {
     timings: bool,
     #[command(flatten)]
     read: ReadOptions,
+    #[command(flatten)]
+    arcs: ArcOptions,
 }
 
 fn shard(text: &str) -> Result<Shard, &'static str> {
@@ -77,6 +80,7 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     let survey = Survey {
         from: arguments.read.from,
         net: arguments.read.net.as_deref(),
+        preparation: arguments.arcs.preparation(arguments.read.start),
         counting: arguments.counts,
         has_timings: arguments.timings,
         has_pictures: report.format == ReportFormat::Html,
@@ -95,9 +99,12 @@ fn gather(arguments: &Arguments, limits: &Limits) -> Result<Inputs> {
     }
     let mut inputs = Inputs::gather(&paths, None, limits)?;
     if inputs.list.is_empty() {
-        let advice = "no nets were found; folders are searched for .pnml, .xml, .apt, .lola and .net files, \
-                      also gzipped or in .tgz archives";
-        return Err(Error::Invalid(advice.into()));
+        let readable = Format::ALL.iter().filter(|format| format.is_readable());
+        let extensions: Vec<&str> = readable.flat_map(|format| format.row().extensions).copied().collect();
+        return Err(Error::Invalid(format!(
+            "no nets were found; folders are searched for .{} files, also gzipped or in .tgz archives",
+            extensions.join(", .")
+        )));
     }
     for input in inputs.list.iter().filter_map(Input::path) {
         io::keep_apart(input, arguments.report.output.as_deref())?;

@@ -8,6 +8,7 @@ use crate::export::{Target, export_all, export_system_within};
 use crate::format::{Content, Dialect, Entry, Format, Warning, WarningKind};
 use crate::limits::Budget;
 use crate::model::{Net, TransitionSystem};
+use crate::prepare::{Preparation, Purpose};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -19,15 +20,21 @@ struct Converter<'a> {
     options: &'a WriteOptions,
     /// For nets.
     target: Target,
+    preparation: Preparation,
 }
 
 pub fn run(Arguments { files }: &Arguments, limits: &LimitOptions) -> Result<Exit> {
-    files.run(&Converter { options: &files.write, target: files.write.target(Format::Pnml)? }, limits)
+    let preparation = files.read.start.preparation(Purpose::Conversion);
+    files.run(&Converter { options: &files.write, target: files.write.target(Format::Pnml)?, preparation }, limits)
 }
 
 impl Job for Converter<'_> {
     fn keeps_nets_together(&self) -> bool {
         self.target.format == Format::Pnml && self.target.dialect == Dialect::Iso
+    }
+
+    fn preparation(&self) -> Preparation {
+        self.preparation
     }
 
     fn run(&self, entries: Vec<Entry>, budget: &Budget) -> Result<Product> {

@@ -3,13 +3,14 @@
 use std::path::PathBuf;
 
 use super::io::{self, Selection};
-use super::options::LimitOptions;
+use super::options::{LimitOptions, StartOptions};
 use super::{Exit, terminal};
 use crate::diff::{MatchBy, diff_nets_within};
 use crate::error::{Error, Result};
 use crate::format::{Content, NET_FLAG};
 use crate::limits::Budget;
 use crate::model::{Net, TransitionSystem};
+use crate::prepare::Purpose;
 use crate::system::compare::diff_systems_within;
 use crate::wording;
 
@@ -33,14 +34,17 @@ pub struct Arguments {
     /// The net to take from B, if it has several
     #[arg(long, value_name = "ID")]
     other_net: Option<String>,
+    #[command(flatten)]
+    start: StartOptions,
 }
 
 pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     let budget = limits.budget();
-    let selection = Selection { from: None, net: arguments.net.as_deref(), flag: NET_FLAG };
+    let preparation = arguments.start.preparation(Purpose::Comparison);
+    let selection = Selection { from: None, net: arguments.net.as_deref(), flag: NET_FLAG, preparation };
     let first = io::read(&arguments.first, selection, &budget)?;
     let held = budget.lease(first.bytes())?;
-    let selection = Selection { from: None, net: arguments.other_net.as_deref(), flag: "--other-net" };
+    let selection = Selection { from: None, net: arguments.other_net.as_deref(), flag: "--other-net", preparation };
     let second = io::read(&arguments.second, selection, &budget)?;
     drop(held);
     match (first, second) {

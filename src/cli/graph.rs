@@ -9,6 +9,7 @@ use crate::export::export_system_within;
 use crate::format::{Content, Format};
 use crate::limits::{Budget, Meter};
 use crate::model::{Net, Semantics, TransitionSystem, block_bytes};
+use crate::prepare::Purpose;
 use crate::system::graph::{ReachabilityGraph, reachability_graph_within};
 use crate::system::restrict::Restriction;
 use crate::system::reverse::reverse_system_within;
@@ -46,7 +47,8 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     let format = arguments.write.target(Format::Apt)?.format;
     let budget = limits.budget();
     let meter = Meter::new(&budget)?;
-    let Graph { mut system, markings } = match io::read(&arguments.input, (&arguments.read).into(), &budget)? {
+    let selection = io::Selection::new(&arguments.read, arguments.read.start.preparation(Purpose::Analysis));
+    let Graph { mut system, markings } = match io::read(&arguments.input, selection, &budget)? {
         Content::Net(net) => {
             terminal::with_phase(graph_of(&net, arguments.semantics_for_net(), &meter, &budget), &budget)?
         }

@@ -15,6 +15,7 @@ use crate::evidence::{Counts, Size};
 use crate::format::{self, Content, Entry};
 use crate::limits::{Budget, Engine};
 use crate::model::{ArcKind, Edge, Net, Role, StateIx, TransitionSystem};
+use crate::prepare::Purpose;
 use crate::system::home::homes;
 use crate::wording;
 
@@ -59,7 +60,8 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     let entries = io::entries(&arguments.input, arguments.read.from, &budget)?;
     let entries = format::narrow(&file, entries, arguments.read.net.as_deref())?;
     let mut separator = "";
-    let exits = take_turns(entries, &budget, |entry, budget| {
+    let exits = take_turns(entries, &budget, |mut entry, budget| {
+        arguments.read.start.preparation(Purpose::Analysis).apply(&mut entry, budget);
         let exit = show(&file, entry, separator, arguments, budget);
         separator = "\n";
         io::about(&arguments.input, exit)

@@ -11,6 +11,7 @@ use crate::export::{Exported, export_within};
 use crate::format::{self, Content, Entry, Format, Source, atomic};
 use crate::limits::Budget;
 use crate::model::Net;
+use crate::prepare::Preparation;
 
 /// Which net of a file is meant, and how the file is read.
 #[derive(Clone, Copy)]
@@ -19,11 +20,12 @@ pub struct Selection<'a> {
     pub net: Option<&'a str>,
     /// The option by which the user gives `net`.
     pub flag: &'static str,
+    pub preparation: Preparation,
 }
 
-impl<'a> From<&'a ReadOptions> for Selection<'a> {
-    fn from(options: &'a ReadOptions) -> Self {
-        Self { from: options.from, net: options.net.as_deref(), flag: format::NET_FLAG }
+impl<'a> Selection<'a> {
+    pub fn new(options: &'a ReadOptions, preparation: Preparation) -> Self {
+        Self { from: options.from, net: options.net.as_deref(), flag: format::NET_FLAG, preparation }
     }
 }
 
@@ -46,7 +48,8 @@ pub fn entries(path: &Path, from: Option<Format>, budget: &Budget) -> Result<Vec
 
 /// The one net or system of a file. Its warnings are told.
 pub fn read(path: &Path, selection: Selection<'_>, budget: &Budget) -> Result<Content> {
-    let entry = format::select(&name(path), entries(path, selection.from, budget)?, selection.net, selection.flag)?;
+    let mut entry = format::select(&name(path), entries(path, selection.from, budget)?, selection.net, selection.flag)?;
+    selection.preparation.apply(&mut entry, budget);
     terminal::warn(&name(path), &entry.warnings);
     entry.content
 }
@@ -87,5 +90,5 @@ pub fn deliver(input: &Path, exported: &Exported, options: &WriteOptions, budget
 }
 
 pub fn write_net(input: &Path, net: &Net, options: &WriteOptions, budget: &Budget) -> Result<()> {
-    deliver(input, &export_within(net, &options.target(Format::Pnml)?, budget)?, options, budget)
+    deliver(input, &export_within(net, &options.target_for_net()?, budget)?, options, budget)
 }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::options::{LimitOptions, ModeWithoutCopies, ReadOptions, WriteOptions, pair};
+use super::options::{ArcOptions, LimitOptions, ModeWithoutCopies, ReadOptions, WriteOptions, pair};
 use super::{Exit, io, terminal};
 use crate::construct::lift_within;
 use crate::error::{Error, Result};
@@ -23,12 +23,15 @@ pub struct Arguments {
     #[command(flatten)]
     read: ReadOptions,
     #[command(flatten)]
+    arcs: ArcOptions,
+    #[command(flatten)]
     write: WriteOptions,
 }
 
 pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     let budget = limits.budget();
-    let Content::Net(net) = io::read(&arguments.input, (&arguments.read).into(), &budget)? else {
+    let selection = io::Selection::new(&arguments.read, arguments.arcs.preparation(arguments.read.start));
+    let Content::Net(net) = io::read(&arguments.input, selection, &budget)? else {
         return Err(Error::Invalid("this is a transition system, not a net".into()));
     };
     let lifted = terminal::with_phase(lift_within(&net, &arguments.pair, arguments.mode.into(), &budget), &budget)?;

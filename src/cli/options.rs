@@ -8,10 +8,11 @@ use clap::Args;
 use super::progress::LINE;
 use crate::batch::pool::Pool;
 use crate::error::{Error, Result};
-use crate::export::Target;
+use crate::export::{Target, no_writer_of_nets};
 use crate::format::{Dialect, Format};
 use crate::limits::{Budget, Engine, Limits, Monitor};
 use crate::model::Mode;
+use crate::prepare::{Preparation, Purpose};
 use crate::verify::Pair;
 
 #[derive(Args)]
@@ -116,6 +117,44 @@ pub struct ReadOptions {
     /// The net to take from a file that has several
     #[arg(long, value_name = "ID")]
     pub net: Option<String>,
+    #[command(flatten)]
+    pub start: StartOptions,
+}
+
+#[derive(Args, Clone, Copy, Default)]
+pub struct StartOptions {
+    /// Put one token on the only source place of a net that has no tokens, as workflow nets mean it
+    #[arg(long)]
+    mark_source: bool,
+}
+
+/// For the commands that apply the theory.
+#[derive(Args, Clone, Copy)]
+pub struct ArcOptions {
+    /// What to do with read and inhibitor arcs, which are outside the theory
+    #[arg(long, value_enum, value_name = "HOW", default_value = "refuse")]
+    special_arcs: SpecialArcs,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum SpecialArcs {
+    /// Call the net unsupported
+    Refuse,
+    /// Take the ordinary net with the same firing sequences, made with self-loops and complement places; its steps may differ
+    Loops,
+}
+
+impl StartOptions {
+    pub fn preparation(self, purpose: Purpose) -> Preparation {
+        Preparation { purpose, marks_source: self.mark_source, loops_special_arcs: false }
+    }
+}
+
+impl ArcOptions {
+    pub fn preparation(self, start: StartOptions) -> Preparation {
+        let loops_special_arcs = self.special_arcs == SpecialArcs::Loops;
+        Preparation { loops_special_arcs, ..start.preparation(Purpose::Analysis) }
+    }
 }
 
 #[derive(Args)]
@@ -141,10 +180,19 @@ impl WriteOptions {
             (None, Some(path)) if path.extension().is_some() => format_to_write(path)?,
             (None, _) => default,
         };
+        if !format.is_writable() {
+            return Err(no_writer_of_nets(format));
+        }
         if self.dialect.is_some() && format != Format::Pnml {
             return Err(Error::Invalid(format!("--dialect is for PNML, and the output is .{}", format.extension())));
         }
         Ok(Target { format, dialect: self.dialect.unwrap_or_default(), lossy: self.lossy, keep_steps: false })
+    }
+
+    /// For a command whose output is a net, so that it fails before its work.
+    pub fn target_for_net(&self) -> Result<Target> {
+        let target = self.target(Format::Pnml)?;
+        if target.format.row().net_writer.is_none() { Err(no_writer_of_nets(target.format)) } else { Ok(target) }
     }
 }
 

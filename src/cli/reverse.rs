@@ -1,14 +1,15 @@
 //! `unfire reverse`.
 
 use super::files::{Files, Job, Product};
-use super::options::LimitOptions;
+use super::options::{ArcOptions, LimitOptions};
 use super::{Exit, io};
 use crate::construct::{Construction, Reversal, ReverseOptions, Sizes, add_mirrors_within, reverse_within};
 use crate::error::Result;
 use crate::export::{Target, export_within};
 use crate::format::{Entry, Format, Warning, WarningKind};
 use crate::limits::{Budget, Phase};
-use crate::model::{Mode, Net};
+use crate::model::{Carrier, Mode, Net, Topic};
+use crate::prepare::Preparation;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -23,6 +24,8 @@ pub struct Arguments {
     /// Write the net even if a limit stops its verification; it then says so inside
     #[arg(long)]
     unverified: bool,
+    #[command(flatten)]
+    arcs: ArcOptions,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -53,6 +56,7 @@ struct Reverser {
     options: ReverseOptions,
     only_mirrors: bool,
     target: Target,
+    preparation: Preparation,
 }
 
 pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
@@ -70,13 +74,20 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     };
     let options = ReverseOptions { mode, construction, unverified: arguments.unverified };
     options.check()?;
-    let target = Target { keep_steps: true, ..arguments.files.write.target(Format::Pnml)? };
-    arguments.files.run(&Reverser { options, only_mirrors: arguments.mode == WantedMode::Strict, target }, limits)
+    let target = Target { keep_steps: true, ..arguments.files.write.target_for_net()? };
+    let preparation = arguments.arcs.preparation(arguments.files.read.start);
+    arguments
+        .files
+        .run(&Reverser { options, only_mirrors: arguments.mode == WantedMode::Strict, target, preparation }, limits)
 }
 
 impl Job for Reverser {
     fn keeps_nets_together(&self) -> bool {
         false
+    }
+
+    fn preparation(&self) -> Preparation {
+        self.preparation
     }
 
     fn run(&self, mut entries: Vec<Entry>, budget: &Budget) -> Result<Product> {
@@ -95,16 +106,36 @@ impl Job for Reverser {
 
 impl Reverser {
     fn write(&self, original: Net, reversed: &Net, note: String, budget: &Budget) -> Result<Product> {
-        let had_units = original.has_nupn_data();
+        let warnings = self.warnings_of_tool_data(&original);
         drop(original);
         budget.begin(Phase::Writing, None);
         let mut exported = export_within(reversed, &self.target, budget)?;
-        if had_units && self.target.format == Format::Pnml {
-            let message =
-                "the NUPN data does not describe the reversed net, so it is set aside in unfire's own element";
-            exported.warnings.push(Warning::new(WarningKind::Rewritten, message));
-        }
+        exported.warnings.extend(warnings);
         Ok(Product { exported, format: self.target.format, note: Some(note), budget: budget.clone() })
+    }
+
+    fn warnings_of_tool_data(&self, original: &Net) -> Vec<Warning> {
+        let mut warnings = Vec::new();
+        for (topic, what) in [(Topic::Units, "the NUPN data"), (Topic::Operator, "WoPeD's data on splits and joins")] {
+            if self.target.format == Format::Pnml && original.has_tool_data(topic) {
+                let message =
+                    format!("{what} does not describe the reversed net, so it is set aside in unfire's own element");
+                warnings.push(Warning::new(WarningKind::Rewritten, message));
+            }
+        }
+        let inherited = original.conditions().into_iter().filter(|stated| stated.carrier != Carrier::ArcOption);
+        for condition in inherited.map(|stated| stated.condition) {
+            let message = format!(
+                "each reverse gets any {} of its action; the reversal holds without them, \
+                 and a tool that obeys them may not undo every step",
+                condition.words()
+            );
+            let warning = Warning::new(WarningKind::of(condition), message);
+            if !warnings.contains(&warning) {
+                warnings.push(warning);
+            }
+        }
+        warnings
     }
 }
 

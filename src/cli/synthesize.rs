@@ -8,6 +8,7 @@ use crate::construct::synthesize::solve;
 use crate::error::{Error, Result};
 use crate::format::{Content, Warning, WarningKind};
 use crate::model::{Semantics, StateIx, TransitionSystem};
+use crate::prepare::Purpose;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -27,7 +28,9 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     io::keep_apart(&arguments.input, arguments.write.output.as_deref())?;
     let budget = limits.budget();
-    let Content::System(system) = io::read(&arguments.input, (&ReadOptions::default()).into(), &budget)? else {
+    let read = ReadOptions::default();
+    let selection = io::Selection::new(&read, read.start.preparation(Purpose::Comparison));
+    let Content::System(system) = io::read(&arguments.input, selection, &budget)? else {
         return Err(Error::Invalid(
             "this is a net, not a transition system; `unfire graph` gives a net's system".into(),
         ));

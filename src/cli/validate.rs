@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::options::LimitOptions;
+use super::options::{LimitOptions, StartOptions};
 use super::{Exit, terminal};
 use crate::batch::input::Input;
 use crate::batch::inputs::Inputs;
@@ -10,6 +10,7 @@ use crate::batch::pool::unpack;
 use crate::error::{Error, Result};
 use crate::format::{self, Content, Entry, Format, Source, Warning, pnml};
 use crate::limits::Budget;
+use crate::prepare::{Preparation, Purpose};
 use crate::system::axioms::broken_axioms_within;
 
 #[derive(clap::Args)]
@@ -21,6 +22,8 @@ pub struct Arguments {
     /// The inputs' format [default: told by their content]
     #[arg(long, value_enum, value_name = "FORMAT", hide_possible_values = true)]
     from: Option<Format>,
+    #[command(flatten)]
+    start: StartOptions,
 }
 
 #[derive(Clone, Copy)]
@@ -43,7 +46,7 @@ struct Inspection {
 pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     let mut exits = Vec::new();
     for input in Inputs::gather(&arguments.paths, None, &limits.limits())?.list.into_iter().flat_map(unpack) {
-        let Some(inspection) = Inspection::of(input, arguments.from, &limits.budget()) else { continue };
+        let Some(inspection) = Inspection::of(input, arguments, &limits.budget()) else { continue };
         for line in &inspection.lines {
             terminal::print(&terminal::harmless(&format!("{line}\n")))?;
         }
@@ -58,21 +61,24 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
 
 impl Inspection {
     /// `None` if the input turns out to be no file of nets.
-    fn of(input: Input, from: Option<Format>, budget: &Budget) -> Option<Self> {
+    fn of(input: Input, arguments: &Arguments, budget: &Budget) -> Option<Self> {
         let mut inspection = Self { name: input.name.clone(), lines: Vec::new(), outcome: Validity::Valid };
         let bytes = input.load(budget).transpose()?;
-        if let Err(error) = bytes.and_then(|bytes| inspection.check(bytes, from, budget)) {
+        if let Err(error) = bytes.and_then(|bytes| {
+            inspection.check(bytes, arguments.from, arguments.start.preparation(Purpose::Analysis), budget)
+        }) {
             inspection.fail(&error);
         }
         Some(inspection)
     }
 
-    fn check(&mut self, bytes: Vec<u8>, from: Option<Format>, budget: &Budget) -> Result<()> {
+    fn check(&mut self, bytes: Vec<u8>, from: Option<Format>, preparation: Preparation, budget: &Budget) -> Result<()> {
         let source = Source::decode(&self.name, bytes, budget)?;
-        let is_pnml = source.format(from)? == Format::Pnml;
+        let is_pnml = format::format_of(&source, from)? == Format::Pnml;
         let entries = if is_pnml { self.check_against_standard(&source)? } else { format::parse(&source, from)? };
         drop(source);
-        for entry in entries {
+        for mut entry in entries {
+            preparation.apply(&mut entry, budget);
             self.warn(&entry.warnings);
             match entry.content {
                 Ok(Content::Net(_)) => {}

@@ -44,14 +44,16 @@ values!(Engine {
     Structural = "structural" => "Proofs from the net's structure, without states; for nets with many tokens, and unbounded ones",
 });
 
-values!(Format {
-    Pnml = "pnml" => "PNML, in any dialect",
-    Apt = "apt" => "APT nets and transition systems",
-    Lola = "lola" => "LoLA nets",
-    Tina = "tina" | "net" => "TINA .net",
-    Dot = "dot" => "Graphviz; output only",
-    Svg = "svg" => "A picture; output only",
-});
+impl ValueEnum for Format {
+    fn value_variants<'a>() -> &'a [Self] {
+        Self::ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        let (word, aliases) = self.row().words.split_first()?;
+        Some(PossibleValue::new(word).aliases(aliases).help(self.help()))
+    }
+}
 
 values!(Dialect {
     Iso = "iso" => "The standard, with pages and every kind of arc",

@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 
 use super::io::{self, Selection};
-use super::options::{LimitOptions, ReadOptions, pair};
+use super::options::{ArcOptions, LimitOptions, ReadOptions, pair};
 use super::{Exit, terminal};
 use crate::error::{Error, Result};
 use crate::format::Content;
 use crate::limits::Budget;
 use crate::model::{Mode, Net, require_supported};
+use crate::prepare::Purpose;
 use crate::structure::proofs_of_reversal;
 use crate::verify::{Check, Pair, Verifier, VerifyOptions};
 use crate::wording;
@@ -33,6 +34,8 @@ pub struct Arguments {
     literal: bool,
     #[command(flatten)]
     read: ReadOptions,
+    #[command(flatten)]
+    arcs: ArcOptions,
     /// The net to take from REVERSED, if it has several
     #[arg(long, value_name = "ID")]
     reversed_net: Option<String>,
@@ -40,9 +43,15 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     let budget = limits.budget();
-    let content = io::read(&arguments.original, (&arguments.read).into(), &budget)?;
+    let selection = Selection::new(&arguments.read, arguments.arcs.preparation(arguments.read.start));
+    let content = match io::read(&arguments.original, selection, &budget) {
+        Err(error @ Error::Unsupported(_)) => return Ok(io::about(&arguments.original, Err(error))),
+        outcome => outcome?,
+    };
     let held = budget.lease(content.bytes())?;
-    let selection = Selection { from: None, net: arguments.reversed_net.as_deref(), flag: "--reversed-net" };
+    let preparation = arguments.read.start.preparation(Purpose::Comparison);
+    let selection =
+        Selection { from: None, net: arguments.reversed_net.as_deref(), flag: "--reversed-net", preparation };
     let Content::Net(reversed) = io::read(&arguments.reversed, selection, &budget)? else {
         return Err(Error::file(&io::name(&arguments.reversed), "this is a transition system, not a net"));
     };

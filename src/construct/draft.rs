@@ -24,7 +24,7 @@ impl<'a> Draft<'a> {
         budget.tick()?;
         let lease = budget.lease(2 * net.bytes())?;
         let mut net = net.clone();
-        net.set_units_aside();
+        net.set_structure_aside();
         Ok(Self { builder: NetBuilder::extend(net), budget, lease, additions: 0 })
     }
 
@@ -42,10 +42,10 @@ impl<'a> Draft<'a> {
         self.builder.reverses(position, action.index())?;
         let added = &mut self.builder.net.transitions[position];
         added.look.page = forward.look.page;
-        if forward.is_silent() {
-            added.mark_silent();
-        }
+        added.inherit_from(&forward);
+        let inherited_bytes = added.look.bytes();
         added.name = forward.name.filter(|name| *name != forward.id).map(|name| name + &suffix);
+        self.charge(inherited_bytes)?;
         let reverse = ActionIx::new(position);
         self.add_missing_arcs(reverse, mirror)?;
         Ok(reverse)

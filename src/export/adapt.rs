@@ -1,51 +1,115 @@
-//! Rewriting the arcs that a tool lacks, in ways that keep the firing sequences.
+//! Adapting a net to what a tool can say. Arcs that it lacks are rewritten in ways that keep the firing sequences.
 
 use std::borrow::Cow;
 
-use super::tool::Tool;
-use super::{Target, bounds};
+use super::bounds;
+use super::conditions::{self, Fate};
 use crate::error::{Error, Result};
-use crate::format::{Warning, WarningKind};
+use crate::format::{Dialect, Tool, Warning, WarningKind};
 use crate::limits::{Budget, Meter};
-use crate::model::{Arc, ArcKind, Capacity, Map, Net, NetBuilder};
+use crate::model::{Arc, ArcKind, Capacity, Map, Net, NetBuilder, Set};
+
+/// An arc's entry in a table of its ends, which may be half empty.
+const PAIR_BYTES: usize = 2 * size_of::<(usize, usize)>();
 
 struct Adapter<'a, 'b> {
     net: Cow<'a, Net>,
-    tool: Tool,
+    tool: &'b Tool,
     may_lose: bool,
     meter: &'b Meter,
     warnings: &'b mut Vec<Warning>,
 }
 
-/// The net with only what the target can say. `search` limits the search for bounds.
+/// The net with only what the tool can say. `search` limits the search for bounds.
 pub fn adapt<'a>(
     net: &'a Net,
-    target: &Target,
+    tool: &Tool,
+    may_lose: bool,
     search: &Budget,
     meter: &Meter,
     warnings: &mut Vec<Warning>,
 ) -> Result<Cow<'a, Net>> {
-    let tool = Tool::of(target.format, target.dialect);
-    let had_read_arcs = net.has_arc(ArcKind::Read);
-    let mut adapter = Adapter { net: Cow::Borrowed(net), tool, may_lose: target.lossy, meter, warnings };
-    if !adapter.tool.has_reset_arcs {
-        adapter.drop_resets()?;
-    }
-    let has_complements = adapter.complement_inhibitors(search)?;
-    if !adapter.tool.has_read_arcs {
-        adapter.loop_reads()?;
-    }
+    let mut adapter = Adapter { net: Cow::Borrowed(net), tool, may_lose, meter, warnings };
+    adapter.check_conditions()?;
+    adapter.rewrite_arcs(search)?;
     adapter.check_numbers()?;
-    if has_complements {
-        adapter.warn_of_steps("inhibitor arcs become self-loops on complement places");
-    }
-    if had_read_arcs && !adapter.tool.has_read_arcs {
-        adapter.warn_of_steps("read arcs become self-loops");
-    }
+    adapter.check_nodes()?;
     Ok(adapter.net)
 }
 
+/// The ordinary net with the same firing sequences, and what was changed.
+/// Fails with [`Error::Unsupported`] if self-loops and complements cannot make one.
+pub fn with_loops(net: &Net, budget: &Budget) -> Result<(Net, Vec<Warning>)> {
+    let meter = &Meter::new(budget)?;
+    meter.charge(net.bytes())?;
+    let tool = &Tool { name: "the analysis", ..*Dialect::Plain.tool() };
+    let mut warnings = Vec::new();
+    let mut adapter = Adapter { net: Cow::Borrowed(net), tool, may_lose: false, meter, warnings: &mut warnings };
+    adapter.rewrite_arcs(budget).map_err(|error| match error {
+        Error::Lossy(cause) => Error::Unsupported(cause),
+        other => other,
+    })?;
+    Ok((adapter.net.into_owned(), warnings))
+}
+
 impl Adapter<'_, '_> {
+    fn check_conditions(&mut self) -> Result<()> {
+        for stated in self.net.conditions() {
+            match conditions::fate(stated, self.tool) {
+                Fate::Passed => {}
+                Fate::Aside(warning) => self.warn_once(warning),
+                Fate::Lost(cause) => self.lose(cause, "they are left out")?,
+            }
+        }
+        Ok(())
+    }
+
+    fn rewrite_arcs(&mut self, search: &Budget) -> Result<()> {
+        let has_loops_for_reads = !self.tool.has_read_arcs && self.net.has_arc(ArcKind::Read);
+        if !self.tool.has_reset_arcs {
+            self.drop_resets()?;
+        }
+        let has_complements = self.complement_inhibitors(search)?;
+        if !self.tool.has_read_arcs {
+            self.loop_reads()?;
+        }
+        if has_complements {
+            self.warn_of_steps("inhibitor arcs become self-loops on complement places");
+        }
+        if has_loops_for_reads {
+            self.warn_of_steps("read arcs become self-loops");
+        }
+        if !self.tool.resets_beside_input {
+            self.warn_of_resets_beside_inputs()?;
+        }
+        Ok(())
+    }
+
+    /// The places and transitions that an arc of this kind joins beside one that the tool has for an input arc.
+    fn beside_inputs(&self, kind: ArcKind) -> Result<Set<(usize, usize)>> {
+        let mut of_kind = Set::default();
+        for arc in self.net.arcs.iter().filter(|arc| arc.kind == kind) {
+            self.meter.charge(2 * PAIR_BYTES)?;
+            of_kind.insert((arc.place, arc.transition));
+        }
+        let is_input =
+            |arc: &&Arc| arc.kind == ArcKind::Input || (arc.kind == ArcKind::Read && !self.tool.has_read_arcs);
+        let inputs = self.net.arcs.iter().filter(is_input).map(|arc| (arc.place, arc.transition));
+        Ok(inputs.filter(|ends| of_kind.contains(ends)).collect())
+    }
+
+    /// No other arcs say the same, and the tools that wrote such nets must get them back.
+    fn warn_of_resets_beside_inputs(&mut self) -> Result<()> {
+        if let Some((place, transition)) = self.beside_inputs(ArcKind::Reset)?.into_iter().min() {
+            let message = format!(
+                "`{}` both takes from and resets `{}`; pm4py does the two in any order, and may leave a negative count",
+                self.net.transitions[transition].id, self.net.places[place].id
+            );
+            self.warnings.push(Warning::new(WarningKind::Ambiguous, message));
+        }
+        Ok(())
+    }
+
     fn drop_resets(&mut self) -> Result<()> {
         let Some(arc) = self.net.arcs.iter().find(|arc| arc.kind == ArcKind::Reset) else { return Ok(()) };
         let cause = format!("{} has nothing for the {}", self.tool.name, self.net.show_arc(arc));
@@ -57,9 +121,13 @@ impl Adapter<'_, '_> {
     /// Turns the inhibitor arcs that the tool lacks into read arcs. Returns whether any complement was added.
     fn complement_inhibitors(&mut self, search: &Budget) -> Result<bool> {
         let max_weight = self.tool.max_inhibitor_weight;
-        let is_too_heavy = |arc: &Arc| arc.kind == ArcKind::Inhibitor && arc.weight > max_weight;
-        let mut tested: Vec<usize> =
-            self.net.arcs.iter().filter(|arc| is_too_heavy(arc)).map(|arc| arc.place).collect();
+        let crowded =
+            if self.tool.inhibits_beside_input { Set::default() } else { self.beside_inputs(ArcKind::Inhibitor)? };
+        let is_lacking = |arc: &Arc| {
+            arc.kind == ArcKind::Inhibitor
+                && (arc.weight > max_weight || crowded.contains(&(arc.place, arc.transition)))
+        };
+        let mut tested: Vec<usize> = self.net.arcs.iter().filter(|arc| is_lacking(arc)).map(|arc| arc.place).collect();
         if tested.is_empty() {
             return Ok(false);
         }
@@ -67,12 +135,12 @@ impl Adapter<'_, '_> {
         tested.dedup();
         let capacities = bounds::capacities(&self.net, &tested, search)?;
         let bounds: Map<usize, u64> = capacities.iter().map(|&Capacity { place, tokens }| (place, tokens)).collect();
-        if let Some(arc) = self.net.arcs.iter().find(|arc| is_too_heavy(arc) && !bounds.contains_key(&arc.place)) {
+        if let Some(arc) = self.net.arcs.iter().find(|arc| is_lacking(arc) && !bounds.contains_key(&arc.place)) {
             self.lose(self.no_complement(arc), "such arcs are left out")?;
         }
 
         let meter = self.meter;
-        self.replace_arcs(is_too_heavy, |builder, inhibitors| {
+        self.replace_arcs(is_lacking, |builder, inhibitors| {
             let complements = builder.complements(&capacities, meter)?;
             for arc in inhibitors {
                 meter.tick()?;
@@ -87,8 +155,9 @@ impl Adapter<'_, '_> {
     }
 
     fn no_complement(&self, arc: &Arc) -> String {
+        let beside = if arc.weight > self.tool.max_inhibitor_weight { "" } else { " beside an input arc" };
         format!(
-            "{} has nothing for the {} of weight {}, and its place has no known bound or is reset, \
+            "{} has nothing for the {} of weight {}{beside}, and its place has no known bound or is reset, \
              so no complement can stand in",
             self.tool.name,
             self.net.show_arc(arc),
@@ -121,15 +190,26 @@ impl Adapter<'_, '_> {
     }
 
     fn check_numbers(&mut self) -> Result<()> {
+        let Tool { name, max_tokens, max_weight, .. } = *self.tool;
         let initial = self.net.places.iter().map(|place| place.tokens);
-        let weights = self.net.arcs.iter().map(|arc| arc.weight);
         let finals = self.net.final_markings.iter().flatten().map(|&(_, tokens)| tokens);
-        let Tool { name, max_number, .. } = self.tool;
-        let Some(number) = initial.chain(weights).chain(finals).find(|&number| number > max_number) else {
+        let cause = if let Some(tokens) = initial.chain(finals).find(|&tokens| tokens > max_tokens) {
+            format!("{name} reads numbers of tokens up to {max_tokens}, and the net has {tokens}")
+        } else if let Some(arc) = self.net.arcs.iter().find(|arc| arc.weight > max_weight) {
+            format!("{name} reads weights up to {max_weight}, and the {} has {}", self.net.show_arc(arc), arc.weight)
+        } else {
             return Ok(());
         };
-        let cause = format!("{name} reads numbers up to {max_number}, and the net has {number}");
-        self.lose(cause, "only unfire will read this file")
+        self.lose(cause, "only unfire will read this file rightly")
+    }
+
+    fn check_nodes(&mut self) -> Result<()> {
+        let missing = if self.net.places.is_empty() { "place" } else { "transition" };
+        if self.tool.needs_both_kinds_of_node && (self.net.places.is_empty() || self.net.transitions.is_empty()) {
+            let cause = format!("{} reads no net without a {missing}", self.tool.name);
+            return self.lose(cause, "only unfire will read this file");
+        }
+        Ok(())
     }
 
     /// Takes some arcs out of the net, and lets `rebuild` add what stands in for them.
@@ -139,6 +219,7 @@ impl Adapter<'_, '_> {
         rebuild: impl FnOnce(&mut NetBuilder, &[Arc]) -> Result<()>,
     ) -> Result<()> {
         let mut net = std::mem::take(self.net_mut()?);
+        net.set_structure_aside();
         let index_bytes = NetBuilder::index_bytes(net.node_count(), net.arcs.len());
         self.meter.charge(index_bytes)?;
         let replaced: Vec<Arc> = net.arcs.extract_if(.., |arc| is_replaced(arc)).collect();
@@ -162,8 +243,14 @@ impl Adapter<'_, '_> {
         if !self.may_lose {
             return Err(Error::Lossy(cause));
         }
-        self.warnings.push(Warning::new(WarningKind::Lossy, format!("{cause}; {outcome}")));
+        self.warn_once(Warning::new(WarningKind::Lossy, format!("{cause}; {outcome}")));
         Ok(())
+    }
+
+    fn warn_once(&mut self, warning: Warning) {
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
     }
 
     fn warn_of_steps(&mut self, change: &str) {

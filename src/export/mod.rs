@@ -2,16 +2,17 @@
 
 mod adapt;
 mod bounds;
-mod tool;
+mod conditions;
 
+use std::borrow::Cow;
 use std::path::Path;
 
+pub(crate) use adapt::with_loops;
+
 use crate::error::{Error, Result};
-use crate::format::{Dialect, Format, Warning, WarningKind, apt, atomic, lola, pnml, tina};
+use crate::format::{Dialect, Format, NetWriter, Tool, Warning, WarningKind, atomic};
 use crate::limits::{Budget, Limits, Meter, unlimited};
 use crate::model::{Net, TransitionSystem};
-use crate::picture::drawing::{Drawing, Placing};
-use crate::picture::{dot, svg};
 
 /// How to write a net. Start from [`Target::default`], which is standard PNML, and set fields.
 #[derive(Debug, Clone, Copy, Default)]
@@ -41,7 +42,8 @@ pub struct Exported {
 ///
 /// # Errors
 /// [`Error::Lossy`] if the target cannot keep the firing sequences, or with [`Target::keep_steps`] the steps,
-/// and [`Target::lossy`] is not set.
+/// or would lose guards on data, priorities or times, and [`Target::lossy`] is not set.
+/// [`Error::Invalid`] if nets are not written in the format.
 pub fn export(net: &Net, target: &Target) -> Result<Exported> {
     // Writing always ends, but the search for a place's bound need not.
     export_metered(&[net], target, &Budget::new(&Limits::default()), &Meter::new(&unlimited())?)
@@ -68,27 +70,42 @@ pub(crate) fn export_all(nets: &[&Net], target: &Target, budget: &Budget) -> Res
     export_metered(nets, target, budget, &Meter::new(budget)?)
 }
 
-fn export_metered(nets: &[&Net], target: &Target, search: &Budget, meter: &Meter) -> Result<Exported> {
+fn export_metered<'a>(nets: &[&'a Net], target: &Target, search: &Budget, meter: &Meter) -> Result<Exported> {
     let mut warnings = Vec::new();
-    let mut adapted = Vec::new();
     for net in nets {
         meter.charge(net.bytes())?;
-        adapted.push(adapt::adapt(net, target, search, meter, &mut warnings)?);
     }
-    if target.keep_steps && !target.lossy {
-        check_steps_are_kept(&warnings)?;
-    }
-    let adapted: Vec<&Net> = adapted.iter().map(AsRef::as_ref).collect();
-    let text = match (target.format, &adapted[..]) {
-        (Format::Pnml, nets) => pnml::write(nets, target.dialect, meter, &mut warnings)?,
-        (Format::Apt, [net]) => apt::write_net(net, meter, &mut warnings)?,
-        (Format::Lola, [net]) => lola::write(net, meter, &mut warnings)?,
-        (Format::Tina, [net]) => tina::write(net, meter, &mut warnings)?,
-        (Format::Dot, [net]) => dot::write(&Drawing::of_net(net, Placing::Viewer, meter)?, meter)?,
-        (Format::Svg, [net]) => svg::write(&Drawing::of_net(net, Placing::Unfire, meter)?, meter)?,
-        _ => return Err(Error::Invalid("only PNML can hold several nets".into())),
+    let mut adapt_to = |net: &'a Net, tool: &Tool| -> Result<Cow<'a, Net>> {
+        let adapted = adapt::adapt(net, tool, target.lossy, search, meter, &mut warnings)?;
+        if target.keep_steps && !target.lossy {
+            check_steps_are_kept(&warnings)?;
+        }
+        Ok(adapted)
+    };
+    let text = match (&target.format.row().net_writer, nets) {
+        (Some(NetWriter::InDialect(write)), nets) => {
+            let adapted = nets.iter().map(|net| adapt_to(net, target.dialect.tool())).collect::<Result<Vec<_>>>()?;
+            write(&adapted.iter().map(AsRef::as_ref).collect::<Vec<_>>(), target.dialect, meter, &mut warnings)?
+        }
+        (Some(NetWriter::ForTool(tool, write)), [net]) => {
+            let adapted = adapt_to(net, tool)?;
+            write(&adapted, meter, &mut warnings)?
+        }
+        (Some(NetWriter::Picture(draw)), [net]) => draw(net, meter)?,
+        (Some(_), _) => return Err(Error::Invalid("only PNML can hold several nets".into())),
+        (None, _) => return Err(no_writer_of_nets(target.format)),
     };
     Ok(Exported { text, warnings })
+}
+
+pub(crate) fn no_writer_of_nets(format: Format) -> Error {
+    let title = format.title();
+    Error::Invalid(if format.is_writable() {
+        format!("{title} holds transition systems, not nets; `unfire graph` gives a net's system")
+    } else {
+        let words = Format::words_where(Format::is_writable);
+        format!("{title} is read, but not written; choose another with --to: {words}")
+    })
 }
 
 fn check_steps_are_kept(warnings: &[Warning]) -> Result<()> {
@@ -100,10 +117,10 @@ fn check_steps_are_kept(warnings: &[Warning]) -> Result<()> {
     }
 }
 
-/// Writes a transition system to text, as APT, DOT or SVG.
+/// Writes a transition system to text, as APT, Petrify, Aldebaran, DOT or SVG.
 ///
 /// # Errors
-/// [`Error::Invalid`] for another format.
+/// [`Error::Invalid`] for another format, and for steps or several initial states in Petrify or Aldebaran.
 pub fn export_system(system: &TransitionSystem, format: Format) -> Result<Exported> {
     export_system_within(system, &[], format, &unlimited())
 }
@@ -118,16 +135,11 @@ pub(crate) fn export_system_within(
     let meter = &Meter::new(budget)?;
     meter
         .charge(system.bytes() + markings.iter().map(|marking| size_of_val(marking) + marking.len()).sum::<usize>())?;
-    let mut warnings = Vec::new();
-    let text = match format {
-        Format::Apt => apt::write_system(system, markings, meter, &mut warnings)?,
-        Format::Dot => dot::write(&Drawing::of_system(system, Placing::Viewer, meter)?, meter)?,
-        Format::Svg => svg::write(&Drawing::of_system(system, Placing::Unfire, meter)?, meter)?,
-        Format::Pnml | Format::Lola | Format::Tina => {
-            return Err(Error::Invalid(
-                "a transition system can be written as APT, DOT or SVG; `unfire synthesize` makes a net of it".into(),
-            ));
-        }
+    let Some(write) = format.row().system_writer else {
+        let words = Format::words_where(|format| format.row().system_writer.is_some());
+        let message = format!("a transition system can be written as {words}; `unfire synthesize` makes a net of it");
+        return Err(Error::Invalid(message));
     };
-    Ok(Exported { text, warnings })
+    let mut warnings = Vec::new();
+    Ok(Exported { text: write(system, markings, meter, &mut warnings)?, warnings })
 }

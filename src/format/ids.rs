@@ -1,6 +1,6 @@
 //! Ids as a format can write them.
 
-use super::{Format, Warning, WarningKind};
+use super::{Tool, Warning, WarningKind};
 use crate::error::Result;
 use crate::limits::Meter;
 use crate::model::{Names, Net, block_bytes};
@@ -34,27 +34,21 @@ pub fn rename(ids: &[&str], names: &mut Names, mend: impl Fn(&str) -> String, me
 }
 
 /// Says once which ids a format could not keep.
-pub fn warn_of_renaming(ids: &[&str], written: &[String], format: Format, warnings: &mut Vec<Warning>) {
+pub fn warn_of_renaming(ids: &[&str], written: &[String], tool: &Tool, warnings: &mut Vec<Warning>) {
     let mut changed = ids.iter().zip(written).filter(|(old, new)| old != new && !old.is_empty());
     let Some((old, new)) = changed.next() else { return };
     let more = match changed.count() {
         0 => String::new(),
         count => format!(", and {count} more ids likewise"),
     };
-    let message = format!("`{old}` is written as `{new}` for {}{more}; the file records the originals", format.title());
+    let message = format!("`{old}` is written as `{new}` for {}{more}; the file records the originals", tool.name);
     warnings.push(Warning::new(WarningKind::Renamed, message));
 }
 
-/// The ids of a net's nodes in a format, in the order of [`Net::nodes`].
-pub fn of_nodes(
-    net: &Net,
-    format: Format,
-    mend: impl Fn(&str) -> String,
-    meter: &Meter,
-    warnings: &mut Vec<Warning>,
-) -> Result<Vec<String>> {
+/// The ids of a net's nodes for a tool, in the order of [`Net::nodes`].
+pub fn of_nodes(net: &Net, tool: &Tool, meter: &Meter, warnings: &mut Vec<Warning>) -> Result<Vec<String>> {
     let ids: Vec<&str> = net.nodes().map(|node| net.id_of(node)).collect();
-    let written = rename(&ids, &mut Names::default(), mend, meter)?;
-    warn_of_renaming(&ids, &written, format, warnings);
+    let written = rename(&ids, &mut Names::default(), |id| tool.ids.mend(id), meter)?;
+    warn_of_renaming(&ids, &written, tool, warnings);
     Ok(written)
 }

@@ -47,6 +47,12 @@ pub fn take(marks: &mut Marks, key: &str, fits: impl Fn(&str) -> bool) -> Option
     Some(value)
 }
 
+/// For a node whose label its format would not give back.
+pub fn set_label(marks: &mut Marks, label: &str) {
+    marks.retain(|(key, _)| key != LABEL);
+    marks.insert(0, mark(LABEL, label));
+}
+
 pub fn escape(text: &str) -> String {
     const ENCODED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'_').remove(b'-').remove(b'.');
     utf8_percent_encode(text, ENCODED).to_string()

@@ -1,45 +1,42 @@
 //! Reading and writing. There is one module per format, and formats meet only in the model.
+//! `table.rs` lists them.
 
-pub(crate) mod apt;
+mod aldebaran;
+mod apt;
+mod assembly;
 pub(crate) mod atomic;
 mod detect;
+mod greatspn;
 mod ids;
-pub(crate) mod lola;
+mod ina;
+mod interval;
+mod lola;
 mod marks;
 mod notes;
+mod pep;
+mod petrify;
 mod plain;
 pub(crate) mod pnml;
 mod read;
 mod scanner;
 pub(crate) mod source;
-pub(crate) mod tina;
+mod table;
+mod tally;
+mod tina;
+mod tool;
 mod warning;
+mod woflan;
+mod xml;
 
-use std::path::Path;
-
+pub(crate) use detect::{format_of, is_foreign, starts_like_a_format};
+use read::ENTRY_BYTES;
 pub(crate) use read::{Content, Entry, NET_FLAG, narrow, parse, select};
 pub use read::{Imported, ImportedSystem, parse_net, parse_system, read_net, read_net_within};
 pub(crate) use source::Source;
+pub use table::Format;
+pub(crate) use table::NetWriter;
+pub(crate) use tool::{Keeps, Tool};
 pub use warning::{Warning, WarningKind};
-
-/// A file format.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Format {
-    /// PNML, in any dialect
-    #[default]
-    Pnml,
-    /// APT nets and transition systems
-    Apt,
-    /// LoLA nets
-    Lola,
-    /// TINA .net
-    Tina,
-    /// Graphviz; output only
-    Dot,
-    /// A picture; output only
-    Svg,
-}
 
 /// The tool that PNML is written for.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -60,53 +57,4 @@ pub enum Dialect {
     Prom,
     /// The standard, on one page with ordinary arcs only
     Plain,
-}
-
-impl Format {
-    /// The format that a file's extension stands for. A final `.gz` is passed over.
-    pub fn of_path(path: impl AsRef<Path>) -> Option<Self> {
-        let name = path.as_ref().file_name()?.to_string_lossy().to_lowercase();
-        let (_, extension) = name.strip_suffix(".gz").unwrap_or(&name).rsplit_once('.')?;
-        match extension {
-            "pnml" | "xml" | "tapn" => Some(Self::Pnml),
-            "apt" | "apn" | "ats" => Some(Self::Apt),
-            "lola" | "llnet" => Some(Self::Lola),
-            "net" => Some(Self::Tina),
-            "dot" | "gv" => Some(Self::Dot),
-            "svg" => Some(Self::Svg),
-            _ => None,
-        }
-    }
-
-    /// The format that a text starts like.
-    pub(crate) fn of_text(text: &str) -> Option<Self> {
-        detect::format_of(text)
-    }
-
-    pub(crate) fn extension(self) -> &'static str {
-        match self {
-            Self::Pnml => "pnml",
-            Self::Apt => "apt",
-            Self::Lola => "lola",
-            Self::Tina => "net",
-            Self::Dot => "dot",
-            Self::Svg => "svg",
-        }
-    }
-
-    /// As messages spell it.
-    pub(crate) fn title(self) -> &'static str {
-        match self {
-            Self::Pnml => "PNML",
-            Self::Apt => "APT",
-            Self::Lola => "LoLA",
-            Self::Tina => "TINA",
-            Self::Dot => "DOT",
-            Self::Svg => "SVG",
-        }
-    }
-
-    pub(crate) fn is_picture(self) -> bool {
-        matches!(self, Self::Dot | Self::Svg)
-    }
 }

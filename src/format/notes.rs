@@ -1,11 +1,11 @@
-//! Marks in comments, for LoLA and TINA, which have no other place for them.
+//! Marks in comments, for the formats that have no other place for them.
 //! A note is `unfire net`, `unfire node ID` or `unfire final`, then `KEY=VALUE` pairs, all percent-encoded.
 
 use std::collections::BTreeMap;
 
 use super::marks::{self, MAX_OPTIONS, Marks, escape, unescape};
 use super::scanner::Token;
-use super::{Format, Source, Warning, WarningKind};
+use super::{Source, Tool, Warning, WarningKind};
 use crate::error::Result;
 use crate::limits::Meter;
 use crate::model::{Look, Net, NetBuilder, block_bytes};
@@ -21,7 +21,7 @@ pub struct CommentSyntax {
 
 /// The comments at the end of a file, gathered while its nodes are written.
 pub struct Notes<'a> {
-    format: Format,
+    tool: &'a Tool,
     syntax: CommentSyntax,
     meter: &'a Meter,
     text: String,
@@ -30,8 +30,8 @@ pub struct Notes<'a> {
 
 impl<'a> Notes<'a> {
     /// `own` holds the net's marks.
-    pub fn new(format: Format, syntax: CommentSyntax, own: &Marks, meter: &'a Meter) -> Result<Self> {
-        let mut notes = Self { format, syntax, meter, text: String::new(), has_names: false };
+    pub fn new(tool: &'a Tool, syntax: CommentSyntax, own: &Marks, meter: &'a Meter) -> Result<Self> {
+        let mut notes = Self { tool, syntax, meter, text: String::new(), has_names: false };
         if !own.is_empty() {
             notes.add("net", own)?;
         }
@@ -69,15 +69,10 @@ impl<'a> Notes<'a> {
     }
 
     fn only_in_comments(&self, what: &str) -> Warning {
-        let format = self.format.title();
+        let format = self.tool.name;
         let message = format!("{format} has no place for {what}; they are kept in comments that only unfire reads");
         Warning::new(WarningKind::Dropped, message)
     }
-}
-
-/// Whether a reader must keep the comment for [`read`].
-pub fn is_note(comment: &str) -> bool {
-    comment.split_whitespace().next() == Some("unfire")
 }
 
 /// Applies the notes and finishes the net.

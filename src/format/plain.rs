@@ -1,9 +1,10 @@
 //! What the writers of the plain-text formats share.
 
-use super::{Format, Warning, WarningKind, marks};
-use crate::error::Result;
+use super::tool::Positions;
+use super::{Keeps, Tool, Warning, WarningKind, marks};
+use crate::error::{Error, Result};
 use crate::limits::Meter;
-use crate::model::{Arc, ArcKind, Look, Net};
+use crate::model::{Arc, ArcKind, Net, TransitionSystem};
 
 /// A transition's list of arcs, without the arcs.
 const LIST_BYTES: usize = 64;
@@ -29,12 +30,11 @@ pub fn initial_tokens(net: &Net) -> impl Iterator<Item = (usize, u64)> {
     net.places.iter().map(|place| place.tokens).enumerate().filter(|&(_, tokens)| tokens > 0)
 }
 
-/// Says what a format without layout and tool data leaves out.
-pub fn warn_of_losses(net: &Net, format: Format, warnings: &mut Vec<Warning>) {
-    let mut lose = |what: &str| {
-        warnings.push(Warning::new(WarningKind::Dropped, format!("{} has no place for {what}", format.title())));
-    };
-    if looks(net).any(|look| look.position.is_some() || !look.detail().bends.is_empty()) {
+/// Says what the tool's format leaves out.
+pub fn warn_of_losses(net: &Net, tool: &Tool, warnings: &mut Vec<Warning>) {
+    let mut lose = |what: &str| warnings.push(no_place_for(what, tool.name));
+    let is_drawn = || net.looks().any(|look| look.position.is_some() || !look.detail().bends.is_empty());
+    if tool.positions == Positions::Absent && is_drawn() {
         lose("positions and other graphics");
     }
     if net.pages.len() > 1 {
@@ -44,25 +44,43 @@ pub fn warn_of_losses(net: &Net, format: Format, warnings: &mut Vec<Warning>) {
         lose("names of arcs");
     }
     let has_options = |arc: &Arc| arc.look.options().iter().any(|(key, _)| key != marks::ORIGINAL);
-    if format != Format::Apt && net.arcs.iter().any(has_options) {
+    if tool.keeps < Keeps::AllOptions && net.arcs.iter().any(has_options) {
         lose("options of arcs");
     }
-    if looks(net).any(has_tool_data) {
+    if net.looks().any(|look| look.xml_length() > 0) {
         lose("other tools' data");
     }
 }
 
-fn looks(net: &Net) -> impl Iterator<Item = &Look> {
-    let nodes = net.nodes().map(|node| net.look_of(node));
-    let arcs = net.arcs.iter().map(|arc| &arc.look);
-    let pages = net.pages.iter().map(|page| &page.look);
-    nodes.chain(arcs).chain(pages).chain([&net.look])
+/// For a format whose systems have single actions and one initial state, and nothing else.
+pub fn check_sequential_system(system: &TransitionSystem, format: &str, warnings: &mut Vec<Warning>) -> Result<()> {
+    if system.edges.iter().any(|edge| edge.single().is_none()) {
+        return Err(Error::Invalid(format!(
+            "{format} has nothing for a step that is not one action; \
+             write the system as APT, or keep its single actions with `unfire graph --restrict seq`"
+        )));
+    }
+    if system.initial.len() > 1 {
+        return Err(Error::Invalid(format!("{format} has one initial state; write this system as APT")));
+    }
+    if system.has_steps {
+        warnings.push(no_place_for("step semantics; the system will be read as a sequential one", format));
+    }
+    if system.reverses.iter().any(Option::is_some) {
+        warnings.push(no_place_for("the marks of reverses", format));
+    }
+    Ok(())
 }
 
-fn has_tool_data(look: &Look) -> bool {
-    let detail = look.detail();
-    !(detail.tools.is_empty()
-        && detail.foreign.is_empty()
-        && detail.name.tools.is_empty()
-        && detail.value.tools.is_empty())
+/// Says once which names of a system are lost.
+pub fn warn_of_lost_names(given: &[String], written: &[String], format: &str, warnings: &mut Vec<Warning>) {
+    if let Some((old, new)) = given.iter().zip(written).find(|(old, new)| old != new) {
+        let message =
+            format!("{format} cannot hold some names, so `{old}` is written as `{new}`, and any others likewise");
+        warnings.push(Warning::new(WarningKind::Renamed, message));
+    }
+}
+
+pub fn no_place_for(what: &str, format: &str) -> Warning {
+    Warning::new(WarningKind::Dropped, format!("{format} has no place for {what}"))
 }

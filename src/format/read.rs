@@ -3,13 +3,17 @@
 use std::io::Read;
 use std::path::Path;
 
-use super::{Format, Source, Warning, apt, lola, pnml, source, tina};
+use super::table::Reader;
+use super::{Format, Source, Warning, format_of, source, tina};
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limits, unlimited};
 use crate::model::{Net, TransitionSystem};
 
 /// The flag that picks one net of a command's first file.
 pub(crate) const NET_FLAG: &str = "--net";
+
+/// An entry, with an empty net or a message.
+pub(super) const ENTRY_BYTES: usize = size_of::<Entry>() + size_of::<Net>();
 
 #[derive(Debug)]
 pub(crate) enum Content {
@@ -36,6 +40,23 @@ impl Content {
 }
 
 impl Entry {
+    pub(super) fn of(content: Content, warnings: Vec<Warning>) -> Self {
+        let id = match &content {
+            Content::Net(net) => net.id.clone(),
+            Content::System(system) => system.id.clone(),
+        };
+        Self { id, content: Ok(content), warnings }
+    }
+
+    /// A fault spoils only its own net. A limit holds for the others too, and ends the reading.
+    pub(super) fn of_outcome(id: String, outcome: Result<Imported>) -> Result<Self> {
+        match outcome {
+            Ok(Imported { net, warnings }) => Ok(Self::of(Content::Net(net.into()), warnings)),
+            Err(limit @ Error::Undecided(_)) => Err(limit),
+            Err(fault) => Ok(Self { id, content: Err(fault), warnings: Vec::new() }),
+        }
+    }
+
     pub fn bytes(&self) -> usize {
         self.content.as_ref().map_or(0, Content::bytes)
     }
@@ -89,7 +110,7 @@ pub fn read_net_within(name: &str, reader: impl Read, id: Option<&str>, limits: 
     import(name, bytes, id, &budget)
 }
 
-/// Reads a transition system in APT's format. `name` appears in messages.
+/// Reads a transition system in the format of APT, Petrify or Aldebaran. `name` appears in messages.
 pub fn parse_system(name: &str, bytes: impl Into<Vec<u8>>) -> Result<ImportedSystem> {
     let entries = parse(&Source::decode(name, bytes.into(), &unlimited())?, None)?;
     let entry = select(name, entries, None, NET_FLAG)?;
@@ -110,27 +131,36 @@ fn import(name: &str, bytes: Vec<u8>, id: Option<&str>, budget: &Budget) -> Resu
 
 /// Everything in a file; never nothing.
 pub(crate) fn parse(source: &Source, format: Option<Format>) -> Result<Vec<Entry>> {
-    let mut warnings = source.warnings.clone();
-    let content = match source.format(format)? {
-        Format::Pnml => {
-            let mut entries = pnml::read(source)?;
-            for entry in &mut entries {
-                entry.warnings.splice(..0, warnings.iter().cloned());
-            }
-            return Ok(entries);
-        }
-        Format::Apt => apt::read(source, &mut warnings)?,
-        Format::Lola => Content::Net(lola::read(source, &mut warnings)?.into()),
-        Format::Tina => Content::Net(tina::read(source, &mut warnings)?.into()),
-        Format::Dot | Format::Svg => {
-            return Err(Error::file(&source.name, "DOT and SVG are pictures, and cannot be read as nets"));
+    let format = format_of(source, format)?;
+    let mut warnings = Vec::new();
+    let mut entries = match format.row().reader {
+        Some(Reader::SeveralNets(read)) => read(source)?,
+        Some(Reader::Net(read)) => vec![Entry::of(Content::Net(read(source, &mut warnings)?.into()), warnings)],
+        Some(Reader::NetOrSystem(read)) => vec![Entry::of(read(source, &mut warnings)?, warnings)],
+        None => {
+            let message = format!("{} is for pictures, and cannot be read as a net", format.title());
+            return Err(Error::file(&source.name, message));
         }
     };
-    let id = match &content {
-        Content::Net(net) => net.id.clone(),
-        Content::System(system) => system.id.clone(),
-    };
-    Ok(vec![Entry { id, content: Ok(content), warnings }])
+    for entry in &mut entries {
+        entry.warnings.splice(..0, source.warnings.iter().cloned());
+        if let Ok(Content::Net(net)) = &mut entry.content {
+            // Any format may carry TINA's lines, and conditions in general, among its marks.
+            tina::adopt_priorities(net, &source.meter)?;
+            warn_of_conditions(net, &mut entry.warnings);
+        }
+    }
+    Ok(entries)
+}
+
+/// A reader that knows where a condition stands has warned already.
+fn warn_of_conditions(net: &Net, warnings: &mut Vec<Warning>) {
+    for stated in net.conditions() {
+        let warning = Warning::of_condition(stated.condition);
+        if !warnings.iter().any(|given| given.message.starts_with(&warning.message)) {
+            warnings.push(warning);
+        }
+    }
 }
 
 /// The entry with this id, or with `None` all of them.

@@ -13,6 +13,16 @@ pub struct Token<'a> {
     pub offset: usize,
 }
 
+/// Whether a comment is one of unfire's notes, which a reader must keep.
+pub fn is_note(comment: &str) -> bool {
+    comment.split_whitespace().next() == Some("unfire")
+}
+
+/// What stands before the first blank.
+pub fn first_word(text: &str) -> &str {
+    text.split(char::is_whitespace).next().unwrap_or_default()
+}
+
 pub struct Scanner<'a> {
     pub source: &'a Source,
     text: &'a str,
@@ -61,6 +71,52 @@ impl<'a> Scanner<'a> {
     pub fn skip_blanks(&mut self) -> Result<()> {
         self.take_while(char::is_whitespace);
         Ok(self.source.meter.tick()?)
+    }
+
+    /// Like [`Scanner::skip_blanks`], but stays on the line.
+    pub fn skip_spaces(&mut self) -> Result<()> {
+        self.take_while(|c| c.is_whitespace() && c != '\n' && c != '\r');
+        Ok(self.source.meter.tick()?)
+    }
+
+    pub fn is_at_line_end(&self) -> bool {
+        self.rest().is_empty() || self.rest().starts_with(['\n', '\r'])
+    }
+
+    /// Passes over blanks and over comments from `sign` to the end of their line. Those for unfire go to `notes`.
+    pub fn skip_comments(&mut self, sign: &str, notes: &mut Vec<Token<'a>>) -> Result<()> {
+        self.skip_blanks()?;
+        while self.eat(sign) {
+            let offset = self.offset;
+            let text = self.take_line();
+            if is_note(text) {
+                self.source.meter.push(notes, Token { text, offset })?;
+            }
+            self.skip_blanks()?;
+        }
+        Ok(())
+    }
+
+    /// The next characters that are wanted. Fails if there are none.
+    pub fn token(&mut self, is_wanted: impl Fn(char) -> bool, what: &str) -> Result<Token<'a>> {
+        let offset = self.offset;
+        match self.take_while(is_wanted) {
+            "" => Err(self.expected(what)),
+            text => Ok(Token { text, offset }),
+        }
+    }
+
+    /// A count that may stand after spaces. A sign, a point or a letter in it is an error.
+    pub fn count(&mut self, what: &str) -> Result<u64> {
+        self.skip_spaces()?;
+        let digits = self.token(|c| c.is_alphanumeric() || c == '-' || c == '.', what)?;
+        self.source.count(digits.offset, digits.text)
+    }
+
+    /// Takes `sign`, which may stand after spaces.
+    pub fn expect(&mut self, sign: &str) -> Result<()> {
+        self.skip_spaces()?;
+        if self.eat(sign) { Ok(()) } else { Err(self.expected(&format!("`{sign}`"))) }
     }
 
     /// The text between `open` and `close`, if `open` comes next.

@@ -5,6 +5,8 @@ use std::fmt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::model::Condition;
+
 /// Something that was ambiguous, ignored, rewritten or dropped.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
@@ -42,11 +44,20 @@ pub enum WarningKind {
     Dropped,
     /// The written net behaves differently, or its tool cannot read it.
     Lossy,
+    /// Conditions on a transition's data, which the analysis ignores.
+    DataGuards,
+    /// Nothing can fire, so any answer about the net is an empty one.
+    Dead,
 }
 
 impl Warning {
     pub(crate) fn new(kind: WarningKind, message: impl Into<String>) -> Self {
         Self { kind, message: message.into(), line: None, column: None }
+    }
+
+    /// That the analysis ignores a condition which the net has.
+    pub(crate) fn of_condition(condition: Condition) -> Self {
+        Self::new(WarningKind::of(condition), format!("the net has {}, which the analysis ignores", condition.words()))
     }
 
     /// With the file's name, as compilers print it.
@@ -56,6 +67,20 @@ impl Warning {
             _ => String::new(),
         };
         format!("warning[{}]: {file}{place}: {}", self.kind, self.message)
+    }
+}
+
+impl WarningKind {
+    pub(crate) fn of(condition: Condition) -> Self {
+        match condition {
+            Condition::DataGuard => Self::DataGuards,
+            Condition::Priority | Condition::Time => Self::Timing,
+        }
+    }
+
+    /// Whether a reader's warning of this kind is true only of a command that analyses the net.
+    pub(crate) fn is_about_analysis(self) -> bool {
+        matches!(self, Self::Timing | Self::DataGuards)
     }
 }
 
@@ -79,6 +104,8 @@ impl fmt::Display for WarningKind {
             Self::StepsChanged => "steps-changed",
             Self::Dropped => "dropped",
             Self::Lossy => "lossy",
+            Self::DataGuards => "data-guards",
+            Self::Dead => "dead",
         })
     }
 }

@@ -82,6 +82,16 @@ pub(crate) struct Reference {
 static NO_DETAIL: LazyLock<Detail> = LazyLock::new(Detail::default);
 
 impl Position {
+    /// No drawing is so large, and beyond it a layout would lose precision.
+    pub const MAX_COORDINATE: f64 = 1e9;
+
+    /// Rounded to hundredths. `None` if it is no place in a drawing.
+    pub fn checked(x: f64, y: f64) -> Option<Self> {
+        // Adding 0 turns -0 into 0.
+        let [x, y] = [x, y].map(|coordinate| (coordinate * 100.0).round() / 100.0 + 0.0);
+        (x.abs() < Self::MAX_COORDINATE && y.abs() < Self::MAX_COORDINATE).then_some(Self { x, y })
+    }
+
     pub fn scaled(self, horizontally: f64, vertically: f64) -> Self {
         Self { x: self.x * horizontally, y: self.y * vertically }
     }

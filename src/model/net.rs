@@ -182,6 +182,25 @@ impl Net {
         }
     }
 
+    /// Those of the net, its pages, nodes, references and arcs.
+    pub(crate) fn looks(&self) -> impl Iterator<Item = &Look> {
+        let pages = self.pages.iter().map(|page| &page.look);
+        let nodes = self.nodes().map(|node| self.look_of(node));
+        let references = self.references.iter().map(|reference| &reference.look);
+        let arcs = self.arcs.iter().map(|arc| &arc.look);
+        [&self.look].into_iter().chain(pages).chain(nodes).chain(references).chain(arcs)
+    }
+
+    /// Like [`Net::looks`].
+    pub(crate) fn looks_mut(&mut self) -> impl Iterator<Item = &mut Look> {
+        let pages = self.pages.iter_mut().map(|page| &mut page.look);
+        let places = self.places.iter_mut().map(|place| &mut place.look);
+        let transitions = self.transitions.iter_mut().map(|transition| &mut transition.look);
+        let references = self.references.iter_mut().map(|reference| &mut reference.look);
+        let arcs = self.arcs.iter_mut().map(|arc| &mut arc.look);
+        [&mut self.look].into_iter().chain(pages).chain(places).chain(transitions).chain(references).chain(arcs)
+    }
+
     /// The node's name, or else its id.
     pub(crate) fn label_of(&self, node: Node) -> &str {
         self.name_of(node).unwrap_or(self.id_of(node))

@@ -2,8 +2,7 @@
 //!
 //! The file only suggests them. They may guide a search, but no answer may rest on them.
 
-use super::kept::Topic;
-use super::{Look, Net, PlaceIx};
+use super::{Net, PlaceIx};
 
 /// One of [`Net::units`], which stand in the order of the file and form a forest: no unit lies below itself,
 /// `parent` and `subunits` agree, and no place is in two units. A place may be in none.
@@ -47,21 +46,6 @@ impl Net {
                 }
             }
             self.units.push(unit);
-        }
-    }
-
-    /// Whether an export would carry NUPN data that claims to describe this net.
-    pub(crate) fn has_nupn_data(&self) -> bool {
-        let has_data = |look: &Look| look.detail().tools.iter().any(|kept| kept.topic == Topic::Units);
-        has_data(&self.look) || self.pages.iter().any(|page| has_data(&page.look))
-    }
-
-    /// For a net that is about to change: drops the units, and moves their text to where only unfire reads it.
-    pub(crate) fn set_units_aside(&mut self) {
-        self.units.clear();
-        self.look.set_aside(Topic::Units);
-        for page in &mut self.pages {
-            page.look.set_aside(Topic::Units);
         }
     }
 }
@@ -153,10 +137,10 @@ mod tests {
     #[test]
     fn a_net_that_changes_loses_its_units() {
         let mut net = read(&declare("a", "p q", ""));
-        assert!(net.has_nupn_data());
+        assert!(net.has_tool_data(crate::model::Topic::Units));
         assert!(NetBuilder::extend(net.clone()).finish().units.is_empty());
-        net.set_units_aside();
-        assert!(net.units.is_empty() && !net.has_nupn_data());
+        net.set_structure_aside();
+        assert!(net.units.is_empty() && !net.has_tool_data(crate::model::Topic::Units));
         let text = crate::export(&net, &crate::Target::default()).unwrap().text;
         assert!(text.find("<kept>").unwrap() < text.find("tool=\"nupn\"").unwrap());
         assert!(crate::parse_net("n.pnml", text, None).unwrap().net.units.is_empty());

@@ -22,14 +22,15 @@ const LAYERS: &[(&str, &str)] = &[
     ("picture", "model error limits"),
     // Formats meet only in the model, and know no analysis. PNML needs positions.
     ("format", "picture model error limits"),
-    ("export", "format picture space model error limits"),
+    ("export", "format space model error limits"),
+    ("prepare", "export format model error limits"),
     ("diff", "system space wording evidence model error limits"),
     ("classify", "structure region verify space wording evidence model error limits"),
     ("construct", "classify export system structure region verify space wording evidence model error limits"),
-    ("batch", "construct classify format picture wording evidence model error limits"),
+    ("batch", "construct classify prepare format picture wording evidence model error limits"),
     (
         "cli",
-        "batch construct classify diff export format system structure verify space wording evidence model error limits",
+        "batch construct classify diff prepare export format system structure verify space wording evidence model error limits",
     ),
 ];
 

@@ -91,7 +91,7 @@ fn a_name_that_equals_the_mended_id_is_kept() {
 fn an_option_cannot_pass_for_a_mark() {
     for option in ["unfire?id=other", "unfire_id_escaped=other", "label_escaped=other"] {
         let net =
-            parse(format!("PLACE p, a.b; MARKING; {{ unfire node p {option} }} {{ unfire node a.b {option} }}")).net;
+            parse(format!("PLACE p, a.b; MARKING; TRANSITION t CONSUME p; PRODUCE;\n{{ unfire node p {option} }}\n{{ unfire node a.b {option} }}")).net;
         for format in [Format::Pnml, Format::Apt, Format::Lola, Format::Tina] {
             let written = text(&net, format);
             assert!(written.contains("other"), "{written}");

@@ -196,7 +196,10 @@ fn the_csv_keeps_its_columns() {
     assert_eq!(classified.len(), old.len());
     for (old, new) in old.iter().zip(&classified) {
         // A verdict that the release left open may be known by now.
-        let is_kept = |(old, new): (&str, &str)| old == new || (old == "unknown" && ["yes", "no"].contains(&new));
+        let is_known_now = |old: &str, new: &str| old == "unknown" && ["yes", "no"].contains(&new);
+        // A reason may have gained advice.
+        let has_advice = |old: &str, new: &str| new.strip_prefix(old).is_some_and(|more| more.starts_with("; --"));
+        let is_kept = |(old, new): (&str, &str)| old == new || is_known_now(old, new) || has_advice(old, new);
         assert!(old.len() == new.len() && old.iter().zip(new).all(is_kept), "{old:?}\n{new:?}");
     }
 }

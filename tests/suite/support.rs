@@ -27,6 +27,12 @@ impl Run {
         self
     }
 
+    #[track_caller]
+    pub fn omits(self, text: &str) -> Self {
+        assert!(!self.out.contains(text) && !self.err.contains(text), "{text:?} is in\n{}\n{}", self.out, self.err);
+        self
+    }
+
     pub fn records(&self) -> Vec<Value> {
         self.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
     }
@@ -177,6 +183,18 @@ pub fn page(content: &str) -> String {
         "<pnml xmlns='http://www.pnml.org/version-2009/grammar/pnml'>\n\
          <net id='n' type='http://www.pnml.org/version-2009/grammar/ptnet'><page id='g'>\n{content}\n</page></net></pnml>\n"
     )
+}
+
+/// For each element of this name, what `show` makes of it.
+pub fn each_element<T>(xml: &str, name: &str, show: impl Fn(roxmltree::Node) -> T) -> Vec<T> {
+    let document = roxmltree::Document::parse(xml).unwrap();
+    document.descendants().filter(|node| node.tag_name().name() == name).map(show).collect()
+}
+
+/// The text in a label of a node, such as its `name`.
+pub fn label(node: roxmltree::Node, name: &str) -> Option<String> {
+    let label = node.children().find(|child| child.tag_name().name() == name)?;
+    Some(label.first_element_child()?.text()?.to_owned())
 }
 
 pub fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {

@@ -48,7 +48,7 @@ fn line(cells: &[String], widths: &[usize]) -> String {
 }
 
 fn notes(record: &Record, explains: bool) -> String {
-    let mut notes = Vec::from_iter(record.reason.clone());
+    let mut notes = record.notes();
     if explains {
         notes.extend(record.explanation());
     }

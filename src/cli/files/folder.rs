@@ -90,9 +90,12 @@ impl Folder<'_> {
         format::narrow(&name, entries, self.read.net.as_deref())
     }
 
-    fn produce(&self, entries: Vec<Entry>, base: &Path, log: &mut Log, budget: &Budget) {
-        log.lines.extend(entries.iter().flat_map(|entry| &entry.warnings).map(|warning| warning.about(&log.file)));
+    fn produce(&self, mut entries: Vec<Entry>, base: &Path, log: &mut Log, budget: &Budget) {
         let outcome = isolated(|| {
+            for entry in &mut entries {
+                self.job.preparation().apply(entry, budget);
+                log.lines.extend(entry.warnings.iter().map(|warning| warning.about(&log.file)));
+            }
             let product = terminal::with_phase(self.job.run(entries, budget), budget)?;
             self.store(&with_suffix(base, product.format.extension()), &product)?;
             Ok(product)

@@ -13,6 +13,7 @@ use crate::error::{Error, Result};
 use crate::export::Exported;
 use crate::format::{self, Entry, Format};
 use crate::limits::Budget;
+use crate::prepare::Preparation;
 
 #[derive(Args)]
 pub struct Files {
@@ -23,7 +24,7 @@ pub struct Files {
     #[arg(long, value_name = "FOLDER", conflicts_with = "output")]
     out_dir: Option<PathBuf>,
     #[command(flatten)]
-    read: ReadOptions,
+    pub read: ReadOptions,
     #[command(flatten)]
     pub write: WriteOptions,
 }
@@ -33,7 +34,9 @@ pub trait Job: Sync {
     /// Whether the nets of one file go into one output.
     fn keeps_nets_together(&self) -> bool;
 
-    /// Gets the nets of one output.
+    fn preparation(&self) -> Preparation;
+
+    /// Gets the nets of one output, prepared.
     fn run(&self, entries: Vec<Entry>, budget: &Budget) -> Result<Product>;
 }
 
@@ -67,7 +70,8 @@ impl Files {
         if self.read.net.is_some() || !job.keeps_nets_together() {
             entries = vec![format::select(&name, entries, self.read.net.as_deref(), format::NET_FLAG)?];
         }
-        for entry in &entries {
+        for entry in &mut entries {
+            job.preparation().apply(entry, budget);
             terminal::warn(&name, &entry.warnings);
         }
         let product = terminal::with_phase(job.run(entries, budget), budget)?;

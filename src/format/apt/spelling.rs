@@ -1,15 +1,11 @@
 //! Ids, strings and options as APT reads them. Its strings have no escapes, so text that they cannot hold gets a
 //! second, exact option.
 
-use super::DESCRIPTION;
+use super::{DESCRIPTION, TOOL};
 use crate::format::marks::{self, Marks};
 
-const TYPES: [&str; 3] = ["PN", "LPN", "LTS"];
-
 pub fn mend_id(id: &str) -> String {
-    let word: String = id.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
-    let is_glued = word.starts_with(|c: char| c.is_ascii_digit()) && !word.bytes().all(|byte| byte.is_ascii_digit());
-    if is_glued || word.is_empty() || TYPES.contains(&word.as_str()) { format!("_{word}") } else { word }
+    TOOL.ids.mend(id)
 }
 
 fn mend_key(key: &str) -> String {

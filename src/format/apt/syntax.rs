@@ -125,6 +125,10 @@ impl<'a> AptParser<'a> {
         match heading {
             ".type" => {
                 sections.is_system = self.eat("LTS")?;
+                if self.scanner.rest().starts_with("HL-PN") {
+                    let message = "this is a high-level (coloured) net; unfold it to a place/transition net first";
+                    return Err(self.source.error(self.scanner.offset, message));
+                }
                 if !(sections.is_system || self.eat("PN")? || self.eat("LPN")?) {
                     return Err(self.scanner.expected("`PN`, `LPN` or `LTS`"));
                 }

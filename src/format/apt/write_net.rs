@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::spelling::{bracketed, escaped, header, mend_id, mend_string};
+use super::TOOL;
+use super::spelling::{bracketed, escaped, header, mend_string};
 use crate::error::Result;
 use crate::format::marks::{self, Marks, Naming};
-use crate::format::{Format, Warning, WarningKind, ids, plain};
+use crate::format::{Warning, WarningKind, ids, plain};
 use crate::limits::Meter;
 use crate::model::{Arc, ArcKind, Net, Node};
 
@@ -20,8 +21,8 @@ struct AptNetWriter<'a> {
 
 /// The net must have ordinary arcs only.
 pub(crate) fn write_net(net: &Net, meter: &Meter, warnings: &mut Vec<Warning>) -> Result<String> {
-    plain::warn_of_losses(net, Format::Apt, warnings);
-    let ids = ids::of_nodes(net, Format::Apt, mend_id, meter, warnings)?;
+    plain::warn_of_losses(net, &TOOL, warnings);
+    let ids = ids::of_nodes(net, &TOOL, meter, warnings)?;
     let is_labelled = net.transitions.iter().any(|t| t.name.as_ref().is_some_and(|name| *name != t.id));
     let file_type = if is_labelled { "LPN" } else { "PN" };
     let text = header(&net.id, marks::of_net(net, &mend_string(&net.id)), file_type);

@@ -1,10 +1,10 @@
 //! Writing a transition system as APT. A step of several actions becomes a label with an option that lists them.
 
 use super::spelling::{bracketed, escaped, header, mend_id, mend_string};
-use super::{INITIAL, MARKING, STEP};
+use super::{INITIAL, MARKING, STEP, TOOL};
 use crate::error::Result;
 use crate::format::marks::{self, Marks, mark};
-use crate::format::{Format, Warning, ids};
+use crate::format::{Warning, ids};
 use crate::limits::Meter;
 use crate::model::{ByAction, ByState, Map, Names, Step, TransitionSystem};
 
@@ -31,7 +31,7 @@ pub(crate) fn write_system(
     let mut names = Names::default();
     let given_actions: Vec<&str> = system.actions.iter().map(String::as_str).collect();
     let actions = ids::rename(&given_actions, &mut names, mend_id, meter)?;
-    ids::warn_of_renaming(&given_actions, &actions, Format::Apt, warnings);
+    ids::warn_of_renaming(&given_actions, &actions, &TOOL, warnings);
     let given_states: Vec<&str> = system.states.iter().map(String::as_str).collect();
     let states = ids::rename(&given_states, &mut Names::default(), mend_id, meter)?;
 

@@ -1,8 +1,8 @@
 //! Reading LoLA.
 
-use super::{FAIRNESS, HIGH_LEVEL, KEYWORDS, SAFE, STRENGTHS, in_word};
-use crate::error::Result;
-use crate::format::scanner::{Scanner, Token};
+use super::{FAIRNESS, HIGH_LEVEL, KEYWORDS, SAFE, STRENGTHS, TASKS, in_word};
+use crate::error::{Error, Result};
+use crate::format::scanner::{Scanner, Token, is_note};
 use crate::format::{Source, Warning, WarningKind, marks, notes};
 use crate::model::{ArcKind, Net, NetBuilder, Node};
 
@@ -13,6 +13,18 @@ struct LolaReader<'a> {
     notes: Vec<Token<'a>>,
     /// The offset of the first transition with a fairness assumption.
     first_fair: Option<usize>,
+    comment_end: CommentEnd,
+    /// The offset of the first comment that would hide less if it ended at its first `}`.
+    first_greedy: Option<usize>,
+}
+
+/// Where a comment that starts with `{` ends.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum CommentEnd {
+    /// As in LoLA 2. A comment of several lines, which only LoLA 1 has, still ends at its first `}`.
+    LastOnLine,
+    /// As in LoLA 1.
+    First,
 }
 
 /// `p: 2` in a list.
@@ -22,36 +34,70 @@ struct PlaceCount {
     offset: usize,
 }
 
+/// Reads as LoLA 2 does, and as LoLA 1 does only where that fails.
 pub(crate) fn read(source: &Source, warnings: &mut Vec<Warning>) -> Result<Net> {
-    let mut reader = LolaReader {
-        source,
-        scanner: Scanner::new(source),
-        builder: NetBuilder::new(source.stem()),
-        notes: Vec::new(),
-        first_fair: None,
-    };
-    if HIGH_LEVEL.contains(&reader.peek()?) {
-        let message = "this is a high-level (coloured) LoLA net; unfold it to a place/transition net first";
-        return Err(source.error(reader.scanner.offset, message));
+    let mut reader = LolaReader::new(source, CommentEnd::LastOnLine);
+    let mut outcome = reader.net(warnings);
+    if let Some(offset) = reader.first_greedy {
+        let mut message = "this comment runs to the last `}` of its line, as in LoLA 2, and hides text between two \
+                           pairs of braces; put each comment on a line of its own";
+        if matches!(outcome, Err(Error::Input(_))) {
+            warnings.clear();
+            reader = LolaReader::new(source, CommentEnd::First);
+            outcome = reader.net(warnings);
+            message = "LoLA 2 lets this comment run to the last `}` of its line, and then fails; \
+                       it is read as ending at the first, as in LoLA 1";
+        }
+        warnings.push(source.warning(offset, WarningKind::Ambiguous, message));
     }
-    reader.expect("PLACE")?;
-    while !reader.eat("MARKING")? {
-        reader.places()?;
-    }
-    reader.marking()?;
-    while reader.eat("TRANSITION")? {
-        reader.transition(warnings)?;
-    }
-    if !reader.scanner.rest().is_empty() {
-        return Err(reader.scanner.expected("`TRANSITION`"));
-    }
-    if let Some(offset) = reader.first_fair {
-        warnings.push(source.warning(offset, WarningKind::Ignored, "the analysis ignores fairness assumptions"));
-    }
+    outcome?;
     notes::read(source, &reader.notes, reader.builder, warnings)
 }
 
+/// Whether anything but blanks stands outside the pairs of braces of a comment, given without its outer ones.
+fn hides_text(comment: &str) -> bool {
+    comment.split('}').skip(1).any(|after| !after.split('{').next().unwrap_or_default().trim().is_empty())
+}
+
 impl<'a> LolaReader<'a> {
+    fn new(source: &'a Source, comment_end: CommentEnd) -> Self {
+        Self {
+            source,
+            scanner: Scanner::new(source),
+            builder: NetBuilder::new(source.stem()),
+            notes: Vec::new(),
+            first_fair: None,
+            comment_end,
+            first_greedy: None,
+        }
+    }
+
+    fn net(&mut self, warnings: &mut Vec<Warning>) -> Result<()> {
+        if HIGH_LEVEL.contains(&self.peek()?) {
+            let message = "this is a high-level (coloured) LoLA net; unfold it to a place/transition net first";
+            return Err(self.source.error(self.scanner.offset, message));
+        }
+        self.expect("PLACE")?;
+        while !self.eat("MARKING")? {
+            self.places()?;
+        }
+        self.marking()?;
+        while self.eat("TRANSITION")? {
+            self.transition(warnings)?;
+        }
+        if let Some(offset) = self.first_fair {
+            let message = "fairness assumptions play no part in which steps can fire";
+            warnings.push(self.source.warning(offset, WarningKind::Ignored, message));
+        }
+        if TASKS.contains(&self.peek()?) {
+            let message = "this task for LoLA 1 is left out, with all that follows it";
+            warnings.push(self.source.warning(self.scanner.offset, WarningKind::Dropped, message));
+        } else if !self.scanner.rest().is_empty() {
+            return Err(self.scanner.expected("`TRANSITION`"));
+        }
+        Ok(())
+    }
+
     /// `SAFE 2: p, q;`
     fn places(&mut self) -> Result<()> {
         let bound = self.safety()?;
@@ -130,8 +176,14 @@ impl<'a> LolaReader<'a> {
     fn counts(&mut self) -> Result<Vec<PlaceCount>> {
         let mut counts = Vec::new();
         while !self.eat(";")? {
-            if !counts.is_empty() {
+            // LoLA lets a comma start a marking, and end a list of arcs.
+            if counts.is_empty() {
+                self.eat(",")?;
+            } else {
                 self.comma()?;
+            }
+            if self.eat(";")? {
+                break;
             }
             let Token { text: id, offset } = self.word("a place")?;
             let Some(place) = self.builder.find_place(id) else {
@@ -175,13 +227,29 @@ impl<'a> LolaReader<'a> {
         Ok((next == word || next.is_empty()) && self.scanner.eat(word))
     }
 
+    /// The text between the braces, if a comment comes next.
+    fn braced_comment(&mut self) -> Result<Option<&'a str>> {
+        if self.comment_end == CommentEnd::LastOnLine && self.scanner.rest().starts_with('{') {
+            let line = self.scanner.peek_while(|c| c != '\n' && c != '\r');
+            if let Some(end) = line.rfind('}') {
+                let comment = &line[1..end];
+                if hides_text(comment) {
+                    self.first_greedy.get_or_insert(self.scanner.offset);
+                }
+                self.scanner.offset += end + 1;
+                return Ok(Some(comment));
+            }
+        }
+        self.scanner.enclosed("{", "}", "comment")
+    }
+
     /// The next word, which is empty before punctuation, without taking it.
     fn peek(&mut self) -> Result<&'a str> {
         loop {
             self.scanner.skip_blanks()?;
             let offset = self.scanner.offset;
-            if let Some(text) = self.scanner.enclosed("{", "}", "comment")? {
-                if notes::is_note(text) {
+            if let Some(text) = self.braced_comment()? {
+                if is_note(text) {
                     self.source.meter.push(&mut self.notes, Token { text, offset })?;
                 }
             } else if self.scanner.enclosed("/*", "*/", "comment")?.is_none() {

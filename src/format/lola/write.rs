@@ -1,10 +1,10 @@
 //! Writing LoLA.
 
-use super::{FAIRNESS, KEYWORDS, SAFE, STRENGTHS, in_word};
+use super::{FAIRNESS, SAFE, STRENGTHS, TOOL};
 use crate::error::Result;
 use crate::format::marks::{self, Naming};
 use crate::format::notes::{CommentSyntax, Notes};
-use crate::format::{Format, Warning, ids, plain};
+use crate::format::{Warning, ids, plain};
 use crate::limits::Meter;
 use crate::model::{Arc, ArcKind, Net, Node};
 
@@ -20,10 +20,10 @@ struct LolaWriter<'a> {
 
 /// The net must have ordinary arcs only.
 pub(crate) fn write(net: &Net, meter: &Meter, warnings: &mut Vec<Warning>) -> Result<String> {
-    plain::warn_of_losses(net, Format::Lola, warnings);
-    let ids = ids::of_nodes(net, Format::Lola, mend_id, meter, warnings)?;
+    plain::warn_of_losses(net, &TOOL, warnings);
+    let ids = ids::of_nodes(net, &TOOL, meter, warnings)?;
     // LoLA has no place for the net's id.
-    let notes = Notes::new(Format::Lola, COMMENT, &marks::of_net(net, ""), meter)?;
+    let notes = Notes::new(&TOOL, COMMENT, &marks::of_net(net, ""), meter)?;
     let mut writer = LolaWriter { net, ids, notes, meter, text: String::new() };
     writer.places()?;
     let marking = writer.list(plain::initial_tokens(net));
@@ -34,12 +34,6 @@ pub(crate) fn write(net: &Net, meter: &Meter, warnings: &mut Vec<Warning>) -> Re
     writer.put("\n")?;
     writer.notes.finish(net, &writer.ids, &mut writer.text, warnings)?;
     Ok(writer.text)
-}
-
-fn mend_id(id: &str) -> String {
-    let word: String = id.chars().map(|c| if in_word(c) && c != '/' { c } else { '_' }).collect();
-    let is_number = word.trim_start_matches('-').bytes().all(|byte| byte.is_ascii_digit());
-    if is_number || KEYWORDS.contains(&word.as_str()) { format!("_{word}") } else { word }
 }
 
 impl LolaWriter<'_> {

@@ -2,13 +2,15 @@
 
 use std::borrow::Cow;
 
+use roxmltree::Attribute;
+
+use super::CURVE_POINTS;
 use super::context::Context;
 use super::graphics::{self, Owner};
-use super::labels::value;
 use super::structure::Item;
-use super::xml::{self, Element, attribute, child, elements, tag};
 use crate::error::Result;
-use crate::model::{ArcKind, Look, Map};
+use crate::format::xml::{self, Element, attribute, child, elements, tag, value};
+use crate::model::{ArcKind, Condition, Look, Map};
 
 /// TAPAAL's named numbers.
 pub type Constants<'a> = Map<&'a str, &'a str>;
@@ -25,6 +27,8 @@ pub enum GivenKind {
 #[derive(Default)]
 pub struct ArcLabels {
     pub kind: Option<GivenKind>,
+    /// Input or output, if the word for the kind says which.
+    pub direction: Option<ArcKind>,
     pub weight: Option<u64>,
     /// The tool whose spelling the arc has, if its inhibitor arcs test for an empty place whatever their weight.
     pub zero_testing_tool: Option<&'static str>,
@@ -48,7 +52,11 @@ pub fn read<'a>(context: &mut Context<'a>, item: Item<'a>, constants: &Constants
         reader.set_kind(arc, "inhibitor")?;
     }
     for attribute in arc.attributes() {
-        reader.attribute(attribute.name(), attribute.value(), constants)?;
+        reader.attribute(attribute, constants)?;
+    }
+    if tag(arc) == "transportArc" || attribute(arc, "type") == Some("transport") {
+        // Its tokens keep their age. The two halves of one such arc have the same number.
+        reader.labels.look.set_option("transport", attribute(arc, "transportID").unwrap_or("1"));
     }
     reader.children()?;
     Ok(reader.labels)
@@ -56,18 +64,22 @@ pub fn read<'a>(context: &mut Context<'a>, item: Item<'a>, constants: &Constants
 
 impl<'a> ArcLabelReader<'a, '_> {
     /// TAPAAL says in attributes what others say in children.
-    fn attribute(&mut self, key: &str, text: &str, constants: &Constants<'_>) -> Result<()> {
-        match key {
+    fn attribute(&mut self, given: Attribute<'a, 'a>, constants: &Constants<'_>) -> Result<()> {
+        let text = given.value();
+        match given.name() {
             "id" | "source" | "target" | "transition" | "nameOffsetX" | "nameOffsetY" | "transportID" => {}
             "type" => self.set_kind(self.arc, text)?,
             "inscription" if text.trim_start().starts_with(['[', '(']) => self.interval(text.trim()),
             "inscription" if self.arc.has_attribute("weight") => {}
+            "inscription" if text.starts_with(char::is_alphabetic) && text.contains(':') => {
+                return Err(self.context.coloured(self.arc, "typed variables on its arcs"));
+            }
             "weight" | "inscription" => {
                 let number = constants.get(text.trim()).copied().unwrap_or(text);
                 let weight = self.context.count(self.arc, number)?;
                 self.set_weight(self.arc, weight)?;
             }
-            _ => self.context.warn_of_attribute(self.arc, key),
+            _ => self.context.unknown_attribute(self.arc, given, &mut self.labels.look)?,
         }
         Ok(())
     }
@@ -76,12 +88,13 @@ impl<'a> ArcLabelReader<'a, '_> {
         let is_untimed = interval.replace(' ', "").split(':').next() == Some("[0,inf)");
         if !is_untimed {
             self.labels.look.set_option("interval", interval);
-            self.context.warn_of_times(self.arc);
+            self.context.warn_of_condition(self.arc, Condition::Time);
         }
     }
 
     fn children(&mut self) -> Result<()> {
         let mut path = Vec::new();
+        let mut curve_points = Vec::new();
         for part in elements(self.arc) {
             self.context.meter.tick()?;
             match tag(part) {
@@ -90,11 +103,17 @@ impl<'a> ArcLabelReader<'a, '_> {
                 "arcpath" => {
                     let of_pipe = graphics::position(part, "x", "y");
                     if let Some(position) = of_pipe.or_else(|| graphics::position(part, "xCoord", "yCoord")) {
+                        if attribute(part, "curvePoint").or(attribute(part, "arcPointType")) == Some("true") {
+                            curve_points.push(path.len().to_string());
+                        }
                         path.push(position);
                     }
                 }
                 _ => self.context.common(part, Owner::Arc, &mut self.labels.name, &mut self.labels.look)?,
             }
+        }
+        if !curve_points.is_empty() {
+            self.labels.look.set_option(CURVE_POINTS, curve_points.join(" "));
         }
         // PIPE and TAPAAL list the two ends too.
         if let [_, bends @ .., _] = &path[..]
@@ -152,7 +171,11 @@ impl<'a> ArcLabelReader<'a, '_> {
         let word = word.trim();
         let kind = match word.to_lowercase().as_str() {
             "" => return Ok(()),
-            "normal" | "regular" | "timed" | "transport" => GivenKind::Ordinary,
+            "normal" | "regular" | "ordinary" | "plain" | "standard" | "timed" | "transport" => GivenKind::Ordinary,
+            directed @ ("input" | "output") => {
+                self.labels.direction = Some(if directed == "input" { ArcKind::Input } else { ArcKind::Output });
+                GivenKind::Ordinary
+            }
             "biflow" => GivenKind::Both,
             "inhibitor" | "tapninhibitor" => GivenKind::Special(ArcKind::Inhibitor),
             "read" | "test" => GivenKind::Special(ArcKind::Read),

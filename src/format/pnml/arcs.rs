@@ -3,9 +3,9 @@
 use super::arc_labels::{self, ArcLabels, Constants, GivenKind};
 use super::referents::{End, Referent};
 use super::structure::{Item, Structure};
-use super::xml::{Element, attribute, id_of, tag};
 use crate::error::{Error, Result};
 use crate::format::WarningKind;
+use crate::format::xml::{Element, attribute, id_of, tag};
 use crate::model::{Arc, ArcKind, Look, NetBuilder, Node, Through};
 
 /// The place and transition that an arc joins.
@@ -57,6 +57,10 @@ impl<'a> Structure<'a> {
             return Ok(());
         };
         let kind = self.arc_kind(element, ends, &mut labels);
+        if let Some(direction) = labels.direction.filter(|&direction| direction != kind) {
+            let message = format!("this arc is called an {direction} arc, but its ends make it an {kind} arc");
+            return Err(self.context.error(element, message));
+        }
         let weight = self.arc_weight(element, kind, &labels);
         let is_both_ways = labels.kind == Some(GivenKind::Both);
         let meter = self.context.meter;

@@ -1,8 +1,10 @@
 //! Getting a net ready for PNML: a page for everything, references for arcs between pages, positions and ids.
 
-use super::spelling::{mend_id, mend_text};
+use super::dialects::{Pages, Profile};
+use super::spelling::{XML_IDS, mend_text};
 use crate::error::Result;
-use crate::format::{Dialect, Format, Warning, WarningKind, ids, marks};
+use crate::format::tool::Positions;
+use crate::format::{Warning, WarningKind, ids, marks};
 use crate::limits::Meter;
 use crate::model::{Look, Map, Names, Net, Node, Page, Reference};
 use crate::picture::layout;
@@ -17,6 +19,8 @@ pub struct Arranged {
     pub id: String,
     /// Those of its nodes, in the order of [`Net::nodes`].
     pub node_ids: Vec<String>,
+    /// Likewise their labels, if the tool has rules for those.
+    pub labels: Option<Vec<String>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -36,13 +40,13 @@ struct IdDealer<'a> {
 /// `names` holds the ids of the whole file.
 pub fn arrange(
     net: &Net,
-    dialect: Dialect,
+    profile: &Profile,
     names: &mut Names,
     meter: &Meter,
     warnings: &mut Vec<Warning>,
 ) -> Result<Arranged> {
     let mut net = net.metered_clone(meter)?;
-    if dialect != Dialect::Iso && (net.pages.len() > 1 || !net.references.is_empty()) {
+    if profile.pages != Pages::Any && (net.pages.len() > 1 || !net.references.is_empty()) {
         let message = "this dialect has one page, so pages and reference nodes are merged";
         warnings.push(Warning::new(WarningKind::Dropped, message));
         layout::flatten(&mut net);
@@ -52,10 +56,16 @@ pub fn arrange(
     }
     add_references(&mut net, meter)?;
     if !layout::complete(&mut net, meter)? {
-        let message = format!("layout is skipped above {} nodes, so some nodes have no position", layout::MAX_NODES);
+        let outcome = if profile.tool.positions == Positions::Needed {
+            layout::fill_grid(&mut net);
+            "those without a position stand on a grid"
+        } else {
+            "some nodes have no position"
+        };
+        let message = format!("layout is skipped above {} nodes, so {outcome}", layout::MAX_NODES);
         warnings.push(Warning::new(WarningKind::Dropped, message));
     }
-    assign_ids(net, names, meter, warnings)
+    assign_ids(net, profile, names, meter, warnings)
 }
 
 /// The standard lets an arc join only nodes of its own page.
@@ -103,10 +113,19 @@ fn reference_to(wanted: NodeOnPage, net: &mut Net, known: &mut Map<NodeOnPage, u
 }
 
 /// Blank ids are filled in last, so that they never take a given one.
-fn assign_ids(mut net: Net, names: &mut Names, meter: &Meter, warnings: &mut Vec<Warning>) -> Result<Arranged> {
+fn assign_ids(
+    mut net: Net,
+    profile: &Profile,
+    names: &mut Names,
+    meter: &Meter,
+    warnings: &mut Vec<Warning>,
+) -> Result<Arranged> {
     let given = given_ids(&net);
-    let written = ids::rename(&given, names, mend_id, meter)?;
-    ids::warn_of_renaming(&given, &written, Format::Pnml, warnings);
+    let (of_nodes, of_others) = given.split_at(net.node_count());
+    let mut written = ids::rename(of_nodes, names, |id| profile.tool.ids.mend(id), meter)?;
+    written.extend(ids::rename(of_others, names, |id| XML_IDS.mend(id), meter)?);
+    ids::warn_of_renaming(&given, &written, &profile.tool, warnings);
+    let labels = written_labels(&net, profile, meter, warnings)?;
 
     let mut dealer = IdDealer { written: written.into_iter(), names, meter };
     let node_ids = net.nodes().map(|node| dealer.next(net.id_of(node), "net", 0)).collect::<Result<_>>()?;
@@ -120,7 +139,27 @@ fn assign_ids(mut net: Net, names: &mut Names, meter: &Meter, warnings: &mut Vec
     for (index, arc) in net.arcs.iter_mut().enumerate() {
         dealer.replace(&mut arc.id, &mut arc.look, "arc", index)?;
     }
-    Ok(Arranged { net, id, node_ids })
+    Ok(Arranged { net, id, node_ids, labels })
+}
+
+fn written_labels(
+    net: &Net,
+    profile: &Profile,
+    meter: &Meter,
+    warnings: &mut Vec<Warning>,
+) -> Result<Option<Vec<String>>> {
+    let Some(rules) = profile.labels else { return Ok(None) };
+    let given: Vec<&str> = net.nodes().map(|node| net.label_of(node)).collect();
+    let written = ids::rename(&given, &mut Names::default(), |label| rules.mend(label), meter)?;
+    if let Some((old, new)) = given.iter().zip(&written).find(|(old, new)| old != new) {
+        let message = format!(
+            "{} needs labels that are distinct words, so `{old}` is written as `{new}`, and any others likewise; \
+             the file records the originals",
+            profile.tool.name
+        );
+        warnings.push(Warning::new(WarningKind::Renamed, message));
+    }
+    Ok(Some(written))
 }
 
 /// Nodes have the first claim on an id.

@@ -2,53 +2,84 @@
 
 use std::borrow::Cow;
 
-use super::document::Document;
-use super::kept;
-use super::xml::{self, Element};
 use crate::error::{Error, Result};
+use crate::format::tally::Tallies;
+use crate::format::xml::{self, Document, Element, attribute, value};
 use crate::format::{Warning, WarningKind};
 use crate::limits::Meter;
-use crate::model::{Kept, Look};
-
-/// Unknown elements could give subjects without end, so those beyond this number share one warning.
-const MAX_SUBJECTS: usize = 64;
+use crate::model::{Condition, Look, Origin};
 
 pub struct Context<'a> {
     document: Document<'a>,
     pub meter: &'a Meter,
     /// The namespace of the file's own elements.
     pub home: Option<&'a str>,
-    tallies: Vec<Tally>,
+    /// The tool that wrote the net, and so gets back what is not known.
+    pub origin: Option<Origin>,
+    pub features: Features,
+    tallies: Tallies,
     /// The one colour that PIPE's tokens have had so far.
     pub colour: Option<String>,
-    /// The first priority. Priorities matter only if they differ.
-    pub priority: Option<String>,
+    pub priorities: Priorities<'a>,
     /// Lists of final markings, which are read once the places are known.
     pub finals: Vec<Element<'a>>,
 }
 
-/// The first warning on a subject, and the number of further cases.
-struct Tally {
-    subject: Cow<'static, str>,
-    warning: Warning,
-    more: usize,
+/// What TAPAAL's `<feature>` denies. It writes the data of every feature all the same.
+#[derive(Clone, Copy, Default)]
+pub struct Features {
+    pub is_uncoloured: bool,
+    pub is_not_stochastic: bool,
+}
+
+/// The `<priority>` elements so far. They matter only if they differ.
+#[derive(Default)]
+pub struct Priorities<'a> {
+    first: Option<(Element<'a>, Cow<'a, str>)>,
+    first_other: Option<Element<'a>>,
+    count: usize,
+}
+
+impl Features {
+    pub fn of(feature: Element<'_>) -> Self {
+        let denies = |name: &str| attribute(feature, name) == Some("false");
+        Self { is_uncoloured: denies("isColored"), is_not_stochastic: denies("isStochastic") }
+    }
+}
+
+impl<'a> Priorities<'a> {
+    pub fn add(&mut self, element: Element<'a>) {
+        self.count += 1;
+        let (_, first) = self.first.get_or_insert_with(|| (element, value(element)));
+        if first.trim() != value(element).trim() {
+            self.first_other.get_or_insert(element);
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.count == 0
+    }
+
+    /// A transition without one has the priority 0, as in PIPE.
+    pub fn first_that_matters(&self, transitions: usize) -> Option<Element<'a>> {
+        let (first, priority) = self.first.as_ref()?;
+        self.first_other.or((self.count < transitions && priority.trim() != "0").then_some(*first))
+    }
 }
 
 impl<'a> Context<'a> {
-    pub fn new(document: Document<'a>) -> Self {
+    pub fn new(document: Document<'a>, origin: Option<Origin>) -> Self {
         Self {
             document,
             meter: &document.source.meter,
             home: xml::namespace(document.root),
-            tallies: Vec::new(),
+            origin,
+            features: Features::default(),
+            tallies: Tallies::default(),
             colour: None,
-            priority: None,
+            priorities: Priorities::default(),
             finals: Vec::new(),
         }
-    }
-
-    pub fn keep(&self, element: Element<'_>) -> Result<Kept> {
-        kept::keep(element, self.home, self.meter)
     }
 
     /// Counts a finished object of this size. The XML in its look was counted while it was kept.
@@ -62,10 +93,7 @@ impl<'a> Context<'a> {
 
     /// Gives an error of the model its place in the file.
     pub fn located<T>(&self, element: Element<'_>, result: Result<T>) -> Result<T> {
-        match result {
-            Err(Error::Invalid(message)) => Err(self.error(element, message)),
-            other => other,
-        }
+        self.document.located(element, result)
     }
 
     /// `sign` is what gives the net away.
@@ -83,40 +111,19 @@ impl<'a> Context<'a> {
         subject: impl Into<Cow<'static, str>>,
         message: impl FnOnce() -> String,
     ) {
-        let subject = if self.tallies.len() < MAX_SUBJECTS { subject.into() } else { "others".into() };
-        if let Some(tally) = self.tallies.iter_mut().find(|tally| tally.subject == subject) {
-            tally.more += 1;
-            return;
-        }
-        let warning = self.document.source.warning(self.document.offset(element), kind, message());
-        self.tallies.push(Tally { subject, warning, more: 0 });
+        let document = self.document;
+        self.tallies.add(subject, || document.source.warning(document.offset(element), kind, message()));
     }
 
-    pub fn warn_of_times(&mut self, element: Element<'_>) {
-        self.warn_of_timing(element, "times or rates");
-    }
-
-    pub fn warn_of_priorities(&mut self, element: Element<'_>) {
-        self.warn_of_timing(element, "priorities");
-    }
-
-    fn warn_of_timing(&mut self, element: Element<'_>, what: &'static str) {
-        self.warn(element, WarningKind::Timing, what, || format!("the net has {what}, which the analysis ignores"));
-    }
-
-    pub fn warn_of_attribute(&mut self, element: Element<'_>, key: &str) {
-        let message = || format!("the attribute `{key}` is not known, and is left out");
-        self.warn(element, WarningKind::Ignored, format!("@{key}"), message);
+    pub fn warn_of_condition(&mut self, element: Element<'_>, condition: Condition) {
+        let document = self.document;
+        self.tallies
+            .add(condition.words(), || document.source.warning_of_condition(document.offset(element), condition));
     }
 
     pub fn into_warnings(self) -> Result<Vec<Warning>> {
         let mut warnings = Vec::new();
-        for Tally { mut warning, more, .. } in self.tallies {
-            if more > 0 {
-                warning.message += &format!(" (and {more} more like it)");
-            }
-            self.document.source.record(&mut warnings, warning)?;
-        }
+        self.tallies.record(self.document.source, &mut warnings)?;
         Ok(warnings)
     }
 }

@@ -1,13 +1,11 @@
 //! The standard's graphics, read so that they are valid when written again.
 
 use super::spelling::push_attribute;
-use super::xml::{Element, attribute, elements, tag};
 use crate::error::Result;
+use crate::format::xml::{Element, attribute, elements, tag};
 use crate::limits::Meter;
 use crate::model::{Dimension, Position};
 
-/// No drawing is so large, and beyond it a layout would lose precision.
-const MAX_COORDINATE: f64 = 1e9;
 /// Validators take no more than about 18 digits, so a coordinate below this is rounded to [`FINEST_PARTS`].
 const TINY_COORDINATE: f64 = 1e-2;
 const FINEST_PARTS: f64 = 1e12;
@@ -105,7 +103,7 @@ fn coordinate(element: Element<'_>, name: &str) -> Option<f64> {
         // Adding 0 turns -0 into 0.
         return Some((value * FINEST_PARTS).round() / FINEST_PARTS + 0.0);
     }
-    (value.abs() < MAX_COORDINATE).then_some(value)
+    (value.abs() < Position::MAX_COORDINATE).then_some(value)
 }
 
 fn dimension(element: Element<'_>) -> Option<Dimension> {

@@ -1,25 +1,15 @@
-//! Other tools' elements as text, and which of them a dialect's tool gets back.
+//! Other tools' elements and attributes as text.
 
+use roxmltree::Attribute;
+
+use super::NAMESPACE;
 use super::spelling::{Within, escape, push_attribute};
-use super::xml::{self, Element, attribute, tag};
-use super::{NAMESPACE, nupn, prescan};
 use crate::error::Result;
-use crate::format::Dialect;
+use crate::format::xml::{self, Element, tag};
 use crate::limits::Meter;
-use crate::model::{Kept, Topic};
 
-/// PIPE's elements that are not standard.
-const PIPE_ELEMENTS: [&str; 9] =
-    ["orientation", "rate", "timed", "infiniteServer", "priority", "tagged", "labels", "definition", "stategroup"];
-
-/// Kept elements, each joined to those that have the same reader.
-#[derive(Default)]
-pub struct Sorted {
-    /// For the dialect's tool.
-    pub native: String,
-    /// For unfire alone.
-    pub aside: String,
-}
+/// The element that carries an attribute while that is kept aside.
+pub const ATTRIBUTE_CARRIER: &str = "unfire-attribute";
 
 /// An element whose end tag is still to be written.
 struct OpenElement<'a> {
@@ -40,19 +30,11 @@ pub fn is_standard_tool(element: Element<'_>) -> bool {
         && element.parent_element().is_some_and(|parent| xml::namespace(parent) == xml::namespace(element))
 }
 
-/// `home` is the namespace of the file's own elements. The meter counts the text.
-pub fn keep(element: Element<'_>, home: Option<&str>, meter: &Meter) -> Result<Kept> {
-    let says_silent = |inner: Element<'_>| attribute(inner, "activity") == Some("$invisible$");
-    let topic = if nupn::is_nupn(element) {
-        Topic::Units
-    } else if element.descendants().any(says_silent) {
-        Topic::Silence
-    } else {
-        Topic::Other
-    };
-    let mut text = String::new();
-    serialise(element, home, &mut text, meter)?;
-    Ok(Kept { xml: text.into(), topic })
+/// An attribute of `element`, on a carrier.
+pub fn carried<'a>(element: Element<'a>, attribute: Attribute<'a, 'a>) -> String {
+    let mut text = format!("<{ATTRIBUTE_CARRIER}");
+    push_attributes(element, [attribute].into_iter(), &mut text);
+    text + "/>"
 }
 
 /// Appends the element as text that can stand anywhere in our output. Elements in the namespace `home` take that
@@ -92,7 +74,10 @@ fn start<'a>(
     if namespace != outer {
         push_attribute("xmlns", namespace.unwrap_or(NAMESPACE), text);
     }
-    push_attributes(element, text);
+    // `tool` comes first, as tools write it.
+    let tool = element.attributes().filter(|attribute| attribute.name() == "tool");
+    let others = element.attributes().filter(|attribute| attribute.name() != "tool");
+    push_attributes(element, tool.chain(others), text);
     let keeps_text = !xml::has_elements(element) || !xml::text(element).trim_ascii().is_empty();
     let mut opened = OpenElement { element, namespace, keeps_text, next: element.first_child() };
     opened.next = opened.next_content();
@@ -104,12 +89,10 @@ fn start<'a>(
     Some(opened)
 }
 
-/// `tool` comes first, as tools write it.
-fn push_attributes(element: Element<'_>, text: &mut String) {
-    let tool = element.attributes().filter(|attribute| attribute.name() == "tool");
-    let others = element.attributes().filter(|attribute| attribute.name() != "tool");
+/// With the declarations of their prefixes.
+fn push_attributes<'a>(element: Element<'a>, attributes: impl Iterator<Item = Attribute<'a, 'a>>, text: &mut String) {
     let mut declared = Vec::new();
-    for attribute in tool.chain(others) {
+    for attribute in attributes {
         let Some(uri) = attribute.namespace() else {
             push_attribute(attribute.name(), attribute.value(), text);
             continue;
@@ -136,35 +119,4 @@ impl<'a> OpenElement<'a> {
             }
         }
     }
-}
-
-/// Sorts elements that the standard does not allow. The meter counts the result.
-pub fn sort(elements: &[Kept], dialect: Dialect, meter: &Meter) -> Result<Sorted> {
-    let mut sorted = Sorted::default();
-    for kept in elements {
-        if matches!(dialect, Dialect::Pipe | Dialect::Prom) {
-            let tree_bytes = prescan::tree_bytes_at_most(&kept.xml);
-            meter.charge(tree_bytes)?;
-            sort_for_tool(kept, dialect, &mut sorted, meter)?;
-            meter.refund(tree_bytes);
-        } else {
-            meter.append(&mut sorted.aside, &kept.xml)?;
-        }
-    }
-    Ok(sorted)
-}
-
-fn sort_for_tool(kept: &Kept, dialect: Dialect, sorted: &mut Sorted, meter: &Meter) -> Result<()> {
-    let Ok(document) = roxmltree::Document::parse(&kept.xml) else {
-        return Ok(meter.append(&mut sorted.aside, &kept.xml)?);
-    };
-    let element = document.root_element();
-    let is_native = match (dialect, tag(element)) {
-        // PIPE's list of token colours is written anew.
-        (Dialect::Pipe, "token") => return Ok(()),
-        (Dialect::Pipe, name) => PIPE_ELEMENTS.contains(&name),
-        // ProM marks a silent transition by an attribute that the standard does not allow.
-        (_, name) => name == "toolspecific" && matches!(element.attribute("tool"), Some("ProM" | "StochasticPetriNet")),
-    };
-    serialise(element, None, if is_native { &mut sorted.native } else { &mut sorted.aside }, meter)
 }

@@ -5,41 +5,11 @@ use std::borrow::Cow;
 use super::context::Context;
 use super::graphics::{self, Graphics, Owner};
 use super::kept::{self, is_standard_tool};
-use super::xml::{self, Element, attribute, elements, tag};
 use crate::error::Result;
 use crate::format::WarningKind;
 use crate::format::marks::{self, MAX_OPTIONS};
-use crate::model::{LabelLook, Look};
-
-/// Elements of known tools that say nothing about the behaviour.
-const HARMLESS: [&str; 17] = [
-    "orientation",
-    "infiniteServer",
-    "tagged",
-    "silent",
-    "label",
-    "labels",
-    "token",
-    "tokenclass",
-    "definition",
-    "stategroup",
-    "description",
-    "query",
-    "k-bound",
-    "constant",
-    "feature",
-    "variables",
-    "declaration",
-];
-
-/// A label's value: the text of its `text` or `value` child, or its own.
-pub fn value(label: Element<'_>) -> Cow<'_, str> {
-    xml::text(value_child(label).unwrap_or(label))
-}
-
-fn value_child(label: Element<'_>) -> Option<Element<'_>> {
-    elements(label).find(|&element| matches!(tag(element), "text" | "value"))
-}
+use crate::format::xml::{self, Element, attribute, elements, tag, value_child};
+use crate::model::{LabelLook, Look, Origin};
 
 /// A name in a child of its own is exact. Any other is trimmed, and may turn out to be none.
 fn name_in(label: Element<'_>) -> Option<String> {
@@ -50,14 +20,6 @@ fn name_in(label: Element<'_>) -> Option<String> {
     }
     let text = text.trim();
     if text.is_empty() { None } else { Some(text.to_owned()) }
-}
-
-/// Whether this child of another tool's data gives a time or a rate.
-fn is_timing(part: Element<'_>) -> bool {
-    match tag(part) {
-        "time" => !matches!(xml::text(part).trim(), "0" | ""),
-        other => matches!(other, "processingTime" | "rate" | "delay"),
-    }
 }
 
 impl<'a> Context<'a> {
@@ -79,15 +41,14 @@ impl<'a> Context<'a> {
             }
             "graphics" => self.object_graphics(element, owner, look)?,
             "toolspecific" if attribute(element, "tool") == Some("unfire") => self.own_data(element, look)?,
-            "toolspecific" => self.tool_data(element, look)?,
+            "unfire" => self.own_data(element, look)?,
             "finalmarkings" | "finalMarkings" => self.meter.push(&mut self.finals, element)?,
+            // TAPAAL writes these for a net without colours too.
+            "hlinscription" | "declaration" if self.features.is_uncoloured => {}
             sign @ ("hlinitialMarking" | "hlinscription" | "condition" | "guard") => {
                 return Err(self.coloured(element, &format!("a <{sign}>")));
             }
-            _ => {
-                self.warn_of_foreign(element);
-                look.detail_mut().foreign.push(self.keep(element)?);
-            }
+            _ => self.foreign_element(element, look)?,
         }
         Ok(())
     }
@@ -112,7 +73,11 @@ impl<'a> Context<'a> {
                     label.style = graphics.style.into();
                 }
                 "toolspecific" if is_standard_tool(part) => kept::serialise(part, self.home, &mut tools, self.meter)?,
-                "toolspecific" => look.detail_mut().foreign.push(self.keep(part)?),
+                "toolspecific" => self.foreign_element(part, look)?,
+                other if tag(element) == "name" && !matches!(other, "text" | "value") => {
+                    let message = || format!("<{other}> is not known inside a name, and is left out");
+                    self.warn(part, WarningKind::Dropped, "in a name", message);
+                }
                 _ => {}
             }
         }
@@ -146,39 +111,7 @@ impl<'a> Context<'a> {
         Ok(graphics)
     }
 
-    /// Warns unless the element is known to leave the behaviour alone.
-    fn warn_of_foreign(&mut self, element: Element<'a>) {
-        let value = value(element);
-        let value = value.trim();
-        match tag(element) {
-            "timed" | "rate" if matches!(value, "false" | "1" | "1.0" | "") => {}
-            "timed" | "rate" | "delay" | "interval" | "time" | "distribution" => self.warn_of_times(element),
-            "priority" => {
-                let first = self.priority.get_or_insert_with(|| value.to_owned());
-                if first != value {
-                    self.warn_of_priorities(element);
-                }
-            }
-            name if HARMLESS.contains(&name) => {}
-            name => {
-                let message = || format!("<{name}> is not known, and plays no part in the net");
-                self.warn(element, WarningKind::Ignored, name.to_owned(), message);
-            }
-        }
-    }
-
-    /// Another tool's `toolspecific`.
-    fn tool_data(&mut self, element: Element<'a>, look: &mut Look) -> Result<()> {
-        if attribute(element, "tool") == Some("StochasticPetriNet") || elements(element).any(is_timing) {
-            self.warn_of_times(element);
-        }
-        let detail = look.detail_mut();
-        let list = if is_standard_tool(element) { &mut detail.tools } else { &mut detail.foreign };
-        list.push(self.keep(element)?);
-        Ok(())
-    }
-
-    /// unfire's `toolspecific`.
+    /// unfire's `toolspecific`, or the `<unfire>` that stands for it.
     fn own_data(&mut self, element: Element<'a>, look: &mut Look) -> Result<()> {
         if let Some(version) = attribute(element, "version")
             && version.trim() != "1"
@@ -197,8 +130,9 @@ impl<'a> Context<'a> {
                 "option" => look.set_option(self.required(part, "key")?, self.required(part, "value")?),
                 "finalmarkings" => self.meter.push(&mut self.finals, part)?,
                 "kept" => {
+                    let origin = Origin::ALL.into_iter().find(|it| attribute(part, "tool") == Some(it.word()));
                     for kept in elements(part) {
-                        look.detail_mut().foreign.push(self.keep(kept)?);
+                        self.kept_before(kept, origin, look)?;
                     }
                 }
                 other => {

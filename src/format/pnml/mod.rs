@@ -5,8 +5,10 @@ mod arcs;
 mod arrange;
 mod capacities;
 mod context;
-mod document;
-mod entities;
+mod delay;
+mod dialects;
+mod foreign;
+mod give_back;
 mod graphics;
 mod kept;
 mod labels;
@@ -14,17 +16,16 @@ mod nodes;
 mod numbers;
 mod nupn;
 mod output;
-mod prescan;
 mod read;
 mod references;
 mod referents;
 mod spelling;
 mod structure;
+mod tapaal;
 mod validate;
 mod write;
-mod xml;
 
-pub(crate) use read::read;
+pub(crate) use read::{read, recognises};
 pub(crate) use validate::findings;
 pub(crate) use write::write;
 
@@ -36,3 +37,7 @@ const RESET_NET: &str = "http://www.pnml.org/version-2009/extensions/resetptnet"
 const RESET_INHIBITOR_NET: &str = "http://www.pnml.org/version-2009/extensions/resetinhibitorptnet";
 /// No official type allows read arcs.
 const PTR_NET: &str = "urn:unfire:pnml:ptrnet:1";
+const TINA_NET: &str = "http://www.laas.fr/tina/tpn";
+const PIPE_NET: &str = "P/T net";
+/// The option that lists the points of an arc's path at which it curves, counted from 0 at its start.
+const CURVE_POINTS: &str = "curve_points";

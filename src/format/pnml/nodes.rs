@@ -2,21 +2,20 @@
 
 use std::borrow::Cow;
 
-use super::graphics::{self, Owner};
-use super::labels::value;
+use roxmltree::Attribute;
+
+use super::graphics::Owner;
 use super::references::PendingReference;
 use super::referents::{End, ID_BYTES, Referent, Referents};
 use super::structure::{GivenCapacity, Item, Structure};
-use super::xml::{Element, attribute, child, elements, id_of, tag};
+use super::tapaal;
 use crate::error::Result;
+use crate::format::xml::{Element, attribute, child, elements, id_of, tag, value};
 use crate::format::{WarningKind, marks};
-use crate::model::{Capacity, Look, Map, NetBuilder, Node, Set};
+use crate::model::{Capacity, Condition, Look, Map, NetBuilder, Node, Origin, Set, option};
 
 /// The most nodes with one id. An arc is tried against every pair of them.
 const MAX_NAMESAKES: usize = 1000;
-/// TAPAAL's attributes that need no warning.
-const HARMLESS_ATTRIBUTES: [&str; 9] =
-    ["id", "positionY", "angle", "displayName", "infiniteServer", "priority", "timed", "urgent", "player"];
 
 /// TAPAAL's declarations of the nodes that several components have, by name.
 pub type Shared<'a> = Map<&'a str, Element<'a>>;
@@ -121,12 +120,17 @@ impl<'a> Structure<'a> {
         let mut labels = NodeLabels { is_place, name: None, tokens: None, look: Look::on_page(item.page) };
         let id = self.unique_id(item, declaration.is_some(), &mut labels.look)?;
         for attribute in element.attributes().chain(declaration.iter().flat_map(Element::attributes)) {
-            self.node_attribute(element, attribute.name(), attribute.value(), &mut labels)?;
+            self.node_attribute(element, attribute, &mut labels)?;
         }
         for part in elements(element) {
             match tag(part) {
                 "initialMarking" | "marking" if is_place => self.initial_marking(part, &id, &mut labels)?,
                 "capacity" if is_place => self.capacity(part)?,
+                "finalMarking" if is_place => self.final_tokens(part)?,
+                "hlinitialMarking" if self.context.features.is_uncoloured => {
+                    self.compare_dots(part, &id, labels.tokens)
+                }
+                "type" if self.context.features.is_uncoloured => {}
                 "type" => self.check_type(part, element)?,
                 _ => self.context.common(part, Owner::Node, &mut labels.name, &mut labels.look)?,
             }
@@ -175,22 +179,59 @@ impl<'a> Structure<'a> {
     }
 
     /// TAPAAL says in attributes what others say in children.
-    fn node_attribute(&mut self, element: Element<'a>, key: &str, text: &str, labels: &mut NodeLabels) -> Result<()> {
+    fn node_attribute(
+        &mut self,
+        element: Element<'a>,
+        given: Attribute<'a, 'a>,
+        labels: &mut NodeLabels,
+    ) -> Result<()> {
+        let context = &mut self.context;
+        let (key, text) = (given.name(), given.value());
+        let is_stochastic = || key == "distribution" || tapaal::STOCHASTIC_ATTRIBUTES.contains(&key);
         match (key, text) {
+            ("id" | "positionY", _) => {}
             ("name", _) => labels.name = Some(text.to_owned()),
-            ("initialMarking", _) if labels.is_place => labels.tokens = self.context.count(element, text)?,
-            ("positionX", _) => labels.look.position = graphics::position(element, "positionX", "positionY"),
+            ("initialMarking", _) if labels.is_place => labels.tokens = context.count(element, text)?,
+            ("positionX", _) => tapaal::read_positions(element, &mut labels.look),
+            _ if key.contains("Offset") || (context.features.is_not_stochastic && is_stochastic()) => {}
             ("invariant", _) if text.trim_end().ends_with("inf") => {}
-            ("priority", _) if !matches!(text.trim(), "0" | "1") => {
-                labels.look.set_option(key, text);
-                self.context.warn_of_priorities(element);
+            // TAPAAL writes a priority, and never reads it.
+            ("priority", _) if text.trim() == "0" || context.origin == Some(Origin::Tapaal) => {}
+            ("priority", _) => {
+                labels.look.set_option(option::PRIORITY, text);
+                context.warn_of_condition(element, Condition::Priority);
             }
             ("invariant" | "distribution", _) | ("urgent", "true") => {
                 labels.look.set_option(key, text);
-                self.context.warn_of_times(element);
+                context.warn_of_condition(element, Condition::Time);
             }
-            _ if HARMLESS_ATTRIBUTES.contains(&key) || key.contains("Offset") => {}
-            _ => self.context.warn_of_attribute(element, key),
+            _ => match tapaal::default_of(key) {
+                Some(default) if text == default => {}
+                Some(_) => context.keep_attribute(element, given, context.origin, &mut labels.look)?,
+                None => context.unknown_attribute(element, given, &mut labels.look)?,
+            },
+        }
+        Ok(())
+    }
+
+    /// In a net without colours the attribute rules, but TAPAAL itself would go by the coloured marking.
+    fn compare_dots(&mut self, marking: Element<'a>, id: &str, tokens: Option<u64>) {
+        let tokens = tokens.unwrap_or(0);
+        if tapaal::dots(marking) != Some(tokens) {
+            let message = || {
+                format!(
+                    "`{id}` gets the {tokens} tokens of its attribute, though this marking, which TAPAAL reads, differs"
+                )
+            };
+            self.context.warn(marking, WarningKind::Ambiguous, "dots", message);
+        }
+    }
+
+    /// Of the place that is added next.
+    fn final_tokens(&mut self, label: Element<'a>) -> Result<()> {
+        if let Some(tokens @ 1..) = self.context.number(label)? {
+            self.context.meter.charge(marks::FINAL_ENTRY_BYTES)?;
+            self.final_of_places.insert(self.builder.net.places.len(), tokens);
         }
         Ok(())
     }

@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 
 use super::context::Context;
-use super::xml::{self, Element, Elements, attribute, child, elements, has_elements, tag};
 use crate::error::Result;
-use crate::format::source;
+use crate::format::xml::{self, Element, Elements, attribute, child, elements, has_elements, tag};
+use crate::format::{WarningKind, source};
 
 /// A label whose children are being read. Each may give its number, and they must agree.
 struct OpenLabel<'a> {
@@ -81,6 +81,11 @@ impl<'a> Context<'a> {
         let text = text.trim();
         if text.is_empty() {
             return Ok(None);
+        }
+        if text.starts_with("[]") && text.split("[]").all(|between| matches!(between.trim(), "" | ",")) {
+            let message = || "each `[]` is read as one token, as in Renew".into();
+            self.warn(element, WarningKind::Ambiguous, "[]", message);
+            return Ok(Some(text.matches("[]").count() as u64));
         }
         let is_list = text.starts_with(char::is_alphabetic) && text.split(',').count().is_multiple_of(2);
         let count = if is_list { self.one_colour(element, text)? } else { self.located(element, source::count(text))? };

@@ -1,8 +1,8 @@
 //! The units in the NUPN data of the Model Checking Contest's files.
 
 use super::kept::is_standard_tool;
-use super::xml::{self, Element, attribute, tag};
 use crate::error::Result;
+use crate::format::xml::{self, Element, attribute, tag};
 use crate::limits::Meter;
 use crate::model::{DeclaredUnit, Map, Net, PlaceIx};
 

@@ -3,28 +3,31 @@
 use std::collections::BTreeMap;
 
 use super::arc_labels::Constants;
-use super::context::Context;
-use super::document::{Document, with_document};
+use super::context::{Context, Features};
+use super::foreign::origin_of_net;
 use super::graphics::Owner;
 use super::nodes::Shared;
 use super::nupn;
 use super::referents::{End, Referent};
 use super::structure::Structure;
-use super::xml::{Element, attribute, elements, id_of, tag};
-use crate::error::{Error, Result};
-use crate::format::{Content, Entry, Imported, Source, WarningKind, ids, marks};
-use crate::model::{Names, Net, Node};
+use crate::error::Result;
+use crate::format::xml::{self, Element, attribute, elements, id_of, tag};
+use crate::format::xml::{Document, with_document};
+use crate::format::{ENTRY_BYTES, Entry, Imported, Source, WarningKind, ids, marks};
+use crate::model::{Names, Node};
 
 /// Parts of the `type` of a high-level net.
 const HIGH_LEVEL_TYPES: [&str; 6] = ["symmetricnet", "highlevel", "hlpng", "/cpn", "/ifnet", "refnet"];
-/// An entry, with an empty net or a message.
-const ENTRY_BYTES: usize = size_of::<Entry>() + size_of::<Net>();
 
 /// What TAPAAL declares beside the components of a model.
 #[derive(Default)]
 struct Globals<'a> {
     shared: Shared<'a>,
     constants: Constants<'a>,
+}
+
+pub(crate) fn recognises(text: &str) -> bool {
+    text.starts_with('<')
 }
 
 pub(crate) fn read(source: &Source) -> Result<Vec<Entry>> {
@@ -38,7 +41,10 @@ pub(super) fn entries(document: Document<'_>) -> Result<Vec<Entry>> {
     }
     let mut nets = Vec::new();
     let mut extras = Vec::new();
-    for element in elements(root) {
+    for element in elements(root).flat_map(content_of_module) {
+        if tag(element) == "interface" && xml::has_elements(element) {
+            return Err(document.error(element, "modules with an interface are not supported; flatten the net first"));
+        }
         source.meter.push(if tag(element) == "net" { &mut nets } else { &mut extras }, element)?;
     }
     if nets.is_empty() {
@@ -58,16 +64,15 @@ pub(super) fn entries(document: Document<'_>) -> Result<Vec<Entry>> {
         source.meter.charge(ENTRY_BYTES + ids::id_bytes(&id))?;
         // What stands beside the nets goes to the first.
         let extras = std::mem::take(&mut extras);
-        entries.push(match read_net(document, id.clone(), components, &extras) {
-            Ok(Imported { net, warnings }) => {
-                Entry { id: net.id.clone(), content: Ok(Content::Net(net.into())), warnings }
-            }
-            // A limit is no fault of this net, and holds for the others too.
-            Err(limit @ Error::Undecided(_)) => return Err(limit),
-            Err(fault) => Entry { id, content: Err(fault), warnings: Vec::new() },
-        });
+        entries.push(Entry::of_outcome(id.clone(), read_net(document, id, components, &extras))?);
     }
     Ok(entries)
+}
+
+/// Some tools wrap a net into a `<module>` that nothing refers to. Any other element stands for itself.
+fn content_of_module(element: Element<'_>) -> impl Iterator<Item = Element<'_>> {
+    let is_module = tag(element) == "module";
+    (!is_module).then_some(element).into_iter().chain(elements(element).take_while(move |_| is_module))
 }
 
 fn read_net<'a>(
@@ -76,12 +81,13 @@ fn read_net<'a>(
     components: &[Element<'a>],
     extras: &[Element<'a>],
 ) -> Result<Imported> {
-    let mut structure = Structure::new(Context::new(document), id);
+    let mut structure = Structure::new(Context::new(document, origin_of_net(components[0])), id);
     let globals = structure.read_extras(extras)?;
     structure.gather_components(components)?;
     structure.build_nodes(&globals.shared)?;
     structure.build_arcs(&globals.constants)?;
     structure.build_final_markings()?;
+    structure.context.settle_priorities(&mut structure.builder.net);
     structure.build_complements()?;
     structure.settle_pages_and_arcs()?;
 
@@ -94,6 +100,9 @@ fn read_net<'a>(
 impl<'a> Structure<'a> {
     /// The root's children that are not nets.
     fn read_extras(&mut self, extras: &[Element<'a>]) -> Result<Globals<'a>> {
+        if let Some(&feature) = extras.iter().find(|&&extra| tag(extra) == "feature") {
+            self.context.features = Features::of(feature);
+        }
         let mut globals = Globals::default();
         for &extra in extras {
             let name = attribute(extra, "name").unwrap_or_default();
@@ -151,6 +160,10 @@ impl<'a> Structure<'a> {
                 }
             }
             self.context.meter.push(&mut self.builder.net.final_markings, marking.into_iter().collect())?;
+        }
+        let of_places: Vec<(usize, u64)> = std::mem::take(&mut self.final_of_places).into_iter().collect();
+        if !of_places.is_empty() && !self.builder.net.final_markings.contains(&of_places) {
+            self.builder.net.final_markings.push(of_places);
         }
         Ok(())
     }

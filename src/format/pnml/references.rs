@@ -3,9 +3,9 @@
 use super::graphics::{self, Owner};
 use super::referents::{End, Referent};
 use super::structure::{Item, Structure};
-use super::xml::{Element, attribute, elements, id_of, tag};
 use crate::error::{Error, Result};
 use crate::format::WarningKind;
+use crate::format::xml::{Element, attribute, elements, id_of, tag};
 use crate::model::{Look, Node, Reference};
 
 /// A reference whose node is not known yet.
@@ -77,9 +77,14 @@ impl<'a> Structure<'a> {
         let id = id_of(item.element).to_owned();
         let mut reference = Reference { id, name: None, node, look: Look::on_page(item.page) };
         reference.look.position = graphics::position(item.element, "positionX", "positionY");
+        if tag(item.element).starts_with("reference") {
+            self.context.other_attributes(item.element, &["id", "ref"], &mut reference.look)?;
+        }
         for part in elements(item.element) {
             match (tag(part), node) {
                 ("initialMarking", Node::Place(place)) => self.check_repeated_marking(part, place)?,
+                // The node's first picture has said what these say.
+                ("type" | "hlinitialMarking", _) if self.context.features.is_uncoloured => {}
                 _ => self.context.common(part, Owner::Node, &mut reference.name, &mut reference.look)?,
             }
         }

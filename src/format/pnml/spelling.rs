@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use crate::format::tool::NameRules;
+
 /// Where a text stands, which decides what must be escaped.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Within {
@@ -23,7 +25,7 @@ pub fn mend_text(text: &str) -> String {
 }
 
 /// The letters that every edition of XML allows in a name, as far as common scripts go.
-fn is_letter(c: char) -> bool {
+pub fn is_letter(c: char) -> bool {
     if c.is_ascii() {
         return c.is_ascii_alphabetic() || c == '_';
     }
@@ -36,12 +38,11 @@ fn is_letter(c: char) -> bool {
     is_latin || is_greek || is_cyrillic || is_semitic || is_asian
 }
 
-/// A valid XML id that looks like `id`.
-pub fn mend_id(id: &str) -> String {
-    let is_allowed = |c: char| is_letter(c) || matches!(c, '0'..='9' | '-' | '.' | '·');
-    let name: String = id.chars().map(|c| if is_allowed(c) { c } else { '_' }).collect();
-    if name.starts_with(is_letter) { name } else { format!("_{name}") }
-}
+pub const XML_IDS: NameRules = NameRules {
+    allows: |c| is_letter(c) || matches!(c, '0'..='9' | '-' | '.' | '·'),
+    is_well_formed: |id| id.starts_with(is_letter),
+    ..NameRules::IDENTIFIER
+};
 
 /// Covers the white space that a parser would otherwise change.
 fn replacement(c: char, within: Within) -> Option<&'static str> {

@@ -1,11 +1,13 @@
 //! The first pass over a net: its pages and scopes, and the elements of the nodes and arcs on them.
 
+use std::collections::BTreeMap;
+
 use super::context::Context;
 use super::graphics::Owner;
 use super::nupn;
 use super::referents::Referents;
-use super::xml::{Element, Elements, attribute, elements, id_of, tag};
 use crate::error::Result;
+use crate::format::xml::{Element, Elements, attribute, elements, id_of, tag};
 use crate::model::{Capacity, NetBuilder, Page};
 
 /// A net while it is read.
@@ -18,6 +20,8 @@ pub struct Structure<'a> {
     pub arcs: Vec<Item<'a>>,
     pub referents: Referents<'a>,
     pub capacities: Vec<GivenCapacity<'a>>,
+    /// The final marking that the places give, each for itself.
+    pub final_of_places: BTreeMap<usize, u64>,
     /// The NUPN data of the net and its pages.
     pub nupn: Vec<Element<'a>>,
 }
@@ -64,6 +68,7 @@ impl<'a> Structure<'a> {
             arcs: Vec::new(),
             referents: Referents::default(),
             capacities: Vec::new(),
+            final_of_places: BTreeMap::new(),
             nupn: Vec::new(),
         }
     }
@@ -72,6 +77,7 @@ impl<'a> Structure<'a> {
     pub fn gather(&mut self, net: Element<'a>, is_component: bool) -> Result<()> {
         let scope = self.add_scope(if is_component { id_of(net) } else { "" }, None)?;
         let page = if is_component { Some(self.add_page(id_of(net), None)?) } else { None };
+        self.other_attributes(net, page)?;
         let mut open = vec![Container { element: net, children: elements(net), owner: page, page, scope }];
         while let Some(container) = open.last_mut() {
             let Some(child) = container.children.next() else {
@@ -81,6 +87,7 @@ impl<'a> Structure<'a> {
             match tag(child) {
                 "page" => {
                     let page = Some(self.add_page(id_of(child), container.owner)?);
+                    self.other_attributes(child, page)?;
                     let inner =
                         Container { element: child, children: elements(child), owner: page, page, ..*container };
                     open.push(inner);
@@ -103,6 +110,13 @@ impl<'a> Structure<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Of a `net` or `page`. They go to a page, or without an `owner` to the net.
+    fn other_attributes(&mut self, element: Element<'a>, owner: Option<usize>) -> Result<()> {
+        let net = &mut self.builder.net;
+        let look = if let Some(page) = owner { &mut net.pages[page].look } else { &mut net.look };
+        self.context.other_attributes(element, &["id", "type", "active"], look)
     }
 
     fn add_scope(&mut self, id: &'a str, parent: Option<usize>) -> Result<usize> {

@@ -1,11 +1,11 @@
 //! The rules of ISO/IEC 15909-2 for place/transition nets: those of its grammar, and those that a grammar cannot say.
 
-use super::document::{Document, with_document};
 use super::graphics::{Owner, is_standard};
 use super::kept::is_standard_tool;
-use super::xml::{self, Element, Elements, attribute, child, elements, parent_tag, tag};
 use super::{CORE, INHIBITOR_NET, NAMESPACE, PTNET, PTR_NET, RESET_INHIBITOR_NET, RESET_NET};
 use crate::error::{Diagnostic, Result};
+use crate::format::xml::{self, Element, Elements, attribute, child, elements, parent_tag, tag};
+use crate::format::xml::{Document, with_document};
 use crate::format::{Entry, Source};
 use crate::model::Map;
 

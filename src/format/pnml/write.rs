@@ -1,29 +1,33 @@
 //! Writing PNML in a dialect. The nets must have only the arcs that the dialect can say.
 
+use std::collections::BTreeSet;
+
 use super::arrange::{Arranged, arrange};
-use super::output::Output;
+use super::dialects::{Finals, KindSpelling, Pages, Profile};
+use super::give_back::Sorted;
+use super::output::{Attributes, Output};
 use super::spelling::{can_hold, mend_text};
-use super::{CORE, INHIBITOR_NET, NAMESPACE, PTNET, PTR_NET, RESET_INHIBITOR_NET, RESET_NET, kept};
+use super::{CURVE_POINTS, INHIBITOR_NET, NAMESPACE, PTNET, PTR_NET, RESET_INHIBITOR_NET, RESET_NET, TINA_NET, delay};
 use crate::error::Result;
+use crate::format::interval::Interval;
 use crate::format::marks::{self, Marks, Naming};
 use crate::format::{Dialect, Warning, WarningKind};
 use crate::limits::Meter;
-use crate::model::{Arc, ArcKind, LabelLook, Look, Names, Net, Node, Position, Reference, Role};
+use crate::model::{Arc, ArcKind, LabelLook, Look, Names, Net, Node, Origin, Position, Reference, Role, option};
 
-const TINA_NET: &str = "http://www.laas.fr/tina/tpn";
-/// PIPE wants a list of token colours, and this is its one entry.
-const PIPE_TOKEN: [(&str, &str); 5] =
-    [("id", "Default"), ("enabled", "true"), ("red", "0"), ("green", "0"), ("blue", "0")];
+/// How PIPE draws the tokens of the one colour in its list.
+const BLACK: [(&str, &str); 4] = [("enabled", "true"), ("red", "0"), ("green", "0"), ("blue", "0")];
 
 struct PnmlWriter<'a, 'b> {
     out: &'b mut Output<'a>,
     meter: &'a Meter,
-    dialect: Dialect,
+    profile: &'static Profile,
     net: &'b Net,
     node_ids: &'b [String],
+    labels: Option<&'b [String]>,
     has_special_arcs: bool,
-    /// Whether something went into `<kept>`.
-    has_set_aside: bool,
+    /// Whose data went into `<kept>`.
+    set_aside: &'b mut BTreeSet<Option<Origin>>,
 }
 
 /// What stands on one page.
@@ -36,41 +40,53 @@ struct PageContents<'a> {
 }
 
 /// What is left to do for a page.
-enum PageTask {
+enum PageTask<'a> {
     Open(usize),
-    Close(usize),
+    Close(usize, Sorted<'a>),
 }
 
 pub(crate) fn write(nets: &[&Net], dialect: Dialect, meter: &Meter, warnings: &mut Vec<Warning>) -> Result<String> {
+    let profile = dialect.profile();
     let mut out = Output::new(meter);
     let mut names = Names::default();
-    let mut has_set_aside = false;
-    out.open("pnml", if matches!(dialect, Dialect::Pipe | Dialect::Prom) { &[] } else { &[("xmlns", NAMESPACE)] })?;
+    let mut set_aside = BTreeSet::new();
+    out.open("pnml", if profile.has_namespace { &[("xmlns", NAMESPACE)] } else { &[] })?;
     for net in nets {
-        warn_of_changes(net, dialect, warnings);
-        let Arranged { net, id, node_ids } = &arrange(net, dialect, &mut names, meter, warnings)?;
-        let has_special_arcs = net.special_arc().is_some();
-        let mut writer = PnmlWriter { out: &mut out, meter, dialect, net, node_ids, has_special_arcs, has_set_aside };
-        writer.net(id)?;
-        has_set_aside = writer.has_set_aside;
+        warn_of_changes(net, profile, warnings);
+        let Arranged { net, id, node_ids, labels } = &arrange(net, profile, &mut names, meter, warnings)?;
+        let (labels, has_special_arcs) = (labels.as_deref(), net.special_arc().is_some());
+        let (out, set_aside) = (&mut out, &mut set_aside);
+        PnmlWriter { out, meter, profile, net, node_ids, labels, has_special_arcs, set_aside }.net(id)?;
     }
     out.close()?;
-    if has_set_aside {
-        let message = "data that this dialect does not allow is kept where only unfire reads it; \
-                       --dialect prom and pipe give those tools theirs back";
+    if !set_aside.is_empty() {
+        let mut message = "data that this dialect does not allow is kept where only unfire reads it".to_owned();
+        for origin in set_aside.into_iter().flatten().filter(|&origin| Some(origin) != profile.tool.origin) {
+            message += &format!("; --dialect {} gives that tool its own back", origin.word());
+        }
         warnings.push(Warning::new(WarningKind::Rewritten, message));
     }
     Ok(out.finish())
 }
 
-fn warn_of_changes(net: &Net, dialect: Dialect, warnings: &mut Vec<Warning>) {
-    if !net.nodes().all(|node| can_hold(net.label_of(node))) {
+fn warn_of_changes(net: &Net, profile: &Profile, warnings: &mut Vec<Warning>) {
+    if profile.labels.is_none() && !net.nodes().all(|node| can_hold(net.label_of(node))) {
         let message = "XML cannot hold control characters; names show U+FFFD, and are kept exactly as options";
         warnings.push(Warning::new(WarningKind::Rewritten, message));
     }
-    if !net.final_markings.is_empty() && !matches!(dialect, Dialect::Iso | Dialect::Prom) {
-        let message = "this dialect has no final markings; they are kept where only unfire reads them";
-        warnings.push(Warning::new(WarningKind::Dropped, message));
+    match (profile.finals, net.final_markings.len()) {
+        (Finals::Marked { is_expected: false }, 1..) => {
+            let message = "this dialect has no final markings; they are kept where only unfire reads them";
+            warnings.push(Warning::new(WarningKind::Dropped, message));
+        }
+        (Finals::Listed, count @ 2..) => {
+            let message = format!(
+                "pm4py merges these {count} final markings into one, which may be unreachable; \
+                 for pm4py, give the net a single final marking"
+            );
+            warnings.push(Warning::new(WarningKind::Ambiguous, message));
+        }
+        _ => {}
     }
 }
 
@@ -95,63 +111,70 @@ fn contents_by_page<'a>(net: &'a Net, meter: &Meter) -> Result<Vec<PageContents<
 }
 
 /// Nets and pages.
-impl PnmlWriter<'_, '_> {
+impl<'b> PnmlWriter<'_, 'b> {
     fn net(&mut self, id: &str) -> Result<()> {
         let net = self.net;
         let contents = contents_by_page(net, self.meter)?;
-        self.out.open("net", &[("id", id), ("type", self.net_type())])?;
+        let mut data = self.open("net", &[("id", id), ("type", self.net_type())], &net.look)?;
         self.name(Some(net.name.as_deref().unwrap_or(&net.id)), &net.look)?;
-        if self.dialect == Dialect::Pipe {
-            self.out.empty("token", &PIPE_TOKEN)?;
+        if let Some(colour) = self.profile.colour {
+            self.out.empty("token", &[&[("id", colour)], &BLACK[..]].concat())?;
+        }
+        if self.profile.pages == Pages::Absent {
+            // PIPE must know a rate before a transition names it.
+            self.out.kept_in_parts(std::mem::take(&mut data.native))?;
             self.objects(&contents[0])?;
-            self.data(Marks::new(), &net.pages[0].look)?;
+            self.data(Marks::new(), &Sorted::of(&net.pages[0].look, false, self.profile, self.meter)?, &[])?;
         } else {
             self.pages(&contents)?;
         }
         let mut marks = marks::of_net(net, id);
         // The name has been written, and needs a mark only if that was not exact.
         marks.retain(|(key, value)| key != marks::LABEL || !can_hold(value));
-        if self.dialect == Dialect::Prom {
-            self.data(marks, &net.look)?;
+        if self.profile.finals == Finals::Listed {
+            self.data(marks, &data, &[])?;
             self.final_markings(&net.final_markings)?;
         } else {
-            self.data_with_finals(marks, &net.look, &net.final_markings)?;
+            self.data(marks, &data, &net.final_markings)?;
         }
         self.out.close()
     }
 
     fn net_type(&self) -> &'static str {
         let has = |kind: ArcKind| self.net.has_arc(kind);
-        match self.dialect {
-            Dialect::Pipe => "P/T net",
-            Dialect::Prom => CORE,
-            _ if !self.has_special_arcs => PTNET,
-            Dialect::Tina => TINA_NET,
-            Dialect::Iso if has(ArcKind::Read) => PTR_NET,
-            Dialect::Iso if !has(ArcKind::Reset) => INHIBITOR_NET,
-            Dialect::Iso if !has(ArcKind::Inhibitor) => RESET_NET,
-            Dialect::Iso => RESET_INHIBITOR_NET,
-            _ => PTNET,
+        let is_timed = || self.net.transitions.iter().any(|transition| Interval::of(&transition.look).is_some());
+        match self.profile.net_type {
+            Some(fixed) => fixed,
+            None if self.is_for_tina() && (self.has_special_arcs || is_timed()) => TINA_NET,
+            None if !self.has_special_arcs || self.profile.arc_kinds != KindSpelling::Standard => PTNET,
+            None if has(ArcKind::Read) => PTR_NET,
+            None if !has(ArcKind::Reset) => INHIBITOR_NET,
+            None if !has(ArcKind::Inhibitor) => RESET_NET,
+            None => RESET_INHIBITOR_NET,
         }
     }
 
-    fn pages(&mut self, contents: &[PageContents<'_>]) -> Result<()> {
+    fn is_for_tina(&self) -> bool {
+        self.profile.tool.origin == Some(Origin::Tina)
+    }
+
+    fn pages(&mut self, contents: &[PageContents<'b>]) -> Result<()> {
         let pages = &self.net.pages;
         let outermost = (0..pages.len()).filter(|&index| pages[index].parent.is_none());
-        let mut tasks: Vec<PageTask> = outermost.rev().map(PageTask::Open).collect();
+        let mut tasks: Vec<PageTask<'_>> = outermost.rev().map(PageTask::Open).collect();
         while let Some(task) = tasks.pop() {
             match task {
                 PageTask::Open(index) => {
                     let page = &pages[index];
-                    self.out.open("page", &[("id", &page.id)])?;
+                    let data = self.open("page", &[("id", &page.id)], &page.look)?;
                     self.name(page.name.as_deref(), &page.look)?;
                     self.graphics(&page.look)?;
                     self.objects(&contents[index])?;
-                    tasks.push(PageTask::Close(index));
+                    tasks.push(PageTask::Close(index, data));
                     tasks.extend(contents[index].pages.iter().rev().copied().map(PageTask::Open));
                 }
-                PageTask::Close(index) => {
-                    self.options_and_data(&pages[index].look)?;
+                PageTask::Close(index, data) => {
+                    self.data(pages[index].look.options().to_vec(), &data, &[])?;
                     self.out.close()?;
                 }
             }
@@ -181,7 +204,7 @@ impl PnmlWriter<'_, '_> {
 
 /// Nodes and arcs.
 impl<'b> PnmlWriter<'_, 'b> {
-    fn objects(&mut self, contents: &PageContents<'_>) -> Result<()> {
+    fn objects(&mut self, contents: &PageContents<'b>) -> Result<()> {
         for &node in &contents.nodes {
             self.node(node)?;
         }
@@ -201,45 +224,67 @@ impl<'b> PnmlWriter<'_, 'b> {
     fn node(&mut self, node: Node) -> Result<()> {
         let look = self.net.look_of(node);
         let label = self.net.label_of(node);
-        self.out.open(if node.is_place() { "place" } else { "transition" }, &[("id", self.id_of(node))])?;
-        self.name(Some(label), look)?;
+        let shown = self.labels.map_or(label, |labels| &labels[self.net.number(node)]);
+        let data =
+            self.open(if node.is_place() { "place" } else { "transition" }, &[("id", self.id_of(node))], look)?;
+        self.name(Some(shown), look)?;
         self.graphics(look)?;
-        if let Node::Place(place) = node {
-            self.number("initialMarking", self.net.places[place].tokens, 0, look)?;
+        let mut marks = marks::of_node(self.net, node, self.node_ids, Naming::Native);
+        if shown != label || !can_hold(label) {
+            marks::set_label(&mut marks, label);
         }
-        let naming = if can_hold(label) { Naming::Native } else { Naming::Marked };
-        self.data(marks::of_node(self.net, node, self.node_ids, naming), look)?;
+        match node {
+            Node::Place(place) => self.number("initialMarking", self.net.places[place].tokens, 0, look)?,
+            Node::Transition(_) => self.transition_labels(look, &data, &mut marks)?,
+        }
+        self.data(marks, &data, &[])?;
         self.out.close()
     }
 
-    fn reference(&mut self, reference: &Reference) -> Result<()> {
+    /// What the tool needs on a transition, and what it can read of the marks.
+    fn transition_labels(&mut self, look: &Look, data: &Sorted<'_>, marks: &mut Marks) -> Result<()> {
+        for &(element, value) in self.profile.transition_needs.iter().filter(|(element, _)| !data.has_native(element)) {
+            self.label(element, value, &LabelLook::default())?;
+        }
+        if let Some(interval) = Interval::of(look).filter(|interval| self.is_for_tina() && !interval.is_empty()) {
+            marks::take(marks, option::TINA_INTERVAL, |_| true);
+            if !data.has_native("delay") {
+                self.out.kept(&delay::write(interval))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn reference(&mut self, reference: &'b Reference) -> Result<()> {
         let element = if reference.node.is_place() { "referencePlace" } else { "referenceTransition" };
-        self.out.open(element, &[("id", &reference.id), ("ref", self.id_of(reference.node))])?;
+        let data =
+            self.open(element, &[("id", &reference.id), ("ref", self.id_of(reference.node))], &reference.look)?;
         self.name(reference.name.as_deref(), &reference.look)?;
-        self.options_and_data(&reference.look)?;
+        self.data(reference.look.options().to_vec(), &data, &[])?;
         // Here alone the grammar wants the graphics last.
         self.graphics(&reference.look)?;
         self.out.close()
     }
 
-    fn arc(&mut self, arc: &Arc) -> Result<()> {
-        let id = ("id", arc.id.as_str());
-        let source = ("source", self.end_id(arc, arc.source()));
-        let target = ("target", self.end_id(arc, arc.target()));
-        if self.dialect == Dialect::Tapaal {
-            self.out.open("arc", &[id, source, target, ("type", kind_word(arc.kind))])?;
-        } else {
-            self.out.open("arc", &[id, source, target])?;
-        }
+    fn arc(&mut self, arc: &'b Arc) -> Result<()> {
+        let attributes = [
+            ("id", arc.id.as_str()),
+            ("source", self.end_id(arc, arc.source())),
+            ("target", self.end_id(arc, arc.target())),
+            ("type", kind_word(arc.kind)),
+        ];
+        let has_type = self.profile.arc_kinds == KindSpelling::Attribute;
+        let data = self.open("arc", if has_type { &attributes } else { &attributes[..3] }, &arc.look)?;
         self.name(arc.name.as_deref(), &arc.look)?;
-        if self.dialect == Dialect::Pipe {
-            self.pipe_path(arc)?;
+        let mut marks = arc.look.options().to_vec();
+        if self.profile.lists_arc_paths {
+            self.arc_path(arc, &marks::take(&mut marks, CURVE_POINTS, |_| true).unwrap_or_default())?;
         } else {
             self.arc_graphics(&arc.look)?;
         }
         self.number("inscription", arc.weight, 1, &arc.look)?;
         self.arc_kind(arc.kind)?;
-        self.options_and_data(&arc.look)?;
+        self.data(marks, &data, &[])?;
         self.out.close()
     }
 
@@ -252,34 +297,28 @@ impl<'b> PnmlWriter<'_, 'b> {
 
     fn arc_kind(&mut self, kind: ArcKind) -> Result<()> {
         let word = kind_word(kind);
-        match (self.dialect, kind) {
-            // The official types with special arcs want a kind on every arc.
-            (Dialect::Iso, _) if self.has_special_arcs => self.out.text("arctype", word),
-            (Dialect::Prom, _) if !kind.is_ordinary() => {
-                self.out.open("arctype", &[])?;
-                self.out.text("text", word)?;
-                self.out.close()
-            }
-            (Dialect::Tina, ArcKind::Read) => self.out.empty("type", &[("value", "test")]),
-            (Dialect::Tina | Dialect::Greatspn, ArcKind::Inhibitor) | (Dialect::Pipe, _) => {
-                self.out.empty("type", &[("value", word)])
+        match self.profile.arc_kinds {
+            KindSpelling::Standard if self.has_special_arcs => self.out.text("arctype", word),
+            KindSpelling::TextChild if !kind.is_ordinary() => self.label("arctype", word, &LabelLook::default()),
+            KindSpelling::TypeChild if kind.is_ordinary() => Ok(()),
+            KindSpelling::TypeChild | KindSpelling::TypeChildAlways => {
+                self.out.empty("type", &[("value", if kind == ArcKind::Read { "test" } else { word })])
             }
             _ => Ok(()),
         }
     }
 
-    /// PIPE lists the two ends too.
-    fn pipe_path(&mut self, arc: &Arc) -> Result<()> {
+    /// The path lists the two ends too.
+    fn arc_path(&mut self, arc: &Arc, curve_points: &str) -> Result<()> {
         let Some(start) = self.net.look_of(arc.source()).position else { return Ok(()) };
         let Some(end) = self.net.look_of(arc.target()).position else { return Ok(()) };
+        let curve_points: BTreeSet<usize> = curve_points.split(' ').filter_map(|index| index.parse().ok()).collect();
         let bends = arc.look.detail().bends.iter().copied();
         for (index, position) in [start].into_iter().chain(bends).chain([end]).enumerate() {
-            let id = format!("{index:03}");
             let Position { x, y } = position.rounded();
-            self.out.empty(
-                "arcpath",
-                &[("id", &id), ("x", &x.to_string()), ("y", &y.to_string()), ("curvePoint", "false")],
-            )?;
+            let (id, x, y) = (format!("{index:03}"), x.to_string(), y.to_string());
+            let is_curved = if curve_points.contains(&index) { "true" } else { "false" };
+            self.out.empty("arcpath", &[("id", &id), ("x", &x), ("y", &y), ("curvePoint", is_curved)])?;
         }
         Ok(())
     }
@@ -299,15 +338,26 @@ impl<'b> PnmlWriter<'_, 'b> {
 }
 
 /// Labels, graphics and tool data.
-impl PnmlWriter<'_, '_> {
+impl<'b> PnmlWriter<'_, 'b> {
+    /// Starts an object, with the attributes that its tool gets back. Returns the rest of its kept data.
+    fn open(&mut self, element: &'static str, attributes: Attributes<'_>, look: &'b Look) -> Result<Sorted<'b>> {
+        let data = Sorted::of(look, element == "transition", self.profile, self.meter)?;
+        if data.attributes.is_empty() {
+            self.out.open(element, attributes)?;
+        } else {
+            let given_back = data.attributes.iter().map(|(name, value)| (name.as_str(), value.as_str()));
+            self.out.open(element, &attributes.iter().copied().chain(given_back).collect::<Vec<_>>())?;
+        }
+        Ok(data)
+    }
+
     fn name(&mut self, name: Option<&str>, look: &Look) -> Result<()> {
         let label = &look.detail().name;
         if name.is_none() && label.is_empty() {
             return Ok(());
         }
         let name = name.unwrap_or_default();
-        // APT's reader fails on an empty name.
-        if name.is_empty() && self.dialect == Dialect::Plain {
+        if name.is_empty() && !self.profile.takes_empty_names {
             return Ok(());
         }
         self.label("name", name, label)
@@ -316,8 +366,8 @@ impl PnmlWriter<'_, '_> {
     /// A marking or weight, left out if it is the default and nothing else is known about it.
     fn number(&mut self, element: &'static str, number: u64, default: u64, look: &Look) -> Result<()> {
         let label = &look.detail().value;
-        if self.dialect == Dialect::Pipe {
-            self.label(element, &format!("Default,{number}"), label)
+        if let Some(colour) = self.profile.colour {
+            self.label(element, &format!("{colour},{number}"), label)
         } else if number != default || !label.is_empty() {
             self.label(element, &number.to_string(), label)
         } else {
@@ -327,13 +377,17 @@ impl PnmlWriter<'_, '_> {
 
     fn label(&mut self, element: &'static str, text: &str, label: &LabelLook) -> Result<()> {
         self.out.open(element, &[])?;
-        self.out.text(if self.dialect == Dialect::Pipe { "value" } else { "text" }, text)?;
+        self.out.text(self.profile.value_element, text)?;
         if label.offset.is_some() || !label.style.is_empty() {
-            let offset = label.offset.unwrap_or_default();
-            self.out.open("graphics", &[])?;
-            self.coordinates("offset", offset.x, offset.y)?;
-            self.out.kept(&label.style)?;
-            self.out.close()?;
+            let Position { x, y } = label.offset.unwrap_or_default();
+            if self.profile.misreads_indentation {
+                self.out.kept(&format!("<graphics><offset x=\"{x}\" y=\"{y}\"/>{}</graphics>", label.style))?;
+            } else {
+                self.out.open("graphics", &[])?;
+                self.coordinates("offset", x, y)?;
+                self.out.kept(&label.style)?;
+                self.out.close()?;
+            }
         }
         self.out.kept(&label.tools)?;
         self.out.close()
@@ -354,30 +408,27 @@ impl PnmlWriter<'_, '_> {
         self.out.empty(element, &[("x", &x.to_string()), ("y", &y.to_string())])
     }
 
-    /// For an object whose only marks are its options.
-    fn options_and_data(&mut self, look: &Look) -> Result<()> {
-        self.data(look.options().to_vec(), look)
-    }
-
-    fn data(&mut self, marks: Marks, look: &Look) -> Result<()> {
-        self.data_with_finals(marks, look, &[])
-    }
-
     /// Other tools' data, then ours.
-    fn data_with_finals(&mut self, marks: Marks, look: &Look, finals: &[Vec<(usize, u64)>]) -> Result<()> {
-        let detail = look.detail();
-        self.out.kept_in_parts(detail.tools.iter().map(|kept| &*kept.xml))?;
-        let foreign = kept::sort(&detail.foreign, self.dialect, self.meter)?;
-        self.out.kept(&foreign.native)?;
-        if !marks.is_empty() || !finals.is_empty() || !foreign.aside.is_empty() {
+    fn data(&mut self, marks: Marks, data: &Sorted<'_>, finals: &[Vec<(usize, u64)>]) -> Result<()> {
+        self.out.kept_in_parts(data.standard.iter().copied())?;
+        self.out.kept_in_parts(data.native.iter().copied())?;
+        if marks.is_empty() && finals.is_empty() && data.aside.is_empty() {
+            return Ok(());
+        }
+        if self.profile.has_own_element {
+            self.out.open("unfire", &[("version", "1")])?;
+        } else {
             self.out.open("toolspecific", &[("tool", "unfire"), ("version", "1")])?;
-            self.marks(marks)?;
-            self.final_markings(finals)?;
-            self.set_aside(&foreign.aside)?;
+        }
+        self.marks(marks)?;
+        self.final_markings(finals)?;
+        for (&origin, elements) in &data.aside {
+            self.set_aside.insert(origin);
+            self.out.open("kept", origin.map(|origin| ("tool", origin.word())).as_slice())?;
+            self.out.kept_in_parts(elements.iter().copied())?;
             self.out.close()?;
         }
-        self.meter.refund(foreign.native.len() + foreign.aside.len());
-        Ok(())
+        self.out.close()
     }
 
     fn marks(&mut self, marks: Marks) -> Result<()> {
@@ -389,16 +440,6 @@ impl PnmlWriter<'_, '_> {
             }
         }
         Ok(())
-    }
-
-    fn set_aside(&mut self, xml: &str) -> Result<()> {
-        if xml.is_empty() {
-            return Ok(());
-        }
-        self.has_set_aside = true;
-        self.out.open("kept", &[])?;
-        self.out.kept(xml)?;
-        self.out.close()
     }
 }
 

@@ -13,9 +13,10 @@ use encoding::Doubt;
 pub use load::{MAX_BYTES, load, slurp, too_large, unpacked_limit, unpacks_too_far};
 use location::Location;
 
-use super::{Format, Warning, WarningKind};
+use super::{Warning, WarningKind};
 use crate::error::{Diagnostic, Error, Result};
 use crate::limits::{Budget, Meter};
+use crate::model::Condition;
 
 /// Characters of a bad number that a message repeats.
 const SHOWN_OF_NUMBER: usize = 40;
@@ -74,16 +75,6 @@ impl Source {
         }
     }
 
-    pub fn format(&self, given: Option<Format>) -> Result<Format> {
-        if self.text.trim().is_empty() {
-            return Err(Error::file(&self.name, "the file is empty"));
-        }
-        let format = given.or_else(|| Format::of_text(&self.text)).or_else(|| Format::of_path(&self.name));
-        let advice =
-            "this does not start like PNML, APT, LoLA or a TINA net; if it is one, name its format with --from";
-        format.ok_or_else(|| Error::file(&self.name, advice))
-    }
-
     /// The id of a net that has none.
     pub fn stem(&self) -> String {
         let path = Path::new(self.name.strip_suffix(".gz").unwrap_or(&self.name));
@@ -125,6 +116,12 @@ impl Source {
     pub fn warning(&self, offset: usize, kind: WarningKind, message: impl Into<String>) -> Warning {
         let location = self.locate(offset);
         Warning { kind, message: message.into(), line: Some(location.line), column: Some(location.column) }
+    }
+
+    /// [`Warning::of_condition`], with the place where the file first states it.
+    pub fn warning_of_condition(&self, offset: usize, condition: Condition) -> Warning {
+        let Warning { kind, message, .. } = Warning::of_condition(condition);
+        self.warning(offset, kind, message)
     }
 
     /// Adds a warning of which a file can cause any number.

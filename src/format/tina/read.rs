@@ -2,17 +2,14 @@
 
 use std::borrow::Cow;
 
-use super::{INTERVAL, KEYWORDS, LINES, in_name};
+use super::spelling::{self, in_name};
+use super::{KEYWORDS, LINES};
 use crate::error::Result;
+use crate::format::interval::Interval;
 use crate::format::scanner::{Scanner, Token};
-use crate::format::{Source, Warning, WarningKind, marks, notes};
+use crate::format::{Source, Warning, WarningKind, ids, marks, notes};
 use crate::limits::{Meter, unlimited};
-use crate::model::{ArcKind, Net, NetBuilder, Node, block_bytes};
-
-/// The letters that may end a number, and the zeros that they stand for.
-const MULTIPLES: [(char, usize); 6] = [('K', 3), ('M', 6), ('G', 9), ('T', 12), ('P', 15), ('E', 18)];
-/// The interval of a transition that may fire at any time.
-const UNTIMED: &str = "[0,w[";
+use crate::model::{ArcKind, Condition, Map, Net, NetBuilder, Node, block_bytes, option};
 
 struct TinaReader<'a> {
     source: &'a Source,
@@ -22,8 +19,15 @@ struct TinaReader<'a> {
     notes: Vec<Token<'a>>,
     /// The `pr` and `nt` statements.
     lines: Vec<&'a str>,
+    /// The labels of nodes that are not declared yet, by their names.
+    early_labels: Map<Cow<'a, str>, EarlyLabel<'a>>,
     first_interval: Option<usize>,
     first_priority: Option<usize>,
+}
+
+struct EarlyLabel<'a> {
+    label: Cow<'a, str>,
+    offset: usize,
 }
 
 pub(crate) fn read(source: &Source, warnings: &mut Vec<Warning>) -> Result<Net> {
@@ -31,10 +35,13 @@ pub(crate) fn read(source: &Source, warnings: &mut Vec<Warning>) -> Result<Net> 
     while !reader.skip()?.is_empty() {
         reader.statement()?;
     }
-    for (offset, what) in [(reader.first_interval, "time intervals"), (reader.first_priority, "priorities")] {
+    if let Some((name, early)) = reader.early_labels.iter().min_by_key(|(_, early)| early.offset) {
+        return Err(source.error(early.offset, format!("`{name}` is not declared")));
+    }
+    for (offset, condition) in [(reader.first_interval, Condition::Time), (reader.first_priority, Condition::Priority)]
+    {
         if let Some(offset) = offset {
-            let message = format!("the net has {what}, which the analysis ignores");
-            warnings.push(source.warning(offset, WarningKind::Timing, message));
+            warnings.push(source.warning_of_condition(offset, condition));
         }
     }
     if !reader.lines.is_empty() {
@@ -66,6 +73,7 @@ impl<'a> TinaReader<'a> {
             builder: NetBuilder::new(source.stem()),
             notes: Vec::new(),
             lines: Vec::new(),
+            early_labels: Map::default(),
             first_interval: None,
             first_priority: None,
         }
@@ -111,7 +119,9 @@ impl<'a> TinaReader<'a> {
         let label = self.required_name("a label")?;
         let transition = self.builder.find_transition(&name).map(Node::Transition);
         let Some(node) = transition.or_else(|| self.builder.node(&name)) else {
-            return Err(self.source.error(start, format!("`{name}` is not declared")));
+            self.source.meter.charge(ids::id_bytes(&name) + block_bytes(label.len()))?;
+            self.early_labels.insert(name, EarlyLabel { label, offset: start });
+            return Ok(());
         };
         self.set_label(node, label)
     }
@@ -154,11 +164,18 @@ impl<'a> TinaReader<'a> {
         if !self.eat_bracket() {
             return Err(self.scanner.expected("the end of the interval"));
         }
-        let interval: String = self.scanner.since(start).split_whitespace().collect();
-        if interval != UNTIMED {
+        let written: String = self.scanner.since(start).split_whitespace().collect();
+        let Some(given) = Interval::parse(&written) else {
+            return Err(self.source.error(start, "an interval is written like `[2,5]` or `]2,w[`"));
+        };
+        let look = self.builder.net.look_mut(transition);
+        let interval = Interval::of(look).unwrap_or(Interval::ALWAYS).meet(given);
+        if interval.is_empty() {
+            return Err(self.source.error(start, "with this interval there is no time at which the transition fires"));
+        }
+        if interval != Interval::ALWAYS {
             self.first_interval.get_or_insert(start);
-            let look = self.builder.net.look_mut(transition);
-            look.set_option(INTERVAL, interval);
+            look.set_option(option::TINA_INTERVAL, interval.to_string());
             self.source.meter.charge(look.bytes())?;
         }
         Ok(())
@@ -206,30 +223,12 @@ impl<'a> TinaReader<'a> {
             Node::Place(place) => (place, self.transition(name)?),
             Node::Transition(transition) => (self.place(name)?, transition),
         };
-        let marked = self.arc_mark(ordinary, offset)?;
-        let weight = if marked.is_some() { self.number()? } else { 1 };
-        let kind = marked.unwrap_or(ordinary);
-        if kind != ordinary && ordinary == ArcKind::Output {
-            return Err(self.source.error(offset, format!("a {kind} arc must lead from a place to a transition")));
-        }
+        let signed =
+            if self.eat("*")? { Some(ordinary) } else { spelling::test_sign(&mut self.scanner, ordinary, offset)? };
+        let weight = if signed.is_some() { self.number()? } else { 1 };
+        let kind = signed.unwrap_or(ordinary);
         self.source.located(offset, self.builder.metered_arc(place, transition, kind, weight, &self.source.meter))?;
         Ok(())
-    }
-
-    /// The kind that the sign before a weight stands for.
-    fn arc_mark(&mut self, ordinary: ArcKind, offset: usize) -> Result<Option<ArcKind>> {
-        self.skip()?;
-        if self.scanner.eat("*") {
-            Ok(Some(ordinary))
-        } else if self.scanner.eat("?-") {
-            Ok(Some(ArcKind::Inhibitor))
-        } else if self.scanner.eat("?") {
-            Ok(Some(ArcKind::Read))
-        } else if self.scanner.eat("!") {
-            Err(self.source.error(offset, "stopwatch arcs (`!`) are not supported"))
-        } else {
-            Ok(None)
-        }
     }
 
     /// The place of this name, made if it is new.
@@ -252,9 +251,13 @@ impl<'a> TinaReader<'a> {
         Ok(transition)
     }
 
-    fn admit(&self, new: Node) -> Result<()> {
-        if self.builder.net.id_of(new).is_empty() {
+    fn admit(&mut self, new: Node) -> Result<()> {
+        let name = self.builder.net.id_of(new);
+        if name.is_empty() {
             return Err(self.source.error(self.scanner.offset, "a name cannot be empty"));
+        }
+        if let Some(early) = self.early_labels.remove(name) {
+            *self.builder.net.name_mut(new) = Some(early.label.into_owned());
         }
         Ok(self.source.meter.charge(self.builder.node_bytes(new))?)
     }
@@ -278,19 +281,9 @@ impl<'a> TinaReader<'a> {
         Ok(())
     }
 
-    /// A number, perhaps with `K` for thousands, `M` for millions and so on.
     fn number(&mut self) -> Result<u64> {
         self.skip()?;
-        let offset = self.scanner.offset;
-        let word = self.scanner.take_while(in_name);
-        for (letter, zeros) in MULTIPLES {
-            if let Some(digits) = word.strip_suffix(letter)
-                && !digits.is_empty()
-            {
-                return self.source.count(offset, &format!("{digits}{}", "0".repeat(zeros)));
-            }
-        }
-        self.source.count(offset, word)
+        spelling::number(&mut self.scanner)
     }
 
     fn required_name(&mut self, what: &str) -> Result<Cow<'a, str>> {
@@ -299,39 +292,8 @@ impl<'a> TinaReader<'a> {
 
     /// A name, unless a keyword or something else comes next.
     fn name(&mut self) -> Result<Option<Cow<'a, str>>> {
-        if self.skip()?.starts_with('{') {
-            return Ok(Some(self.braced_name()?.into()));
-        }
-        let word = self.scanner.peek_while(in_name);
-        if word.is_empty() || KEYWORDS.contains(&word) {
-            return Ok(None);
-        }
-        self.scanner.eat(word);
-        Ok(Some(word.into()))
-    }
-
-    fn braced_name(&mut self) -> Result<String> {
-        let start = self.scanner.offset;
-        self.scanner.eat("{");
-        let mut name = String::new();
-        loop {
-            self.source.meter.tick()?;
-            name += self.scanner.take_while(|c| c != '}' && c != '\\');
-            if self.scanner.eat("}") {
-                return Ok(name);
-            }
-            if !self.scanner.eat("\\") {
-                return Err(self.source.error(start, "this name is never closed"));
-            }
-            // Before any other character, a backslash stands for itself.
-            match ["{", "}", "\\"].into_iter().find(|escaped| self.scanner.rest().starts_with(escaped)) {
-                Some(escaped) => {
-                    self.scanner.eat(escaped);
-                    name += escaped;
-                }
-                None => name.push('\\'),
-            }
-        }
+        self.skip()?;
+        spelling::name(&mut self.scanner, &KEYWORDS)
     }
 
     fn eat(&mut self, word: &str) -> Result<bool> {
@@ -341,15 +303,7 @@ impl<'a> TinaReader<'a> {
 
     /// Passes over blanks and comments, and gives the rest.
     fn skip(&mut self) -> Result<&'a str> {
-        self.scanner.skip_blanks()?;
-        while self.scanner.eat("#") {
-            let offset = self.scanner.offset;
-            let text = self.scanner.take_line();
-            if notes::is_note(text) {
-                self.source.meter.push(&mut self.notes, Token { text, offset })?;
-            }
-            self.scanner.skip_blanks()?;
-        }
+        self.scanner.skip_comments("#", &mut self.notes)?;
         Ok(self.scanner.rest())
     }
 }

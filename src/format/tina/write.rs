@@ -1,26 +1,26 @@
 //! Writing TINA's `.net`.
 
-use std::borrow::Cow;
-
 use super::read::are_inert;
-use super::{INTERVAL, KEYWORDS, LINES, in_name};
+use super::spelling::quoted;
+use super::{LINES, TOOL, priorities};
 use crate::error::Result;
+use crate::format::interval::Interval;
 use crate::format::marks::{self, Naming};
 use crate::format::notes::{CommentSyntax, Notes};
-use crate::format::{Format, Warning, ids, plain};
+use crate::format::{Warning, ids, plain};
 use crate::limits::Meter;
-use crate::model::{Arc, ArcKind, Net, Node};
+use crate::model::{Arc, ArcKind, Net, Node, option};
 
 const COMMENT: CommentSyntax = CommentSyntax { open: "# ", close: "" };
 
 /// The net must have no reset arcs.
 pub(crate) fn write(net: &Net, meter: &Meter, warnings: &mut Vec<Warning>) -> Result<String> {
-    plain::warn_of_losses(net, Format::Tina, warnings);
-    let ids = ids::of_nodes(net, Format::Tina, one_line, meter, warnings)?;
-    let net_id = one_line(&net.id);
+    plain::warn_of_losses(net, &TOOL, warnings);
+    let ids = ids::of_nodes(net, &TOOL, meter, warnings)?;
+    let net_id = TOOL.ids.mend(&net.id);
     let mut own = marks::of_net(net, &net_id);
     let kept_lines = marks::take(&mut own, LINES, are_inert);
-    let mut notes = Notes::new(Format::Tina, COMMENT, &own, meter)?;
+    let mut notes = Notes::new(&TOOL, COMMENT, &own, meter)?;
 
     let mut text = format!("net {}\n", quoted(&net_id));
     for (index, place) in net.places.iter().enumerate() {
@@ -43,6 +43,7 @@ pub(crate) fn write(net: &Net, meter: &Meter, warnings: &mut Vec<Warning>) -> Re
         }
         meter.append(&mut text, "\n")?;
     }
+    meter.append(&mut text, &priorities::lines(net, &ids[net.places.len()..], meter)?)?;
     if let Some(lines) = kept_lines {
         meter.append(&mut text, &(lines + "\n"))?;
     }
@@ -58,10 +59,13 @@ fn head(net: &Net, node: Node, ids: &[String], notes: &mut Notes<'_>) -> Result<
     if let Some(label) = marks::take(&mut marks, marks::LABEL, |label| !label.contains(char::is_control)) {
         head += &format!(" : {}", quoted(&label));
     }
-    if !node.is_place()
-        && let Some(interval) = marks::take(&mut marks, INTERVAL, is_interval)
-    {
-        head += &format!(" {interval}");
+    if !node.is_place() {
+        let is_interval = |text: &str| Interval::parse(text).is_some_and(|interval| !interval.is_empty());
+        if let Some(interval) = marks::take(&mut marks, option::TINA_INTERVAL, is_interval) {
+            head += &format!(" {interval}");
+        }
+        // Its rules have lines of their own.
+        marks::take(&mut marks, option::TINA_PRIORITY, priorities::is_well_formed);
     }
     notes.add_node(id, &marks)?;
     Ok(head)
@@ -75,20 +79,4 @@ fn show_arc(arc: &Arc, ids: &[String]) -> String {
         (_, 1) => format!(" {place}"),
         (_, weight) => format!(" {place}*{weight}"),
     }
-}
-
-fn is_interval(text: &str) -> bool {
-    let inside = text.strip_prefix(['[', ']']).and_then(|rest| rest.strip_suffix(['[', ']']));
-    inside.is_some_and(|inside| inside.chars().all(|c| c.is_ascii_alphanumeric() || c == ','))
-}
-
-fn one_line(text: &str) -> String {
-    text.replace(char::is_control, " ")
-}
-
-fn quoted(name: &str) -> Cow<'_, str> {
-    if !name.is_empty() && name.is_ascii() && name.chars().all(in_name) && !KEYWORDS.contains(&name) {
-        return name.into();
-    }
-    format!("{{{}}}", name.replace('\\', "\\\\").replace('{', "\\{").replace('}', "\\}")).into()
 }

@@ -7,7 +7,7 @@ use std::time::Duration;
 use roxmltree::ParsingOptions;
 
 use super::prescan::{self, Compact};
-use super::xml::{Element, tag};
+use super::tree::{Element, tag};
 use crate::error::{Error, Result};
 use crate::format::Source;
 
@@ -94,5 +94,13 @@ impl Document<'_> {
 
     pub fn error(&self, element: Element<'_>, message: impl Into<String>) -> Error {
         self.source.error(self.offset(element), message)
+    }
+
+    /// Gives an error of the model its place in the file.
+    pub fn located<T>(&self, element: Element<'_>, result: Result<T>) -> Result<T> {
+        match result {
+            Err(Error::Invalid(message)) => Err(self.error(element, message)),
+            other => other,
+        }
     }
 }

@@ -69,3 +69,25 @@ pub fn text(element: Element<'_>) -> Cow<'_, str> {
     }
     text
 }
+
+/// The name of the root element, found without parsing. `None` if the text does not start like XML.
+pub fn root_name(text: &str) -> Option<&str> {
+    let mut rest = text.trim_start().strip_prefix('<')?;
+    while rest.starts_with(['?', '!']) {
+        if let Some(comment) = rest.strip_prefix("!--") {
+            (_, rest) = comment.split_once("-->")?;
+        }
+        (_, rest) = rest.split_once('<')?;
+    }
+    let qualified = rest.split(|c: char| c.is_whitespace() || c == '>' || c == '/').next()?;
+    qualified.rsplit(':').next()
+}
+
+/// A label's value: the text of its `text` or `value` child, or its own.
+pub fn value(label: Element<'_>) -> Cow<'_, str> {
+    text(value_child(label).unwrap_or(label))
+}
+
+pub fn value_child(label: Element<'_>) -> Option<Element<'_>> {
+    elements(label).find(|&element| matches!(tag(element), "text" | "value"))
+}

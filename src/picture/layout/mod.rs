@@ -2,11 +2,13 @@
 
 mod complete;
 mod crowd;
+mod grid;
 mod layers;
 mod pages;
 mod rank;
 
 pub use complete::complete;
+pub use grid::fill_grid;
 pub use layers::{Arrangement, lay_out};
 pub use pages::flatten;
 

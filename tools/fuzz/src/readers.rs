@@ -1,11 +1,19 @@
 //! Feeds bytes to the readers. Whatever they accept must survive every format.
 #![no_main]
 
+use std::sync::LazyLock;
+
 #[path = "../../round_trip.rs"]
 mod round_trip;
 
+/// Bytes that start like no format go to the reader of this name's extension.
+static NAME: LazyLock<String> =
+    LazyLock::new(|| format!("input.{}", std::env::var("UNFIRE_FUZZ_EXTENSION").unwrap_or_default()));
+
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    if let Ok(imported) = unfire::parse_net("input", bytes, None) {
+    if let Ok(imported) = unfire::parse_net(&NAME, bytes, None) {
         round_trip::check(&imported.net);
+    } else if let Ok(imported) = unfire::parse_system(&NAME, bytes) {
+        round_trip::check_system(&imported.system);
     }
 });

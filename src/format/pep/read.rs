@@ -1,0 +1,249 @@
+//! Reading `.ll_net`.
+
+use std::collections::BTreeMap;
+
+use super::fields::{self, Field, NAME, NUMBER, PAIR, Value};
+use super::{FIELDS, INERT_SECTIONS, is_structural, option_for};
+use crate::error::Result;
+use crate::format::assembly::NetAssembly;
+use crate::format::scanner::Scanner;
+use crate::format::{Source, Warning, WarningKind};
+use crate::model::{ArcKind, Map, Net, Node, Position};
+
+/// A node's entry in the table of numbers, which may be half empty.
+const ENTRY_BYTES: usize = 2 * size_of::<(u64, usize)>();
+/// The fields of a high-level net: a place's type and marking, a transition's guard, and an arc's inscription.
+const HIGH_LEVEL_FIELDS: [char; 4] = ['Z', 'z', 'g', 'p'];
+/// The transitions that a synchronisation has replaced, and their arcs. They never fire. They are not kept, since
+/// they name places by numbers that other formats change.
+const PHANTOM_SECTIONS: [&str; 3] = ["PTR", "PTP", "PPT"];
+/// The field that lists the phantoms which a transition was made of.
+const PHANTOM_FIELD: char = 'P';
+
+struct PepReader<'a> {
+    source: &'a Source,
+    scanner: Scanner<'a>,
+    assembly: NetAssembly<'a>,
+    /// By the numbers that the file gives them.
+    places: Map<u64, usize>,
+    transitions: Map<u64, usize>,
+    default_weight: u64,
+    /// The lines of the inert sections.
+    kept: BTreeMap<&'a str, String>,
+}
+
+/// The fields of a line. Of two with one letter the last counts.
+struct Line<'a> {
+    fields: Vec<Field<'a>>,
+    offset: usize,
+}
+
+pub(crate) fn read(source: &Source, warnings: &mut Vec<Warning>) -> Result<Net> {
+    let mut reader = PepReader {
+        source,
+        scanner: Scanner::new(source),
+        assembly: NetAssembly::new(source),
+        places: Map::default(),
+        transitions: Map::default(),
+        default_weight: 1,
+        kept: BTreeMap::new(),
+    };
+    reader.header()?;
+    let mut sections = Vec::new();
+    while !reader.skip()?.is_empty() {
+        let section = reader.section()?;
+        if !sections.contains(&section) {
+            sections.push(section);
+        }
+    }
+    if let Some(missing) = ["PL", "TR", "TP", "PT"].iter().find(|section| !sections.contains(section)) {
+        return Err(reader.scanner.expected(&format!("the section `{missing}`")));
+    }
+    for (section, lines) in &reader.kept {
+        reader.assembly.set_option(None, &option_for(section), lines.trim_end())?;
+    }
+    reader.assembly.finish(warnings)
+}
+
+impl<'a> PepReader<'a> {
+    fn header(&mut self) -> Result<()> {
+        self.skip()?;
+        self.scanner.expect("PEP")?;
+        self.skip()?;
+        let kind = self.scanner.token(|c| !c.is_whitespace() && c != '%', "the type of the net")?;
+        if !matches!(kind.text, "PetriBox" | "PTNet") {
+            let message = format!("of PEP's types only `PetriBox` and `PTNet` are read, and this is `{}`", kind.text);
+            return Err(self.source.error(kind.offset, message));
+        }
+        self.skip()?;
+        self.scanner.expect("FORMAT_N")?;
+        self.scanner.eat("2");
+        Ok(())
+    }
+
+    /// Returns its name.
+    fn section(&mut self) -> Result<&'a str> {
+        let known = [&["DPT", "PL", "TR", "TP", "PT", "RA"][..], &INERT_SECTIONS, &PHANTOM_SECTIONS].concat();
+        let is_known = |name: &&str| known.contains(name);
+        let Some(section) = fields::section_name(&self.scanner).filter(is_known) else {
+            return Err(self.scanner.expected("a section such as `PL`, `TR`, `TP`, `PT` or `RA`"));
+        };
+        self.scanner.eat(section);
+        while !self.skip()?.is_empty() && fields::section_name(&self.scanner).is_none() {
+            let line = self.line()?;
+            match section {
+                "PL" => self.place(&line)?,
+                "TR" => self.transition(&line)?,
+                "TP" => self.arc(&line, ArcKind::Output)?,
+                "PT" => self.arc(&line, ArcKind::Input)?,
+                "RA" => self.arc(&line, ArcKind::Read)?,
+                "DPT" => self.default_weight = self.count(&line, 'w')?.unwrap_or(1),
+                _ if PHANTOM_SECTIONS.contains(&section) => {
+                    let message = || "phantom transitions never fire, and are left out with their arcs".into();
+                    self.assembly.warn(line.offset, WarningKind::Dropped, "phantom", message);
+                }
+                _ => self.keep(section, &line)?,
+            }
+            self.source.meter.refund(size_of_val(&line.fields[..]));
+        }
+        Ok(section)
+    }
+
+    fn line(&mut self) -> Result<Line<'a>> {
+        let mut line = Line { fields: Vec::new(), offset: self.scanner.offset };
+        while let Some(field) = fields::next(&mut self.scanner)? {
+            if HIGH_LEVEL_FIELDS.contains(&field.letter) && matches!(field.value, Value::Text(text) if !text.is_empty())
+            {
+                let message = "this is a high-level (coloured) net; unfold it to a place/transition net first";
+                return Err(self.source.error(field.offset, message));
+            }
+            self.source.meter.push(&mut line.fields, field)?;
+        }
+        Ok(line)
+    }
+
+    /// `7"name"30@40M1k2`
+    fn place(&mut self, line: &Line<'a>) -> Result<()> {
+        let number = self.new_number(line, &self.places)?;
+        let place = self.assembly.add_place(line.name(), self.count(line, 'M')?.unwrap_or(0), line.offset)?;
+        self.places.insert(number, place);
+        if let Some(capacity @ 1..) = self.count(line, 'k')? {
+            self.assembly.set_capacity(place, capacity, line.offset)?;
+        }
+        self.finish_node(Node::Place(place), line)
+    }
+
+    fn transition(&mut self, line: &Line<'a>) -> Result<()> {
+        let number = self.new_number(line, &self.transitions)?;
+        let transition = self.assembly.add_transition(line.name(), line.offset)?;
+        self.transitions.insert(number, transition);
+        self.finish_node(Node::Transition(transition), line)
+    }
+
+    /// A node without a number has that of its line in the section.
+    fn new_number(&self, line: &Line<'a>, known: &Map<u64, usize>) -> Result<u64> {
+        self.source.meter.charge(ENTRY_BYTES)?;
+        let number = self.count(line, NUMBER)?.unwrap_or(known.len() as u64 + 1);
+        if known.contains_key(&number) {
+            return Err(self.source.error(line.offset, format!("the number {number} is used twice")));
+        }
+        Ok(number)
+    }
+
+    fn finish_node(&mut self, node: Node, line: &Line<'a>) -> Result<()> {
+        self.assembly.builder.net.look_mut(node).position = line.get(PAIR).and_then(position);
+        // The current marking says nothing if it is the initial one, and no more does an empty text.
+        let tokens = self.count(line, 'M')?;
+        let is_at_start = tokens.is_some() && self.count(line, 'm')? == tokens;
+        let is_kept = |field: &&Field<'_>| {
+            let says_nothing = (is_at_start && field.letter == 'm') || matches!(field.value, Value::Text(""));
+            !is_structural(field.letter, node.is_place()) && !says_nothing && field.letter != PHANTOM_FIELD
+        };
+        let kept: String = line.fields.iter().filter(is_kept).map(|field| field.written).collect();
+        if kept.is_empty() { Ok(()) } else { self.assembly.set_option(Some(node), FIELDS, &kept) }
+    }
+
+    /// `PLACE>TRANSITION` for an input arc, and `TRANSITION<PLACE` for the others.
+    fn arc(&mut self, line: &Line<'a>, kind: ArcKind) -> Result<()> {
+        let [first, second] = self.ends(line)?;
+        let (place, transition) = if kind == ArcKind::Input { (first, second) } else { (second, first) };
+        let place = self.find(place, &self.places, "place", line)?;
+        let transition = self.find(transition, &self.transitions, "transition", line)?;
+        let weight = self.count(line, 'w')?.unwrap_or(self.default_weight);
+        self.warn_of_arc(line, kind);
+        if self.assembly.builder.has_arc(place, transition, kind) {
+            let message = || "this arc is given twice, and only the first counts, as in Cunf".into();
+            self.assembly.warn(line.offset, WarningKind::Ambiguous, "parallel", message);
+            return Ok(());
+        }
+        let is_bend = |field: &&Field<'_>| matches!(field.letter, 'J' | ',');
+        let bends: Vec<Position> = line.fields.iter().filter(is_bend).copied().filter_map(position).collect();
+        self.assembly.add_arc(place, transition, kind, weight, line.offset)?;
+        self.assembly.set_bends(bends)
+    }
+
+    fn warn_of_arc(&mut self, line: &Line<'a>, kind: ArcKind) {
+        if kind == ArcKind::Read && line.get(PAIR).is_some_and(|ends| ends.written.contains('>')) {
+            let message =
+                || "this read arc has `>`, but its first number is taken for the transition, as in Cunf".into();
+            self.assembly.warn(line.offset, WarningKind::Ambiguous, "direction", message);
+        }
+        if line.fields.iter().any(|field| !matches!(field.letter, PAIR | 'w' | 'J' | ',')) {
+            let message = || "the style in which PEP draws this arc is left out".into();
+            self.assembly.warn(line.offset, WarningKind::Dropped, "style", message);
+        }
+    }
+
+    fn keep(&mut self, section: &'a str, line: &Line<'a>) -> Result<()> {
+        if let Some(field) = line.fields.iter().find(|field| matches!(field.letter, 'M' | 'k')) {
+            return Err(self.source.error(field.offset, "tokens and capacities are read only in the section `PL`"));
+        }
+        let fields: Vec<&str> = line.fields.iter().map(|field| field.written).collect();
+        let separator = if section == "BL" { " " } else { "" };
+        Ok(self.source.meter.append(self.kept.entry(section).or_default(), &(fields.join(separator) + "\n"))?)
+    }
+
+    fn ends(&self, line: &Line<'a>) -> Result<[u64; 2]> {
+        let Some(Field { value: Value::Pair(first, second), offset, .. }) = line.get(PAIR) else {
+            return Err(self.source.error(line.offset, "an arc needs the numbers of its ends, as in `1<2`"));
+        };
+        Ok([self.source.count(offset, first)?, self.source.count(offset, second)?])
+    }
+
+    fn find(&self, number: u64, known: &Map<u64, usize>, what: &str, line: &Line<'a>) -> Result<usize> {
+        known
+            .get(&number)
+            .copied()
+            .ok_or_else(|| self.source.error(line.offset, format!("there is no {what} {number}")))
+    }
+
+    fn count(&self, line: &Line<'a>, letter: char) -> Result<Option<u64>> {
+        match line.get(letter) {
+            None => Ok(None),
+            Some(Field { value: Value::Number(text), offset, .. }) => self.source.count(offset, text).map(Some),
+            Some(field) => Err(self.source.error(field.offset, format!("`{letter}` needs a number"))),
+        }
+    }
+
+    /// Passes over blanks and comments, and gives the rest.
+    fn skip(&mut self) -> Result<&'a str> {
+        self.scanner.skip_comments("%", &mut self.assembly.notes)?;
+        Ok(self.scanner.rest())
+    }
+}
+
+impl<'a> Line<'a> {
+    fn get(&self, letter: char) -> Option<Field<'a>> {
+        self.fields.iter().rev().find(|field| field.letter == letter).copied()
+    }
+
+    /// Empty if there is none.
+    fn name(&self) -> &'a str {
+        if let Some(Field { value: Value::Text(name), .. }) = self.get(NAME) { name } else { "" }
+    }
+}
+
+fn position(field: Field<'_>) -> Option<Position> {
+    let Value::Pair(x, y) = field.value else { return None };
+    Position::checked(x.parse().ok()?, y.parse().ok()?)
+}

@@ -1,0 +1,83 @@
+//! Sorting an object's kept data into what the dialect's tool gets, and what only unfire reads.
+
+use std::collections::BTreeMap;
+
+use super::dialects::Profile;
+use super::kept::ATTRIBUTE_CARRIER;
+use crate::error::Result;
+use crate::format::xml::{self, Element};
+use crate::limits::Meter;
+use crate::model::{Kept, Look, Origin};
+
+/// The attributes that the writer gives an object itself.
+const OWN_ATTRIBUTES: [&str; 5] = ["id", "type", "source", "target", "ref"];
+
+#[derive(Default)]
+pub struct Sorted<'a> {
+    /// The `toolspecific` elements that the standard allows.
+    pub standard: Vec<&'a str>,
+    /// The tool's own elements.
+    pub native: Vec<&'a str>,
+    /// The tool's own attributes.
+    pub attributes: Vec<(String, String)>,
+    /// The rest, by the tool that would get it back.
+    pub aside: BTreeMap<Option<Origin>, Vec<&'a str>>,
+}
+
+impl<'a> Sorted<'a> {
+    pub fn of(look: &'a Look, is_transition: bool, profile: &Profile, meter: &Meter) -> Result<Self> {
+        let mut sorted = Self::default();
+        let is_harmless = |kept: &Kept| -> Result<bool> {
+            let is_in_doubt = is_transition && tag_of(&kept.xml) == "toolspecific";
+            Ok(!is_in_doubt || inspect(kept, profile.takes_tool_data, meter)?.unwrap_or(false))
+        };
+        for kept in &look.detail().tools {
+            if is_harmless(kept)? { sorted.standard.push(&kept.xml) } else { sorted.set_aside(kept) }
+        }
+        for kept in &look.detail().foreign {
+            let is_own = kept.origin.is_some() && kept.origin == profile.tool.origin;
+            match tag_of(&kept.xml) {
+                _ if !is_own => sorted.set_aside(kept),
+                ATTRIBUTE_CARRIER => sorted.add_attribute(kept, meter)?,
+                // The list of token colours is written anew.
+                "token" if profile.colour.is_some() => {}
+                _ if is_harmless(kept)? => sorted.native.push(&kept.xml),
+                _ => sorted.set_aside(kept),
+            }
+        }
+        Ok(sorted)
+    }
+
+    pub fn has_native(&self, tag: &str) -> bool {
+        self.native.iter().any(|xml| tag_of(xml) == tag)
+    }
+
+    fn set_aside(&mut self, kept: &'a Kept) {
+        self.aside.entry(kept.origin).or_default().push(&kept.xml);
+    }
+
+    /// One with a prefix, or one that the object has already, stays aside.
+    fn add_attribute(&mut self, kept: &'a Kept, meter: &Meter) -> Result<()> {
+        meter.spend(self.attributes.len())?;
+        let carried = |carrier: Element<'_>| {
+            let attribute = carrier.attributes().next().filter(|attribute| attribute.namespace().is_none())?;
+            Some((attribute.name().to_owned(), attribute.value().to_owned()))
+        };
+        let is_free = |name: &str| !OWN_ATTRIBUTES.contains(&name) && self.attributes.iter().all(|(it, _)| it != name);
+        match inspect(kept, carried, meter)?.flatten() {
+            Some(attribute) if is_free(&attribute.0) => self.attributes.push(attribute),
+            _ => self.set_aside(kept),
+        }
+        Ok(())
+    }
+}
+
+fn tag_of(xml: &str) -> &str {
+    xml[1..].split([' ', '/', '>']).next().unwrap_or_default()
+}
+
+/// What `job` makes of the kept element. `None` if that cannot be parsed on its own.
+fn inspect<T>(kept: &Kept, job: impl Fn(Element<'_>) -> T, meter: &Meter) -> Result<Option<T>> {
+    meter.check_room(xml::tree_bytes_at_most(&kept.xml))?;
+    Ok(roxmltree::Document::parse(&kept.xml).ok().map(|document| job(document.root_element())))
+}

@@ -1,0 +1,95 @@
+//! What happens to a net between reading it and working on it, for nets as people draw them.
+
+use crate::error::Result;
+use crate::export;
+use crate::format::{Content, Entry, Warning, WarningKind};
+use crate::limits::{Budget, Limits, with_stack};
+use crate::model::Net;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Preparation {
+    pub purpose: Purpose,
+    pub marks_source: bool,
+    pub loops_special_arcs: bool,
+}
+
+/// What a command does with a net, which decides the warnings that are true of it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    Analysis,
+    /// It is held against another net.
+    Comparison,
+    /// It is written again, and the writer says what becomes of its data.
+    Conversion,
+}
+
+/// The ordinary net with the same firing sequences, like `--special-arcs loops`. A read arc becomes a self-loop, and an
+/// inhibitor arc a self-loop on a complement place. Its steps may differ, since a self-loop holds its tokens.
+///
+/// ```
+/// let net = unfire::parse_net("tested", "pl p (1) tr t p q?-1 -> q", None)?.net;
+/// let limits = unfire::Limits::default();
+/// assert_eq!(unfire::classify(&net, &limits).class(), unfire::Class::Unsupported);
+/// let ordinary = unfire::loop_special_arcs(&net, &limits)?;
+/// assert_eq!(unfire::classify(&ordinary, &limits).class(), unfire::Class::Direct);
+/// # Ok::<(), unfire::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Error::Unsupported`](crate::Error::Unsupported) for a reset arc, and for an inhibitor arc on a place with no
+/// known bound.
+pub fn loop_special_arcs(net: &Net, limits: &Limits) -> Result<Net> {
+    with_stack(|| Ok(export::with_loops(net, &Budget::new(limits))?.0))
+}
+
+impl Preparation {
+    pub fn apply(self, entry: &mut Entry, budget: &Budget) {
+        self.set_start(entry);
+        self.make_ordinary(entry, budget);
+    }
+
+    /// The part that costs next to nothing. Returns the id of the place that got a token.
+    pub fn set_start(self, entry: &mut Entry) -> Option<String> {
+        if self.purpose == Purpose::Conversion {
+            entry.warnings.retain(|warning| !warning.kind.is_about_analysis());
+        }
+        let Ok(Content::Net(net)) = &mut entry.content else { return None };
+        let source = if self.marks_source { net.mark_source() } else { None };
+        if (self.purpose == Purpose::Analysis || self.marks_source) && net.is_dead() {
+            entry.warnings.push(Warning::new(WarningKind::Dead, why_dead(net)));
+        }
+        source.map(|place| net.places[place].id.clone())
+    }
+
+    /// Whether [`Preparation::make_ordinary`] has anything to do.
+    pub fn loops_arcs_of(self, entry: &Entry) -> bool {
+        self.loops_special_arcs && matches!(&entry.content, Ok(Content::Net(net)) if net.special_arc().is_some())
+    }
+
+    /// A net that cannot be made ordinary becomes the error that says why.
+    pub fn make_ordinary(self, entry: &mut Entry, budget: &Budget) {
+        if self.loops_arcs_of(entry)
+            && let Ok(Content::Net(net)) = &entry.content
+        {
+            entry.content = export::with_loops(net, budget).map(|(ordinary, warnings)| {
+                entry.warnings.extend(warnings);
+                Content::Net(ordinary.into())
+            });
+        }
+    }
+}
+
+fn why_dead(net: &Net) -> String {
+    let cause = match net.sources_if_unmarked().as_deref() {
+        _ if net.transitions.is_empty() => "the net has no transition".into(),
+        None => "the initial marking enables no transition; check the tokens and weights".into(),
+        Some(&[source]) => {
+            format!("the net has no tokens; --mark-source puts one on its source place `{}`", net.places[source].id)
+        }
+        Some([]) => "the net has no tokens, and no source place; give it an initial marking".into(),
+        Some(sources) => {
+            format!("the net has no tokens, and {} source places; give it an initial marking", sources.len())
+        }
+    };
+    format!("nothing can fire, as {cause}")
+}
