@@ -4,7 +4,7 @@ use crate::error::Result;
 use crate::export;
 use crate::format::{Content, Entry, Warning, WarningKind};
 use crate::limits::{Budget, Limits, with_stack};
-use crate::model::Net;
+use crate::model::{Net, Role};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Preparation {
@@ -57,6 +57,11 @@ impl Preparation {
         let source = if self.marks_source { net.mark_source() } else { None };
         if (self.purpose == Purpose::Analysis || self.marks_source) && net.is_dead() {
             entry.warnings.push(Warning::new(WarningKind::Dead, why_dead(net)));
+        }
+        if source.is_some() && net.places.iter().any(|place| place.role == Some(Role::Complement)) {
+            let message = "the net has complement places; any that stand in for inhibitor arcs were sized without \
+                           this token, so convert the original again with --mark-source";
+            entry.warnings.push(Warning::new(WarningKind::Ambiguous, message));
         }
         source.map(|place| net.places[place].id.clone())
     }

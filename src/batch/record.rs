@@ -183,19 +183,18 @@ impl Record {
         modes.filter(|(_, verdict)| **verdict == Verdict::Yes).map(|(&mode, _)| mode)
     }
 
-    /// How the net that the results are about differs from that of the file, and why there are none, for a person.
-    pub fn notes(&self) -> Vec<String> {
-        let mut notes = Vec::new();
+    /// How the net that the results are about differs from that of the file, for a person.
+    pub fn changes(&self) -> Vec<String> {
+        let mut changes = Vec::new();
         if let Some(source) = &self.marked_source {
-            notes.push(format!("with one token on the source place `{source}`"));
+            changes.push(format!("with one token on the source place `{source}`"));
         }
         if self.special_arcs.is_some() && self.places.is_some() {
-            notes.push(
+            changes.push(
                 "with self-loops for the special arcs: the same firing sequences, but perhaps other steps".into(),
             );
         }
-        notes.extend(self.reason.clone());
-        notes
+        changes
     }
 
     /// Why each verdict is as it is, for a person.

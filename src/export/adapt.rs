@@ -42,7 +42,7 @@ pub fn adapt<'a>(
 pub fn with_loops(net: &Net, budget: &Budget) -> Result<(Net, Vec<Warning>)> {
     let meter = &Meter::new(budget)?;
     meter.charge(net.bytes())?;
-    let tool = &Tool { name: "the analysis", ..*Dialect::Plain.tool() };
+    let tool = &Tool { name: "an ordinary net", ..*Dialect::Plain.tool() };
     let mut warnings = Vec::new();
     let mut adapter = Adapter { net: Cow::Borrowed(net), tool, may_lose: false, meter, warnings: &mut warnings };
     adapter.rewrite_arcs(budget).map_err(|error| match error {
@@ -75,6 +75,11 @@ impl Adapter<'_, '_> {
         }
         if has_complements {
             self.warn_of_steps("inhibitor arcs become self-loops on complement places");
+            if self.net.sources_if_unmarked().is_some_and(|sources| !sources.is_empty()) {
+                let message = "the net has no tokens, and its complement places fit only that marking; \
+                               if it is meant to start with some, give them first, as --mark-source does";
+                self.warnings.push(Warning::new(WarningKind::Dead, message));
+            }
         }
         if has_loops_for_reads {
             self.warn_of_steps("read arcs become self-loops");

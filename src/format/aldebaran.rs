@@ -147,8 +147,8 @@ pub(super) fn write(
     let given: Vec<&str> = system.actions.iter().map(String::as_str).collect();
     let actions = ids::rename(&given, &mut Names::default(), |id| ACTIONS.mend(id), meter)?;
     plain::warn_of_lost_names(&system.actions.raw, &actions, TITLE, warnings);
-    let is_numbered = |name: &String| name.trim_start_matches('s').parse::<usize>().is_ok();
-    if !system.states.iter().all(is_numbered) {
+    let is_numbered = |(index, name): (usize, &String)| name.trim_start_matches('s').parse() == Ok(index);
+    if !system.states.iter().enumerate().all(is_numbered) {
         warnings.push(plain::no_place_for("the names of states, which it numbers", TITLE));
     }
     let mut is_used = vec![false; actions.len()];

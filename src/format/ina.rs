@@ -68,11 +68,14 @@ pub(super) fn read(source: &Source, warnings: &mut Vec<Warning>) -> Result<Net> 
     }
     for (heading, is_of_places) in [("place", true), ("trans", false)] {
         reader.scanner.skip_blanks()?;
-        if reader.scanner.eat(heading) {
-            reader.scanner.take_line();
-            while !reader.is_at_table_end()? {
-                reader.description(is_of_places)?;
-            }
+        // Some tools leave the names out.
+        if reader.scanner.rest().is_empty() {
+            break;
+        }
+        reader.scanner.expect(heading)?;
+        reader.scanner.take_line();
+        while !reader.is_at_table_end()? {
+            reader.description(is_of_places)?;
         }
     }
     reader.scanner.skip_blanks()?;

@@ -33,6 +33,7 @@ fn mark_source_works_in_every_command() {
     let record = run("classify no-tokens.pnml --mark-source --format jsonl").exits(0).record();
     assert_eq!((&record["states"], &record["marked_source"]), (&"2".into(), &"p".into()));
     run("classify no-tokens.pnml --mark-source").says("with one token on the source place `p`");
+    run("classify no-tokens.pnml --mark-source --format csv").says("with one token on the source place `p`");
     run("info no-tokens.pnml --mark-source --states").says("states:         2");
     run("graph no-tokens.pnml --mark-source --to aut").says("des (0, 1, 2)");
     assert_eq!(sketch(&parse(run("convert no-tokens.pnml --mark-source").out).net), "p(1) q | t: p -> q");
@@ -50,6 +51,15 @@ fn mark_source_works_in_every_command() {
     desk.pipe("convert - --mark-source --to tina", "pl q (1) tr t p -> q tr u q ->").says("pl p\n");
     let limited = case("no-tokens.pnml").replace("<place id=\"p\"/>", "<place id='p'><capacity>2</capacity></place>");
     desk.pipe("convert - --mark-source --to tina", limited).says("pl p (1)").says("pl p_room (1)");
+}
+
+#[test]
+fn complements_that_were_sized_for_no_tokens_are_pointed_out() {
+    let (desk, net) = (Desk::new(), "tr t i -> a b tr u a b?-1 -> o tr v b ->");
+    let converted = desk.pipe("convert - --to lola", net).exits(0).says("fit only that marking").out;
+    desk.pipe("info - --mark-source", converted).says("were sized without this token");
+    let converted = desk.pipe("convert - --to lola --mark-source", net).exits(0).omits("fit only").out;
+    desk.pipe("info - --states", converted).says("states:         4");
 }
 
 #[test]

@@ -58,7 +58,7 @@ fn each_sample_is_told_by_its_content_however_it_is_saved_and_survives_every_for
     );
     for bytes in ["diamond.sg", "diamond.aut"].into_iter().flat_map(|name| savings(&sample(name))) {
         let imported = parse_system("input", bytes).unwrap();
-        assert!(imported.warnings.is_empty());
+        assert!(imported.warnings.iter().all(|warning| warning.message.contains("no inputs and outputs")));
         assert!(diff_systems(&imported.system, &reference, &Limits::default()).unwrap().is_isomorphic());
         round_trip::check_system(&imported.system);
     }
@@ -83,6 +83,7 @@ fn labels_positions_and_conditions_are_read() {
     for name in ["workshop.ndr", "workshop.pnt", "workshop.PNPRO"] {
         desk.run(&format!("info tests/formats/{name}")).says("has priorities").says("has times or rates");
     }
+    desk.run("convert tests/formats/diamond.sg --to petrify").says("all its events become inputs");
     desk.run("info tests/formats/workshop.PNPRO").says("[ambiguous]").says("`batch`");
 }
 
@@ -166,6 +167,7 @@ fn a_fault_is_told_with_its_place_and_cause() {
         ("workshop.ll_net", "200k1", "200M2k1", "more than its capacity 1"),
         ("workshop.ll_net", "60M1", "60M99999999999999999999", "does not fit in 64 bits"),
         ("workshop.pnt", "  2 0 ", "  1 0 ", "4:3: place 1 is declared twice"),
+        ("workshop.pnt", "place nr.", "Platz Nr.", "6:1: expected `place`"),
         ("workshop.pnt", "7\n@\n", "7\n", "expected `@`"),
         ("handshake.g", ".outputs ack", "", "8:6: `ack+` looks like a transition"),
         ("handshake.g", ".dummy rest", "", "joins two places"),
@@ -175,6 +177,7 @@ fn a_fault_is_told_with_its_place_and_cause() {
         ("workshop.PNPRO", "mult=\"batch\"", "mult=\"#queue\"", "18:7: `#queue` depends on the marking"),
         ("workshop.PNPRO", "last-binding=\"3\"", "", "`batch` is a parameter without a value"),
         ("workshop.PNPRO", "(batch - 2)", "jobs", "is defined by itself"),
+        ("workshop.PNPRO", "type=\"IMM\"", "guard=\"#stock&gt;0\"", "this guard depends on the marking"),
         ("workshop.PNPRO", "batch - 2", "batch - 4", "is -2"),
         ("workshop.PNPRO", "name=\"stock\"", "name=\"stock\" domain=\"C\"", "coloured"),
         ("workshop.PNPRO", "name=\"stock\"", "name=\"stock\" type=\"CONTINUOUS\"", "continuous"),

@@ -37,8 +37,32 @@ fn pipe_finds_a_rate_and_no_toolspecific_on_each_transition() {
         let parent = |it: roxmltree::Node| it.parent().unwrap().parent().unwrap().tag_name().name().to_owned();
         each_element(xml, "x", parent)
     };
-    assert_eq!(parents(&for_pipe), ["kept"]);
+    assert!(parents(&for_pipe).is_empty());
     assert_eq!(parents(&desk.pipe("convert -", for_pipe).out), ["transition"]);
+}
+
+/// It gives up at the tenth that it does not know.
+#[test]
+fn pipe_gets_only_elements_that_it_knows() {
+    let known = "pnml net token place transition arc name value graphics position offset initialMarking rate arcpath \
+                 inscription type";
+    let drawn = "<place id='p'><name><text>a?&gt;</text><graphics><offset x='1' y='2'/><font size='9'/></graphics></name>
+          <graphics><position x='1' y='2'/><dimension x='9' y='9'/><fill color='red'/></graphics>
+          <initialMarking><text>2</text></initialMarking><toolspecific tool='other' version='1'><x>?&gt;</x></toolspecific></place>
+        <transition id='t?&gt;'/><arc id='a' source='p' target='t?&gt;'><name><text>a</text></name></arc>";
+    let desk = Desk::new();
+    desk.put("drawn.pnml", page(drawn))
+        .run("reverse drawn.pnml --dialect pipe -o pipe.pnml")
+        .exits(0)
+        .says("sizes, styles");
+    let written = desk.get("pipe.pnml");
+    let document = roxmltree::Document::parse(&written).unwrap();
+    for element in document.descendants().filter(|it| it.is_element()) {
+        assert!(known.split_whitespace().any(|name| element.has_tag_name(name)), "{element:?}");
+    }
+    assert_eq!(each_element(&written, "name", |name| name.parent().unwrap().has_tag_name("net")), [false; 4]);
+    desk.run("verify drawn.pnml pipe.pnml").exits(0);
+    desk.run("convert pipe.pnml").says("<x>?&gt;</x>");
 }
 
 #[test]

@@ -48,6 +48,12 @@ fn what_changes_firing_is_lost_only_with_lossy() {
         }
         desk.pipe("convert - --to svg", &file).exits(0);
     }
+    let hidden = |data: &str| format!("><toolspecific tool='other' version='1'>{data}</toolspecific></transition>");
+    for rest in [hidden("<priority>4</priority>"), hidden("<guard>x</guard>"), " delay='3'/>".into()] {
+        let file = page(&format!("<transition id='t'{rest}"));
+        desk.pipe("info -", &file).says("which the analysis ignores");
+        desk.pipe("convert - --to apt", &file).exits(2).says("--lossy");
+    }
     // Equal priorities change nothing, and options pass through every format that has them.
     run("convert pipe-priority.xml --to apt").exits(0).omits("priorities");
     let aged = case("tapaal-saved-uncoloured.tapn").replace("[0,inf)", "[1,2]");

@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import agreement, contest, corpora, large, limits, release, speed
+from . import agreement, contest, corpora, large, limits, loaders, readings, release, speed
 from .setup import MissingError, Setup
 
 SECTIONS: dict[str, Callable[[Setup], None]] = {
@@ -23,7 +23,8 @@ SECTIONS: dict[str, Callable[[Setup], None]] = {
     "unbounded": corpora.unbounded,
     "places": contest.places,
     "engines": contest.engines,
-    "exports": agreement.exports,
+    "loaders": loaders.loaders,
+    "readings": readings.readings,
     "systems": agreement.systems,
     "limits": limits.limits,
     "release": release.release,
@@ -49,6 +50,9 @@ def main() -> int:
         help="limits to try in place of the usual three; may be repeated",
     )
     parser.add_argument("--external", type=Path, help="folder with the contest models in mcc/ and APT's nets in apt/")
+    parser.add_argument("--files", type=Path, help="folder with other people's files, for `readings`")
+    for tool, title in (("pipe", "PIPE 5"), ("tapaal", "TAPAAL"), ("greatspn", "GreatSPN's editor")):
+        parser.add_argument(f"--{tool}", metavar="CLASSPATH", help=f"the Java class path of {title}")
     parser.add_argument("--lola", type=Path, help="an installed LoLA 2")
     parser.add_argument("--apt", type=Path, help="an installed apt.jar")
     parser.add_argument("--pm4py", type=Path, help="a Python interpreter that has pm4py")

@@ -39,7 +39,14 @@ fn cells(record: &Record) -> Vec<String> {
     row.extend(record.counts().map(or_blank));
     row.push(or_blank(record.engine.as_ref()));
     row.push(or_blank(record.reason.as_ref()));
-    row.push(record.warnings.iter().map(ToString::to_string).collect::<Vec<_>>().join(" | "));
+    row.push(
+        record
+            .changes()
+            .into_iter()
+            .chain(record.warnings.iter().map(ToString::to_string))
+            .collect::<Vec<_>>()
+            .join(" | "),
+    );
     row
 }
 

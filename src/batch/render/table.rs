@@ -48,7 +48,8 @@ fn line(cells: &[String], widths: &[usize]) -> String {
 }
 
 fn notes(record: &Record, explains: bool) -> String {
-    let mut notes = record.notes();
+    let mut notes = record.changes();
+    notes.extend(record.reason.clone());
     if explains {
         notes.extend(record.explanation());
     }

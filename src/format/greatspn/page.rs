@@ -136,6 +136,10 @@ impl<'a> PageReader<'a> {
             self.assembly.set_option(Some(node), option::GREATSPN_TIMING, &timing.join(";"))?;
         }
         if let Some(guard) = given(element, "guard").filter(|&guard| guard != "True") {
+            if guard.contains('#') {
+                let message = "this guard depends on the marking, which a place/transition net cannot say";
+                return Err(self.document.error(element, message));
+            }
             self.assembly.set_option(Some(node), option::GREATSPN_GUARD, guard)?;
         }
         Ok(node)

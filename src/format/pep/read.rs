@@ -183,9 +183,10 @@ impl<'a> PepReader<'a> {
     }
 
     fn warn_of_arc(&mut self, line: &Line<'a>, kind: ArcKind) {
-        if kind == ArcKind::Read && line.get(PAIR).is_some_and(|ends| ends.written.contains('>')) {
+        let (other_sign, first) = if kind == ArcKind::Input { ('<', "place") } else { ('>', "transition") };
+        if line.get(PAIR).is_some_and(|ends| ends.written.contains(other_sign)) {
             let message =
-                || "this read arc has `>`, but its first number is taken for the transition, as in Cunf".into();
+                || format!("this arc has `{other_sign}`, but its section makes the first number a {first}, as in Cunf");
             self.assembly.warn(line.offset, WarningKind::Ambiguous, "direction", message);
         }
         if line.fields.iter().any(|field| !matches!(field.letter, PAIR | 'w' | 'J' | ',')) {

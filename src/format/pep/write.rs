@@ -91,8 +91,8 @@ impl PepWriter<'_> {
         if let Node::Place(place) = node
             && let tokens @ 1.. = self.net.places[place].tokens
         {
-            // A current marking among the kept fields comes later, and counts.
-            line += &format!("M{tokens}m{tokens}");
+            let has_current_marking = !fields::are_all(&kept, |letter| letter != 'm');
+            line += &if has_current_marking { format!("M{tokens}") } else { format!("M{tokens}m{tokens}") };
         }
         self.notes.add_node(id, &marks)?;
         self.put(&format!("{line}{kept}\n"))

@@ -314,6 +314,11 @@ impl<'a> PetrifyReader<'a> {
         for &(event, _) in self.declarations.iter().filter(|(event, _)| !self.refined.contains(event.text)) {
             system.action(event)?;
         }
+        if let Some((event, _)) = self.declarations.iter().find(|&&(_, kind)| DECLARATIONS[kind].0 != ".inputs") {
+            let message =
+                || "a transition system has no inputs and outputs; as `.g`, all its events become inputs".into();
+            self.assembly.warn(event.offset, WarningKind::Dropped, "outputs", message);
+        }
         let mut initial = None;
         loop {
             let directive = self.directive("`.end`")?;

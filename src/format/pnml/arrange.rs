@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::format::tool::Positions;
 use crate::format::{Warning, WarningKind, ids, marks};
 use crate::limits::Meter;
-use crate::model::{Look, Map, Names, Net, Node, Page, Reference};
+use crate::model::{LabelLook, Look, Map, Names, Net, Node, Page, Reference};
 use crate::picture::layout;
 
 /// A reference's entry in the table of those on each page.
@@ -54,6 +54,10 @@ pub fn arrange(
     if net.pages.is_empty() {
         net.pages.push(Page::default());
     }
+    if profile.counts_unknown_elements && drop_decoration(&mut net) {
+        let message = format!("{} has no place for sizes, styles, and the names of arcs", profile.tool.name);
+        warnings.push(Warning::new(WarningKind::Dropped, message));
+    }
     add_references(&mut net, meter)?;
     if !layout::complete(&mut net, meter)? {
         let outcome = if profile.tool.positions == Positions::Needed {
@@ -66,6 +70,26 @@ pub fn arrange(
         warnings.push(Warning::new(WarningKind::Dropped, message));
     }
     assign_ids(net, profile, names, meter, warnings)
+}
+
+/// Leaves positions, bends, and the offsets of the nodes' labels. Returns whether there was anything else.
+fn drop_decoration(net: &mut Net) -> bool {
+    let mut has_dropped = false;
+    for arc in &mut net.arcs {
+        has_dropped |= arc.name.take().is_some();
+        if arc.look.has_detail() {
+            let detail = arc.look.detail_mut();
+            has_dropped |= detail.name.offset.take().is_some() | detail.value.offset.take().is_some();
+        }
+    }
+    for detail in net.looks_mut().filter(|look| look.has_detail()).map(Look::detail_mut) {
+        has_dropped |= detail.size.take().is_some() | !std::mem::take(&mut detail.style).is_empty();
+        for label in [&mut detail.name, &mut detail.value] {
+            has_dropped |= !label.style.is_empty() || !label.tools.is_empty();
+            *label = LabelLook { offset: label.offset, ..LabelLook::default() };
+        }
+    }
+    has_dropped
 }
 
 /// The standard lets an arc join only nodes of its own page.

@@ -25,10 +25,11 @@ pub struct Profile {
     pub colour: Option<&'static str>,
     /// The elements that each transition must have, with the value for one that has none.
     pub transition_needs: &'static [(&'static str, &'static str)],
-    /// Whether it survives this `toolspecific` on a transition.
+    /// Whether it survives this `toolspecific` on a transition or, if it counts unknown elements, anywhere.
     pub takes_tool_data: fn(Element<'_>) -> bool,
-    /// Whether unfire's marks stand in `<unfire>`, because the tool would misread a `toolspecific`.
-    pub has_own_element: bool,
+    /// Whether it gives up at the tenth element that it does not know. It then gets none that its own files lack,
+    /// and unfire's marks stand in a processing instruction.
+    pub counts_unknown_elements: bool,
     /// Whether it takes any text inside a label for the value, even the indentation of the graphics.
     pub misreads_indentation: bool,
     /// Whether an arc lists its ends and bends as `<arcpath>`.
@@ -89,7 +90,7 @@ const COMMON: Profile = Profile {
     colour: None,
     transition_needs: &[],
     takes_tool_data: |_| true,
-    has_own_element: false,
+    counts_unknown_elements: false,
     misreads_indentation: false,
     lists_arc_paths: false,
 };
@@ -186,7 +187,7 @@ const PIPE: Profile = Profile {
     transition_needs: &[("rate", "1.0")],
     // It takes any `toolspecific` there for the name of a rate.
     takes_tool_data: |data| data.has_attribute("rateDefinition"),
-    has_own_element: true,
+    counts_unknown_elements: true,
     lists_arc_paths: true,
     ..COMMON
 };

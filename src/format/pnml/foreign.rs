@@ -65,6 +65,8 @@ fn topic_of_tool_data(data: Element<'_>) -> Topic {
         "time" => !matches!(xml::text(part).trim(), "0" | ""),
         other => matches!(other, "processingTime" | "rate" | "delay"),
     };
+    let says =
+        |name: &str, defaults: &[&str]| child(data, name).is_some_and(|it| !defaults.contains(&value(it).trim()));
     let tool = attribute(data, "tool");
     if nupn::is_nupn(data) {
         Topic::Units
@@ -77,6 +79,10 @@ fn topic_of_tool_data(data: Element<'_>) -> Topic {
         || elements(data).any(is_timing)
     {
         Topic::Condition(Condition::Time)
+    } else if says("guard", &["", "true"]) {
+        Topic::Condition(Condition::DataGuard)
+    } else if says("priority", &["", "0"]) {
+        Topic::Condition(Condition::Priority)
     } else {
         Topic::Other
     }
@@ -85,6 +91,7 @@ fn topic_of_tool_data(data: Element<'_>) -> Topic {
 fn topic_of_attribute(attribute: Attribute<'_, '_>, origin: Option<Origin>) -> Topic {
     match attribute.name() {
         "guard" if !matches!(attribute.value().trim(), "" | "true") => Topic::Condition(Condition::DataGuard),
+        "rate" | "delay" | "time" | "duration" => Topic::Condition(Condition::Time),
         "invisible" | "player" => Topic::Setting,
         name if origin == Some(Origin::Tapaal) && tapaal::STOCHASTIC_ATTRIBUTES.contains(&name) => {
             Topic::Condition(Condition::Time)
@@ -170,7 +177,7 @@ impl<'a> Context<'a> {
             topic = Topic::Other;
         }
         match topic {
-            Topic::Condition(Condition::Priority) => self.priorities.add(element),
+            Topic::Condition(Condition::Priority) if tag(element) == "priority" => self.priorities.add(element),
             Topic::Condition(condition) => self.warn_of_condition(element, condition),
             _ => {}
         }

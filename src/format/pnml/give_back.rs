@@ -28,7 +28,7 @@ impl<'a> Sorted<'a> {
     pub fn of(look: &'a Look, is_transition: bool, profile: &Profile, meter: &Meter) -> Result<Self> {
         let mut sorted = Self::default();
         let is_harmless = |kept: &Kept| -> Result<bool> {
-            let is_in_doubt = is_transition && tag_of(&kept.xml) == "toolspecific";
+            let is_in_doubt = (is_transition || profile.counts_unknown_elements) && tag_of(&kept.xml) == "toolspecific";
             Ok(!is_in_doubt || inspect(kept, profile.takes_tool_data, meter)?.unwrap_or(false))
         };
         for kept in &look.detail().tools {
@@ -41,6 +41,8 @@ impl<'a> Sorted<'a> {
                 ATTRIBUTE_CARRIER => sorted.add_attribute(kept, meter)?,
                 // The list of token colours is written anew.
                 "token" if profile.colour.is_some() => {}
+                // PIPE 4 has this on every arc, and PIPE 5 does not know it.
+                "tagged" if profile.counts_unknown_elements => sorted.set_aside(kept),
                 _ if is_harmless(kept)? => sorted.native.push(&kept.xml),
                 _ => sorted.set_aside(kept),
             }

@@ -10,6 +10,7 @@ mod dialects;
 mod foreign;
 mod give_back;
 mod graphics;
+mod instruction;
 mod kept;
 mod labels;
 mod nodes;

@@ -6,6 +6,7 @@ use super::arc_labels::Constants;
 use super::context::{Context, Features};
 use super::foreign::origin_of_net;
 use super::graphics::Owner;
+use super::instruction::with_marks_revealed;
 use super::nodes::Shared;
 use super::nupn;
 use super::referents::{End, Referent};
@@ -31,7 +32,7 @@ pub(crate) fn recognises(text: &str) -> bool {
 }
 
 pub(crate) fn read(source: &Source) -> Result<Vec<Entry>> {
-    with_document(source, entries)
+    with_marks_revealed(source, |source| with_document(source, entries))
 }
 
 pub(super) fn entries(document: Document<'_>) -> Result<Vec<Entry>> {

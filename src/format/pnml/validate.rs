@@ -1,6 +1,7 @@
 //! The rules of ISO/IEC 15909-2 for place/transition nets: those of its grammar, and those that a grammar cannot say.
 
 use super::graphics::{Owner, is_standard};
+use super::instruction::with_marks_revealed;
 use super::kept::is_standard_tool;
 use super::{CORE, INHIBITOR_NET, NAMESPACE, PTNET, PTR_NET, RESET_INHIBITOR_NET, RESET_NET};
 use crate::error::{Diagnostic, Result};
@@ -67,7 +68,7 @@ struct Validator<'a> {
 
 /// Where the file departs from the standard, and what reading it gives.
 pub(crate) fn findings(source: &Source) -> Result<Validation> {
-    with_document(source, validate)
+    with_marks_revealed(source, |source| with_document(source, validate))
 }
 
 fn validate(document: Document<'_>) -> Result<Validation> {

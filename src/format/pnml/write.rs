@@ -7,7 +7,10 @@ use super::dialects::{Finals, KindSpelling, Pages, Profile};
 use super::give_back::Sorted;
 use super::output::{Attributes, Output};
 use super::spelling::{can_hold, mend_text};
-use super::{CURVE_POINTS, INHIBITOR_NET, NAMESPACE, PTNET, PTR_NET, RESET_INHIBITOR_NET, RESET_NET, TINA_NET, delay};
+use super::{
+    CURVE_POINTS, INHIBITOR_NET, NAMESPACE, PTNET, PTR_NET, RESET_INHIBITOR_NET, RESET_NET, TINA_NET, delay,
+    instruction,
+};
 use crate::error::Result;
 use crate::format::interval::Interval;
 use crate::format::marks::{self, Marks, Naming};
@@ -116,7 +119,10 @@ impl<'b> PnmlWriter<'_, 'b> {
         let net = self.net;
         let contents = contents_by_page(net, self.meter)?;
         let mut data = self.open("net", &[("id", id), ("type", self.net_type())], &net.look)?;
-        self.name(Some(net.name.as_deref().unwrap_or(&net.id)), &net.look)?;
+        let has_name = !self.profile.counts_unknown_elements;
+        if has_name {
+            self.name(Some(net.name.as_deref().unwrap_or(&net.id)), &net.look)?;
+        }
         if let Some(colour) = self.profile.colour {
             self.out.empty("token", &[&[("id", colour)], &BLACK[..]].concat())?;
         }
@@ -129,8 +135,8 @@ impl<'b> PnmlWriter<'_, 'b> {
             self.pages(&contents)?;
         }
         let mut marks = marks::of_net(net, id);
-        // The name has been written, and needs a mark only if that was not exact.
-        marks.retain(|(key, value)| key != marks::LABEL || !can_hold(value));
+        // A name that has been written needs a mark only if that was not exact.
+        marks.retain(|(key, value)| key != marks::LABEL || !has_name || !can_hold(value));
         if self.profile.finals == Finals::Listed {
             self.data(marks, &data, &[])?;
             self.final_markings(&net.final_markings)?;
@@ -415,7 +421,8 @@ impl<'b> PnmlWriter<'_, 'b> {
         if marks.is_empty() && finals.is_empty() && data.aside.is_empty() {
             return Ok(());
         }
-        if self.profile.has_own_element {
+        if self.profile.counts_unknown_elements {
+            self.out.kept(instruction::START)?;
             self.out.open("unfire", &[("version", "1")])?;
         } else {
             self.out.open("toolspecific", &[("tool", "unfire"), ("version", "1")])?;
@@ -428,7 +435,8 @@ impl<'b> PnmlWriter<'_, 'b> {
             self.out.kept_in_parts(elements.iter().copied())?;
             self.out.close()?;
         }
-        self.out.close()
+        self.out.close()?;
+        self.out.kept(if self.profile.counts_unknown_elements { instruction::END } else { "" })
     }
 
     fn marks(&mut self, marks: Marks) -> Result<()> {

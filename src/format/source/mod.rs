@@ -55,7 +55,12 @@ impl Source {
 
     /// The same text for another thread, with a meter of its own on the same budget.
     pub(super) fn share(&self) -> Result<Self> {
-        Ok(Self::new(&self.name, Arc::clone(&self.text), Meter::new(self.meter.budget())?))
+        self.with_text(Arc::clone(&self.text))
+    }
+
+    /// Another text under the same name, with a meter of its own on the same budget.
+    pub(super) fn with_text(&self, text: Arc<String>) -> Result<Self> {
+        Ok(Self::new(&self.name, text, Meter::new(self.meter.budget())?))
     }
 
     fn explain(&self, doubt: &Doubt) -> Warning {
