@@ -34,6 +34,7 @@ mod batch;
 mod classify;
 #[cfg(feature = "cli")]
 mod cli;
+mod coloured;
 mod construct;
 mod diff;
 mod error;

@@ -115,11 +115,15 @@ fn net_facts(net: &Net, exploration: StateFacts) -> Value {
     let arcs = |kind: ArcKind| net.arcs.iter().filter(|arc| arc.kind == kind).count();
     let places = |role: Role| net.places.iter().filter(|place| place.role == Some(role)).count();
     let counts = exploration.counts.as_ref();
+    let unfolding = net.unfolding.as_ref();
     json!({
         "kind": "net",
         "places": net.places.len(),
         "transitions": net.transitions.len(),
         "arcs": net.arcs.len(),
+        "coloured_places": unfolding.map(|unfolding| unfolding.coloured_places),
+        "coloured_transitions": unfolding.map(|unfolding| unfolding.coloured_transitions),
+        "coloured_arcs": unfolding.map(|unfolding| unfolding.coloured_arcs),
         "tokens": net.places.iter().map(|place| u128::from(place.tokens)).sum::<u128>().to_string(),
         "largest_weight": net.arcs.iter().map(|arc| arc.weight).max().map(|weight| weight.to_string()),
         "read_arcs": arcs(ArcKind::Read),
@@ -166,12 +170,13 @@ fn fields(object: &Value) -> impl Iterator<Item = (&String, &Value)> {
 /// One line for each fact. Those that say only that something is absent are left out.
 fn text(facts: &Value) -> String {
     let mut text = String::new();
+    let width = if facts["coloured_transitions"].is_null() { 15 } else { "coloured transitions:".len() };
     for (key, value) in fields(facts) {
         let is_for_programs = matches!(key.as_str(), "schema" | "warnings");
         let is_main_size = matches!(key.as_str(), "places" | "transitions" | "arcs" | "actions");
         let is_absent = value.is_null() || (*value == 0 && !is_main_size);
         if !is_for_programs && !is_absent {
-            text += &format!("{:<16}{}\n", key.replace('_', " ") + ":", words(value));
+            text += &format!("{:<width$} {}\n", key.replace('_', " ") + ":", words(value));
         }
     }
     text

@@ -101,6 +101,7 @@ pub fn of_node(net: &Net, node: Node, ids: &[String], naming: Naming) -> Marks {
     if id != written {
         marks.push(mark(ID, id));
     }
+    marks.extend(net.instance_marks(node).map(|(key, value)| mark(key, value)));
     let own = marks.len();
     for (key, value) in net.look_of(node).options() {
         if marks[..own].iter().all(|(other, _)| other != key) {

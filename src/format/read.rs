@@ -6,7 +6,7 @@ use std::path::Path;
 use super::table::Reader;
 use super::{Format, Source, Warning, format_of, source, tina};
 use crate::error::{Error, Result};
-use crate::limits::{Budget, Limits, unlimited};
+use crate::limits::{Budget, Limit, Limits, unlimited};
 use crate::model::{Net, TransitionSystem};
 
 /// The flag that picks one net of a command's first file.
@@ -48,11 +48,14 @@ impl Entry {
         Self { id, content: Ok(content), warnings }
     }
 
-    /// A fault spoils only its own net. A limit holds for the others too, and ends the reading.
+    /// A fault spoils only its own net, and so does being too large to unfold. A limit that is reached holds for the
+    /// others too, and ends the reading.
     pub(super) fn of_outcome(id: String, outcome: Result<Imported>) -> Result<Self> {
         match outcome {
             Ok(Imported { net, warnings }) => Ok(Self::of(Content::Net(net.into()), warnings)),
-            Err(limit @ Error::Undecided(_)) => Err(limit),
+            Err(Error::Undecided(limit)) if !matches!(limit, Limit::Method(_) | Limit::Overflow(_)) => {
+                Err(limit.into())
+            }
             Err(fault) => Ok(Self { id, content: Err(fault), warnings: Vec::new() }),
         }
     }
@@ -83,6 +86,7 @@ pub struct ImportedSystem {
 }
 
 /// Reads the one net of a file in any [`Format`], told by its content. It may be gzipped.
+/// A coloured net is unfolded, within the default [`Limits`].
 pub fn read_net(path: impl AsRef<Path>) -> Result<Imported> {
     let path = path.as_ref();
     parse_net(&path.display().to_string(), source::load(path, &unlimited())?, None)
@@ -90,7 +94,7 @@ pub fn read_net(path: impl AsRef<Path>) -> Result<Imported> {
 
 /// Like [`read_net`], for bytes. `name` appears in messages, and `id` picks one of several nets.
 pub fn parse_net(name: &str, bytes: impl Into<Vec<u8>>, id: Option<&str>) -> Result<Imported> {
-    import(name, bytes.into(), id, &unlimited())
+    import(&without_limits(name, bytes.into())?, id)
 }
 
 /// Like [`parse_net`], for an open file or any other reader, and within the time and memory of `limits`.
@@ -107,22 +111,27 @@ pub fn parse_net(name: &str, bytes: impl Into<Vec<u8>>, id: Option<&str>) -> Res
 pub fn read_net_within(name: &str, reader: impl Read, id: Option<&str>, limits: &Limits) -> Result<Imported> {
     let budget = Budget::new(limits);
     let bytes = source::slurp(name, reader, 0, &budget)?;
-    import(name, bytes, id, &budget)
+    import(&Source::decode(name, bytes, &budget)?, id)
 }
 
 /// Reads a transition system in the format of APT, Petrify or Aldebaran. `name` appears in messages.
 pub fn parse_system(name: &str, bytes: impl Into<Vec<u8>>) -> Result<ImportedSystem> {
-    let entries = parse(&Source::decode(name, bytes.into(), &unlimited())?, None)?;
-    let entry = select(name, entries, None, NET_FLAG)?;
+    let entry = select(name, parse(&without_limits(name, bytes.into())?, None)?, None, NET_FLAG)?;
     match entry.content? {
         Content::System(system) => Ok(ImportedSystem { system, warnings: entry.warnings }),
         Content::Net(_) => Err(Error::file(name, "this is a net, not a transition system")),
     }
 }
 
-fn import(name: &str, bytes: Vec<u8>, id: Option<&str>, budget: &Budget) -> Result<Imported> {
-    let entries = parse(&Source::decode(name, bytes, budget)?, None)?;
-    let entry = select(name, entries, id, NET_FLAG)?;
+fn without_limits(name: &str, bytes: Vec<u8>) -> Result<Source> {
+    let mut source = Source::decode(name, bytes, &unlimited())?;
+    source.unfolding_budget = Some(Budget::new(&Limits::default()));
+    Ok(source)
+}
+
+fn import(source: &Source, id: Option<&str>) -> Result<Imported> {
+    let name = &source.name;
+    let entry = select(name, parse(source, None)?, id, NET_FLAG)?;
     match entry.content? {
         Content::Net(net) => Ok(Imported { net: *net, warnings: entry.warnings }),
         Content::System(_) => Err(Error::file(name, "this is a transition system, not a net")),

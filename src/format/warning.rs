@@ -48,6 +48,8 @@ pub enum WarningKind {
     DataGuards,
     /// Nothing can fire, so any answer about the net is an empty one.
     Dead,
+    /// A coloured net was replaced by its unfolding.
+    Unfolded,
 }
 
 impl Warning {
@@ -106,6 +108,7 @@ impl fmt::Display for WarningKind {
             Self::Lossy => "lossy",
             Self::DataGuards => "data-guards",
             Self::Dead => "dead",
+            Self::Unfolded => "unfolded",
         })
     }
 }

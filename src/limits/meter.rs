@@ -4,8 +4,6 @@ use std::cell::{Cell, RefCell};
 
 use super::{Budget, Lease, Limited, Limits};
 
-/// Not counted, so that a small file is read under any limit and its report can give the net's name and size.
-const FREE_BYTES: usize = 8 << 20;
 /// The lease changes in steps of this size, so that counting an object is a plain addition.
 const LEASE_STEP: usize = 64 << 10;
 /// A few milliseconds of work. A file that needs less is read, and written, even when time has run out.
@@ -32,12 +30,15 @@ pub(crate) fn unlimited() -> Budget {
 }
 
 impl Meter {
+    /// Not counted, so that a small file is read under any limit and its report can give the net's name and size.
+    pub const FREE_BYTES: usize = 8 << 20;
+
     pub fn new(budget: &Budget) -> Limited<Self> {
         Ok(Self {
             budget: budget.clone(),
             lease: RefCell::new(budget.lease(0)?),
             held: Cell::new(0),
-            covered: Cell::new(FREE_BYTES),
+            covered: Cell::new(Self::FREE_BYTES),
             rounds: Cell::new(0),
         })
     }
@@ -76,7 +77,7 @@ impl Meter {
         let held = self.held.get().saturating_add(bytes);
         if held > self.covered.get() {
             let covered = held.saturating_add(LEASE_STEP);
-            self.lease.borrow_mut().resize(covered - FREE_BYTES)?;
+            self.lease.borrow_mut().resize(covered - Self::FREE_BYTES)?;
             self.covered.set(covered);
         }
         self.held.set(held);

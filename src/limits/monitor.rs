@@ -66,6 +66,8 @@ pub enum Phase {
     Writing,
     /// Finding places that solve a transition system. The items are steps that must not be enabled.
     Synthesizing,
+    /// Unfolding a coloured net.
+    Unfolding,
 }
 
 impl Monitor {
@@ -110,6 +112,7 @@ impl fmt::Display for Phase {
             Self::Verifying => "verifying",
             Self::Proving => "looking for a structural proof",
             Self::Synthesizing => "synthesizing",
+            Self::Unfolding => "unfolding",
             Self::Writing => "writing the net",
         })
     }

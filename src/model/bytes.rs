@@ -28,7 +28,8 @@ impl Net {
         let units: usize = self.units.iter().map(Unit::bytes).sum();
         let finals: usize = self.final_markings.iter().map(|marking| size_of_val(marking) + slice_bytes(marking)).sum();
         let own = owned_bytes(&self.id, self.name.as_deref(), &self.look);
-        own + places + transitions + arcs + pages + references + units + finals
+        let unfolding = self.unfolding.as_ref().map_or(0, |unfolding| unfolding.bytes());
+        own + unfolding + places + transitions + arcs + pages + references + units + finals
     }
 
     /// A copy, counted by the meter.

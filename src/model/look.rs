@@ -110,6 +110,13 @@ impl Look {
         Self { page, ..Self::default() }
     }
 
+    /// Its page, its options and other tools' data.
+    pub fn without_drawing(&self) -> Self {
+        let Detail { options, tools, foreign, .. } = self.detail().clone();
+        let detail = Detail { options, tools, foreign, ..Detail::default() };
+        Self { page: self.page, position: None, detail: (detail != *NO_DETAIL).then(|| detail.into()) }
+    }
+
     pub fn has_detail(&self) -> bool {
         self.detail.is_some()
     }

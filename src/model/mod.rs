@@ -16,6 +16,7 @@ mod sparse;
 mod start;
 mod system;
 mod theory;
+mod unfolding;
 mod units;
 
 pub use builder::NetBuilder;
@@ -34,6 +35,7 @@ pub(crate) use sparse::{Multiset, Sparse, Step, Tokens};
 pub use system::{Edge, Semantics, SystemBuilder, TransitionSystem};
 pub(crate) use system::{SpanningForest, Traversal, TreeEdge, TreeState};
 pub(crate) use theory::require_supported;
+pub(crate) use unfolding::Unfolding;
 pub(crate) use units::{DeclaredUnit, Unit};
 
 /// Seeded alike in every run, so that equal inputs give equal outputs.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Look, Page, Reference, Unit};
+use super::{Look, Page, Reference, Unfolding, Unit};
 
 /// A marked net. Ids are unique among its nodes, every arc joins a place and a transition,
 /// and no two arcs have the same ends and kind. Build one with [`NetBuilder`](super::NetBuilder).
@@ -18,6 +18,8 @@ pub struct Net {
     pub(crate) references: Vec<Reference>,
     /// What a NUPN file suggests. A net that is built on loses them.
     pub(crate) units: Vec<Unit>,
+    /// If it was read as a coloured net.
+    pub(crate) unfolding: Option<Box<Unfolding>>,
     pub(crate) look: Look,
 }
 
@@ -228,8 +230,8 @@ impl Net {
     }
 }
 
-pub(crate) fn show_multiset<'a>(items: impl Iterator<Item = (&'a str, u64)>) -> String {
-    let show = |(id, count): (&str, u64)| if count == 1 { id.to_owned() } else { format!("{count}*{id}") };
+pub(crate) fn show_multiset<T: fmt::Display>(items: impl Iterator<Item = (T, u64)>) -> String {
+    let show = |(id, count): (T, u64)| if count == 1 { id.to_string() } else { format!("{count}*{id}") };
     format!("{{{}}}", items.map(show).collect::<Vec<_>>().join(", "))
 }
 

@@ -31,7 +31,9 @@ pub(crate) fn limit(limit: &Limit, phase: Phase, engine: Engine) -> String {
         Phase::Listing => format!("more {more} may help, or --engine symbolic if the net has much concurrency"),
         Phase::Saturating => format!("more {more} may help, or --engine structural if the net has many tokens"),
         Phase::Invariants | Phase::Proving => format!("more {more} may help, or --engine symbolic"),
-        Phase::Deciding | Phase::Guarding | Phase::Building | Phase::Synthesizing => format!("more {more} may help"),
+        Phase::Deciding | Phase::Guarding | Phase::Building | Phase::Synthesizing | Phase::Unfolding => {
+            format!("more {more} may help")
+        }
         Phase::Verifying => format!("a little more {more} may be enough"),
         Phase::Writing => format!("a little more {more} may be enough, or a shorter format than PNML"),
     };

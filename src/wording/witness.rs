@@ -1,8 +1,8 @@
 //! Witnesses in words.
 
-use super::ids::{action_id, show_marking, show_run, show_step};
+use super::ids::{action_title, show_marking, show_run, show_step};
 use crate::evidence::{EnabledStep, Enabling, Hull, HullPart, Pump, PumpedThreat, Reached, Witness};
-use crate::model::{Mode, Net};
+use crate::model::{Mode, Net, Node};
 
 pub(crate) fn witness(net: &Net, witness: &Witness) -> String {
     match witness {
@@ -28,7 +28,7 @@ pub(crate) fn pump(net: &Net, pump: &Pump) -> String {
         "The net is unbounded: after {}, {} can be repeated for ever, and adds tokens to `{}` each time.",
         show_run(net, &pump.prefix),
         show_run(net, &pump.cycle),
-        net.places[pump.place.index()].id
+        net.title_of(Node::Place(pump.place.index()))
     )
 }
 
@@ -37,7 +37,7 @@ fn state(net: &Net, state: &Reached) -> String {
 }
 
 fn double_enabling(net: &Net, enabling: &Enabling) -> String {
-    let a = action_id(net, enabling.action);
+    let a = action_title(net, enabling.action);
     let state = state(net, &enabling.state);
     format!(
         "`{a}` is enabled twice at once at {state}. A place that allows both that step and its reverse \
@@ -46,7 +46,7 @@ fn double_enabling(net: &Net, enabling: &Enabling) -> String {
 }
 
 fn growing_steps(net: &Net, enabling: &Enabling) -> String {
-    let a = action_id(net, enabling.action);
+    let a = action_title(net, enabling.action);
     let state = state(net, &enabling.state);
     format!(
         "`{a}` can be enabled any number of times at once, for example three times at {state}. \
@@ -55,7 +55,7 @@ fn growing_steps(net: &Net, enabling: &Enabling) -> String {
 }
 
 fn pumped_threat(net: &Net, witness: &PumpedThreat) -> String {
-    let a = action_id(net, witness.action);
+    let a = action_title(net, witness.action);
     format!(
         "The reverse of `{a}` must fire after {}. From there {} can be repeated for ever, so it takes from no place, \
          old or new, and the reverse stays enabled. But one round ends at {}, and `{a}` leads there from no reachable marking.",
@@ -66,7 +66,7 @@ fn pumped_threat(net: &Net, witness: &PumpedThreat) -> String {
 }
 
 fn hull(net: &Net, hull: &Hull) -> String {
-    let a = action_id(net, hull.action);
+    let a = action_title(net, hull.action);
     let mut text = String::new();
     if let Some(EnabledStep { source, step }) = &hull.face {
         text += &format!(

@@ -38,6 +38,24 @@ fn the_main_job_runs_on_contest_models() {
 }
 
 #[test]
+fn coloured_models_have_the_counts_and_classes_of_their_twins() {
+    let Some(external) = external() else { return };
+    let coloured = files(external.join("mcc-col"));
+    assert!(coloured.len() >= 3);
+    for path in coloured {
+        let twin = external.join("mcc").join(path.file_name().unwrap().to_str().unwrap().replace("-COL-", "-PT-"));
+        let [ours, theirs] = [&path, &twin].map(|path| classify(&read_net(path).unwrap().net, &limits(Engine::Auto)));
+        assert!(ours.states().is_some(), "{path:?}");
+        assert_eq!(
+            (ours.class(), ours.states(), ours.edges()),
+            (theirs.class(), theirs.states(), theirs.edges()),
+            "{path:?}"
+        );
+        Desk::new().run_on("validate {}", &[&path]).exits(0);
+    }
+}
+
+#[test]
 fn the_engines_agree_on_contest_models() {
     let Some(external) = external() else { return };
     for (path, row) in models(&external)
@@ -82,10 +100,10 @@ fn every_place_transition_file_converts_to_valid_and_stable_pnml() {
             .for_each(|imported| round_trip::check(&imported.net));
     }
     let broken = ["CyclicReferences", "ReferenceBetween", "TextAttribute", "WithoutIDs", "_unparsable"];
-    let coloured = ["-COL-", "multiple-nets-technical", "netin", "simple-coloured"];
+    let coloured = ["multiple-nets-technical", "netin", "simple-coloured"];
     assert!(refused.iter().all(|name| broken.iter().chain(&coloured).any(|part| name.contains(part))), "{refused:?}");
     // APT rejects one more, for its two initial states.
-    assert_eq!(refused.len(), 14, "{refused:?}");
+    assert_eq!(refused.len(), 11, "{refused:?}");
     desk.run("reverse corpus/classes --mode split --out-dir reversed").exits(1);
     by_type.get_mut("ptnet").unwrap().extend(files(desk.path("reversed")));
     for (kind, files) in by_type {

@@ -87,7 +87,7 @@ fn in_an_uncoloured_file_of_tapaal_the_attributes_rule() {
     let file = case("tapaal-saved-uncoloured.tapn");
     assert_eq!((sketch(&parse(&file).net).as_str(), kinds(&file)), ("p(2) | t: 2*p ->", Vec::new()));
     assert_eq!(kinds(&file.replace("isStochastic=\"false\"", "isStochastic=\"true\"")), [WarningKind::Timing]);
-    assert!(refusal(file.replace("isColored=\"false\"", "isColored=\"true\"")).contains("coloured"));
+    assert_eq!(sketch(&parse(file.replace("isColored=\"false\"", "isColored=\"true\"")).net), "p(2) | t: p ->");
 
     let dots = |count: u64| {
         file.replace(

@@ -10,6 +10,7 @@ const LAYERS: &[(&str, &str)] = &[
     ("limits", ""),
     ("error", "limits"),
     ("model", "error limits"),
+    ("coloured", "model error limits"),
     ("evidence", "model limits"),
     ("wording", "evidence model limits"),
     ("space", "evidence model limits"),
@@ -21,7 +22,7 @@ const LAYERS: &[(&str, &str)] = &[
     ("system", "space wording evidence model error limits"),
     ("picture", "model error limits"),
     // Formats meet only in the model, and know no analysis. PNML needs positions.
-    ("format", "picture model error limits"),
+    ("format", "coloured picture model error limits"),
     ("export", "format space model error limits"),
     ("prepare", "export format model error limits"),
     ("diff", "system space wording evidence model error limits"),

@@ -1,6 +1,7 @@
 //! Tests through the library's public interface and the real binary.
 
 mod batch;
+mod coloured;
 mod commands;
 mod corpus;
 mod dialects;
@@ -30,3 +31,4 @@ mod symbolic;
 mod systems;
 mod tool_data;
 mod traps;
+mod unfolding;

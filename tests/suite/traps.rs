@@ -1,6 +1,6 @@
 //! Files that other converters misread without a word, numbered as in docs/formats.md.
 
-use unfire::WarningKind::{self, Ambiguous, Renamed, Rewritten, Timing};
+use unfire::WarningKind::{self, Ambiguous, Renamed, Rewritten, Timing, Unfolded};
 use unfire::{Format, parse_net};
 
 use crate::round_trip;
@@ -68,7 +68,7 @@ fn t05_value_in_place_of_text() {
     for value in ["2", "Default,2", "Default,2,Red,0"] {
         assert_reads(marked(value), "p(2)", &[]);
     }
-    assert!(refusal(marked("Default,2,Red,1")).contains("coloured"));
+    assert_reads(marked("Default,2,Red,1"), "p_Default(2) p_Red(1)", &[Unfolded]);
     assert!(refusal(marked("1,000")).contains("not a whole number"));
 }
 
@@ -113,8 +113,7 @@ fn t09_several_nets() {
     let desk = Desk::new();
     let both = desk.pipe("convert -", &file).exits(0).out;
     assert_eq!(desk.pipe("classify - --format jsonl", both).records().len(), 2);
-    let mixed =
-        file.replace("<net id='m'>", "<net id='m' type='http://www.pnml.org/version-2009/grammar/highlevelnet'>");
+    let mixed = file.replace("<net id='m'>", "<net id='m' type='http://ifnml.process-security.de/grammar/v1.0/cpn'>");
     desk.pipe("convert -", &mixed).exits(2).says("coloured").says("--net");
     desk.pipe("convert - --net n", &mixed).exits(0);
 }
@@ -248,7 +247,10 @@ fn t19_no_marking_and_timed_transitions() {
 
 #[test]
 fn t20_coloured_nets() {
-    assert!(refusal(page(NODES).replace("grammar/ptnet", "grammar/symmetricnet")).contains("coloured"));
+    assert_eq!(
+        sketch(&crate::support::read("corpus/coloured/recipes.pnml")).split(" |").next(),
+        Some("shelf_egg(2) shelf_oil(1) bowl")
+    );
     assert!(
         refusal(page("<place id='p'><hlinitialMarking><text>1`x</text></hlinitialMarking></place>"))
             .contains("coloured")

@@ -32,6 +32,8 @@ class Tool:
     # What the tool found in each file, in the form that the probes print.
     load: Callable[[Setup, list[Path]], list[Json]]
     has_labels: bool = True
+    # Its errors for what is valid in the format but beyond its importer. They count as not opened, and not as wrong.
+    known_gaps: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -108,6 +110,7 @@ def by_lola(setup: Setup, files: list[Path]) -> list[Json]:
     return [load(path) for path in files]
 
 
+APT_PNML_GAPS = ("Node 'ack_' already exists", "arc weight > 2^31 - 1")
 TOOLS = (
     Tool("PIPE 5", "pipe", "pnml", ("--dialect", "pipe"), by_java("pipe")),
     Tool("TAPAAL", "tapaal", "pnml", ("--dialect", "tapaal"), by_java("tapaal"), has_labels=False),
@@ -115,8 +118,8 @@ TOOLS = (
     Tool("pm4py", "pm4py", "pnml", ("--dialect", "prom"), by_pm4py),
     Tool("LoLA", "lola", "lola", (), by_lola, has_labels=False),
     Tool("APT", "apt", "apt", (), by_java("apt")),
-    Tool("APT, from PNML", "apt", "pnml", ("--dialect", "plain"), by_java("apt")),
-    Tool("APT, from Petrify", "apt", "g", (), by_java("apt"), has_labels=False),
+    Tool("APT, from PNML", "apt", "pnml", ("--dialect", "plain"), by_java("apt"), known_gaps=APT_PNML_GAPS),
+    Tool("APT, from Petrify", "apt", "g", (), by_java("apt"), has_labels=False, known_gaps=("input '.outputs'",)),
 )
 
 
@@ -171,8 +174,8 @@ def try_tool(setup: Setup, tool: Tool, subjects: list[Subject]) -> list[int]:
 
     for (subject, path, warnings), found in zip(written, tool.load(setup, [it[1] for it in written]), strict=True):
         what = f"{tool.name} on {' '.join(map(str, subject.command[:4]))}"
-        setup.expect("error" not in found, f"{what}: {found.get('error')}")
         if "error" in found:
+            setup.expect(any(gap in found["error"] for gap in tool.known_gaps), f"{what}: {found['error']}")
             continue
         tally["opened"] += 1
         difference = compare(net_in_tool(found, path, tool), expected_net(setup, subject, path, warnings), tool)

@@ -219,15 +219,19 @@ def readings(setup: Setup) -> None:
         errors = re.findall(rf"^error: {re.escape(str(path))}[:\d]* ([^:;\n]*)", info.err, re.M)
         causes.update(re.sub(r"`[^`]*`|<\w+>", "…", error) for error in errors)
         records = [json.loads(line) for line in info.out.splitlines()]
+        if any(record.get("coloured_places") is not None for record in records):
+            # The patterns cannot unfold. The section `twins` checks that.
+            tallies[extension].update(files=1, refused=len(errors), unfolded=len(records))
+            continue
         tallies[extension].update(files=1, refused=len(errors), read=len(records))
         if records:
             second = READERS[extension](path)
             agreeing = sum(any(agrees(record, sizes) for sizes in second) for record in records)
             setup.expect(agreeing == len(records), f"{path}: a second reading gives {second}")
             tallies[extension]["same"] += agreeing
-    header("Extension", "Files", "Nets and systems read", "With the same sizes", "Refused")
+    header("Extension", "Files", "Nets and systems read", "With the same sizes", "Unfolded", "Refused")
     for extension, tally in tallies.items():
-        row(extension, tally["files"], tally["read"], tally["same"], tally["refused"])
+        row(extension, tally["files"], tally["read"], tally["same"], tally["unfolded"], tally["refused"])
     print()
     header("Refused because", "Nets")
     for cause, count in causes.most_common():

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use roxmltree::Attribute;
 
 use super::CURVE_POINTS;
-use super::context::Context;
+use super::context::{Colouring, Context};
 use super::graphics::{self, Owner};
 use super::structure::Item;
 use crate::error::Result;
@@ -98,6 +98,7 @@ impl<'a> ArcLabelReader<'a, '_> {
         for part in elements(self.arc) {
             self.context.meter.tick()?;
             match tag(part) {
+                "inscription" if self.context.colouring == Colouring::Lists => {}
                 "inscription" => self.inscription(part)?,
                 "type" | "arctype" | "arcType" => self.kind_label(part)?,
                 "arcpath" => {

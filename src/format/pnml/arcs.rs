@@ -1,8 +1,9 @@
 //! Arcs, each with the meaning that its tool gives it.
 
 use super::arc_labels::{self, ArcLabels, Constants, GivenKind};
+use super::context::Colouring;
 use super::referents::{End, Referent};
-use super::structure::{Item, Structure};
+use super::structure::{ColouredArcItem, Item, Structure};
 use crate::error::{Error, Result};
 use crate::format::WarningKind;
 use crate::format::xml::{Element, attribute, id_of, tag};
@@ -62,6 +63,9 @@ impl<'a> Structure<'a> {
             return Err(self.context.error(element, message));
         }
         let weight = self.arc_weight(element, kind, &labels);
+        if self.context.colouring != Colouring::None {
+            return self.add_coloured_arc(element, ends, kind, weight, labels);
+        }
         let is_both_ways = labels.kind == Some(GivenKind::Both);
         let meter = self.context.meter;
         let added = self.builder.metered_arc(ends.place, ends.transition, kind, weight, meter);
@@ -84,6 +88,24 @@ impl<'a> Structure<'a> {
             self.context.located(element, added)?;
         }
         Ok(())
+    }
+
+    fn add_coloured_arc(
+        &mut self,
+        element: Element<'a>,
+        ends: ArcEnds,
+        kind: ArcKind,
+        weight: u64,
+        labels: ArcLabels,
+    ) -> Result<()> {
+        if labels.kind == Some(GivenKind::Both) || (kind == ArcKind::Inhibitor && weight == 0) {
+            return Err(self
+                .context
+                .error(element, "a coloured net can have no biflow arc, and no inhibitor arc of weight 0"));
+        }
+        let ArcEnds { place, transition, .. } = ends;
+        let item = ColouredArcItem { element, place, transition, kind, weight, look: labels.look };
+        Ok(self.context.meter.push(&mut self.coloured.arcs, item)?)
     }
 
     /// A special arc always tests its place, so one that points there is turned round.

@@ -9,9 +9,7 @@ impl Structure<'_> {
     /// The arcs and final markings must be complete.
     pub fn build_complements(&mut self) -> Result<()> {
         let Some(first) = self.capacities.first().map(|given| given.element) else { return Ok(()) };
-        // Of a place's capacities the least counts.
-        self.capacities.sort_by_key(|given| (given.capacity.place, given.capacity.tokens));
-        self.capacities.dedup_by_key(|given| given.capacity.place);
+        let capacities = self.least_capacities();
         for &GivenCapacity { capacity, element } in &self.capacities {
             let place = &self.builder.net.places[capacity.place];
             self.context.located(element, capacity.room(place))?;
@@ -19,9 +17,15 @@ impl Structure<'_> {
             self.context.warn(element, WarningKind::Rewritten, "capacity", message);
         }
         self.warn_of_loops()?;
-        let capacities: Vec<Capacity> = self.capacities.iter().map(|given| given.capacity).collect();
         self.context.located(first, self.builder.complements(&capacities, self.context.meter))?;
         Ok(())
+    }
+
+    /// Of a place's capacities the least counts. Only those stay.
+    pub fn least_capacities(&mut self) -> Vec<Capacity> {
+        self.capacities.sort_by_key(|given| (given.capacity.place, given.capacity.tokens));
+        self.capacities.dedup_by_key(|given| given.capacity.place);
+        self.capacities.iter().map(|given| given.capacity).collect()
     }
 
     fn warn_of_loops(&mut self) -> Result<()> {

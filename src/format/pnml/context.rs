@@ -17,12 +17,27 @@ pub struct Context<'a> {
     /// The tool that wrote the net, and so gets back what is not known.
     pub origin: Option<Origin>,
     pub features: Features,
+    pub colouring: Colouring,
+    /// Of a net whose labels are terms.
+    pub declarations: Vec<Element<'a>>,
     tallies: Tallies,
     /// The one colour that PIPE's tokens have had so far.
     pub colour: Option<String>,
+    /// Whether they turned out to have another, so that the net must be read again as a coloured one.
+    pub has_several_colours: bool,
     pub priorities: Priorities<'a>,
     /// Lists of final markings, which are read once the places are known.
     pub finals: Vec<Element<'a>>,
+}
+
+/// How a net's labels give colours.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Colouring {
+    None,
+    /// By the standard's sorts and terms.
+    Terms,
+    /// By PIPE's lists of colours and numbers.
+    Lists,
 }
 
 /// What TAPAAL's `<feature>` denies. It writes the data of every feature all the same.
@@ -68,18 +83,26 @@ impl<'a> Priorities<'a> {
 }
 
 impl<'a> Context<'a> {
-    pub fn new(document: Document<'a>, origin: Option<Origin>) -> Self {
+    pub fn new(document: Document<'a>, origin: Option<Origin>, features: Features, colouring: Colouring) -> Self {
         Self {
             document,
             meter: &document.source.meter,
             home: xml::namespace(document.root),
             origin,
-            features: Features::default(),
+            features,
             tallies: Tallies::default(),
+            colouring,
+            declarations: Vec::new(),
             colour: None,
+            has_several_colours: false,
             priorities: Priorities::default(),
             finals: Vec::new(),
         }
+    }
+
+    /// Whether the labels of a coloured net are passed over: they are read later, or they say nothing new.
+    pub fn skips_terms(&self) -> bool {
+        self.colouring == Colouring::Terms || self.features.is_uncoloured
     }
 
     /// Counts a finished object of this size. The XML in its look was counted while it was kept.
@@ -98,8 +121,10 @@ impl<'a> Context<'a> {
 
     /// `sign` is what gives the net away.
     pub fn coloured(&self, element: Element<'_>, sign: &str) -> Error {
-        let message =
-            format!("this is a coloured (high-level) net: it has {sign}; unfold it to a place/transition net first");
+        let message = format!(
+            "this is a coloured (high-level) net of a kind that is not unfolded: it has {sign}; \
+             export it as a symmetric net or a place/transition net"
+        );
         self.error(element, message)
     }
 

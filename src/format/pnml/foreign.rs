@@ -51,9 +51,8 @@ fn topic_of_element(element: Element<'_>) -> Topic {
     match tag(element) {
         "toolspecific" => topic_of_tool_data(element),
         "timed" | "rate" if matches!(value(element).trim(), "false" | "1" | "1.0" | "") => Topic::Setting,
-        "timed" | "rate" | "delay" | "interval" | "time" | "distribution" | "initialMarkingAge" => {
-            Topic::Condition(Condition::Time)
-        }
+        "timed" | "rate" | "delay" | "interval" | "time" | "distribution" | "initialMarkingAge" | "colorinvariant"
+        | "colorinterval" => Topic::Condition(Condition::Time),
         "priority" => Topic::Condition(Condition::Priority),
         "infiniteServer" | "readVariable" | "writeVariable" => Topic::Setting,
         _ => Topic::Other,

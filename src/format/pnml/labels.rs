@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::context::Context;
+use super::context::{Colouring, Context};
 use super::graphics::{self, Graphics, Owner};
 use super::kept::{self, is_standard_tool};
 use crate::error::Result;
@@ -43,8 +43,8 @@ impl<'a> Context<'a> {
             "toolspecific" if attribute(element, "tool") == Some("unfire") => self.own_data(element, look)?,
             "unfire" => self.own_data(element, look)?,
             "finalmarkings" | "finalMarkings" => self.meter.push(&mut self.finals, element)?,
-            // TAPAAL writes these for a net without colours too.
-            "hlinscription" | "declaration" if self.features.is_uncoloured => {}
+            "declaration" if self.colouring == Colouring::Terms => self.meter.push(&mut self.declarations, element)?,
+            "hlinscription" | "declaration" if self.skips_terms() => {}
             sign @ ("hlinitialMarking" | "hlinscription" | "condition" | "guard") => {
                 return Err(self.coloured(element, &format!("a <{sign}>")));
             }

@@ -4,6 +4,7 @@ mod arc_labels;
 mod arcs;
 mod arrange;
 mod capacities;
+mod coloured;
 mod context;
 mod delay;
 mod dialects;

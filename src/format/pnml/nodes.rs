@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use roxmltree::Attribute;
 
+use super::context::Colouring;
 use super::graphics::Owner;
 use super::references::PendingReference;
 use super::referents::{End, ID_BYTES, Referent, Referents};
@@ -124,16 +125,25 @@ impl<'a> Structure<'a> {
         }
         for part in elements(element) {
             match tag(part) {
+                "initialMarking" if is_place && self.context.colouring == Colouring::Lists => {}
                 "initialMarking" | "marking" if is_place => self.initial_marking(part, &id, &mut labels)?,
                 "capacity" if is_place => self.capacity(part)?,
                 "finalMarking" if is_place => self.final_tokens(part)?,
                 "hlinitialMarking" if self.context.features.is_uncoloured => {
                     self.compare_dots(part, &id, labels.tokens)
                 }
-                "type" if self.context.features.is_uncoloured => {}
+                "type" | "hlinitialMarking" if is_place && self.context.skips_terms() => {}
+                "condition" if !is_place && self.context.colouring == Colouring::Terms => {
+                    self.context
+                        .meter
+                        .push(&mut self.coloured.conditions, (self.builder.net.transitions.len(), part))?;
+                }
                 "type" => self.check_type(part, element)?,
                 _ => self.context.common(part, Owner::Node, &mut labels.name, &mut labels.look)?,
             }
+        }
+        if is_place && self.context.colouring != Colouring::None {
+            self.context.meter.push(&mut self.coloured.places, (element, declaration))?;
         }
         let node = if is_place {
             Node::Place(self.builder.push_place(&id, labels.tokens.unwrap_or(0)))

@@ -103,6 +103,7 @@ impl<'a> Context<'a> {
                 continue;
             }
             if tokens > 0 || self.colour.get_or_insert_with(|| colour.to_owned()) != colour {
+                self.has_several_colours = true;
                 return Err(self.coloured(element, "tokens of several colours"));
             }
             tokens = count;

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::arc_labels::Constants;
-use super::context::{Context, Features};
+use super::coloured::{self, Goal};
+use super::context::{Colouring, Context, Features};
 use super::foreign::origin_of_net;
 use super::graphics::Owner;
 use super::instruction::with_marks_revealed;
@@ -17,8 +18,8 @@ use crate::format::xml::{Document, with_document};
 use crate::format::{ENTRY_BYTES, Entry, Imported, Source, WarningKind, ids, marks};
 use crate::model::{Names, Node};
 
-/// Parts of the `type` of a high-level net.
-const HIGH_LEVEL_TYPES: [&str; 6] = ["symmetricnet", "highlevel", "hlpng", "/cpn", "/ifnet", "refnet"];
+/// Parts of the `type` of a high-level net whose labels are not the standard's.
+const HIGH_LEVEL_TYPES: [&str; 3] = ["/cpn", "/ifnet", "refnet"];
 
 /// What TAPAAL declares beside the components of a model.
 #[derive(Default)]
@@ -27,15 +28,25 @@ struct Globals<'a> {
     constants: Constants<'a>,
 }
 
+/// The elements of one net.
+struct NetParts<'a, 'b> {
+    document: Document<'a>,
+    components: &'b [Element<'a>],
+    /// What stands beside the nets.
+    extras: &'b [Element<'a>],
+    features: Features,
+    goal: Goal<'b>,
+}
+
 pub(crate) fn recognises(text: &str) -> bool {
     text.starts_with('<')
 }
 
 pub(crate) fn read(source: &Source) -> Result<Vec<Entry>> {
-    with_marks_revealed(source, |source| with_document(source, entries))
+    with_marks_revealed(source, |source| with_document(source, |document| entries(document, Goal::Unfolding)))
 }
 
-pub(super) fn entries(document: Document<'_>) -> Result<Vec<Entry>> {
+pub(super) fn entries(document: Document<'_>, goal: Goal<'_>) -> Result<Vec<Entry>> {
     let Document { source, root, .. } = document;
     if tag(root) != "pnml" {
         return Err(document.error(root, format!("this is not PNML: the root element is <{}>, not <pnml>", tag(root))));
@@ -55,6 +66,9 @@ pub(super) fn entries(document: Document<'_>) -> Result<Vec<Entry>> {
     let is_composed = nets.iter().all(|net| net.has_attribute("active"))
         || extras.iter().any(|&extra| tag(extra).starts_with("shared-"));
 
+    let features = extras.iter().find(|&&extra| tag(extra) == "feature").copied().map(Features::of).unwrap_or_default();
+    let may_have_terms = coloured::may_have_terms(&source.text);
+
     let mut names = Names::default();
     let mut entries = Vec::new();
     for components in nets.chunks(if is_composed { nets.len() } else { 1 }) {
@@ -65,7 +79,11 @@ pub(super) fn entries(document: Document<'_>) -> Result<Vec<Entry>> {
         source.meter.charge(ENTRY_BYTES + ids::id_bytes(&id))?;
         // What stands beside the nets goes to the first.
         let extras = std::mem::take(&mut extras);
-        entries.push(Entry::of_outcome(id.clone(), read_net(document, id, components, &extras))?);
+        let has_terms =
+            !features.is_uncoloured && components.iter().any(|&net| coloured::has_terms(net, may_have_terms));
+        let parts = NetParts { document, components, extras: &extras, features, goal };
+        let outcome = parts.read(&id, if has_terms { Colouring::Terms } else { Colouring::None });
+        entries.push(Entry::of_outcome(id, outcome)?);
     }
     Ok(entries)
 }
@@ -76,34 +94,43 @@ fn content_of_module(element: Element<'_>) -> impl Iterator<Item = Element<'_>> 
     (!is_module).then_some(element).into_iter().chain(elements(element).take_while(move |_| is_module))
 }
 
-fn read_net<'a>(
-    document: Document<'a>,
-    id: String,
-    components: &[Element<'a>],
-    extras: &[Element<'a>],
-) -> Result<Imported> {
-    let mut structure = Structure::new(Context::new(document, origin_of_net(components[0])), id);
-    let globals = structure.read_extras(extras)?;
-    structure.gather_components(components)?;
-    structure.build_nodes(&globals.shared)?;
-    structure.build_arcs(&globals.constants)?;
-    structure.build_final_markings()?;
-    structure.context.settle_priorities(&mut structure.builder.net);
-    structure.build_complements()?;
-    structure.settle_pages_and_arcs()?;
+impl<'a> NetParts<'a, '_> {
+    fn read(&self, id: &str, colouring: Colouring) -> Result<Imported> {
+        let Self { document, components, features, .. } = *self;
+        let context = Context::new(document, origin_of_net(components[0]), features, colouring);
+        let mut structure = Structure::new(context, id.to_owned());
+        match self.build(&mut structure) {
+            // PIPE declares colours that it does not use, so only the tokens tell whether it has several.
+            Err(_) if structure.context.has_several_colours && colouring == Colouring::None => {
+                return self.read(id, Colouring::Lists);
+            }
+            outcome => outcome?,
+        }
+        let mut warnings = structure.context.into_warnings()?;
+        let mut net = marks::settle(document.source, structure.builder, &mut warnings)?;
+        nupn::read_units(&structure.nupn, &mut net, &document.source.meter)?;
+        Ok(Imported { net, warnings })
+    }
 
-    let mut warnings = structure.context.into_warnings()?;
-    let mut net = marks::settle(document.source, structure.builder, &mut warnings)?;
-    nupn::read_units(&structure.nupn, &mut net, &document.source.meter)?;
-    Ok(Imported { net, warnings })
+    fn build(&self, structure: &mut Structure<'a>) -> Result<()> {
+        let globals = structure.read_extras(self.extras)?;
+        structure.gather_components(self.components)?;
+        structure.build_nodes(&globals.shared)?;
+        structure.build_arcs(&globals.constants)?;
+        structure.build_final_markings()?;
+        structure.context.settle_priorities(&mut structure.builder.net);
+        if structure.context.colouring == Colouring::None {
+            structure.build_complements()?;
+        } else {
+            structure.unfold(self.document, self.components[0], self.goal)?;
+        }
+        structure.settle_pages_and_arcs()
+    }
 }
 
 impl<'a> Structure<'a> {
     /// The root's children that are not nets.
     fn read_extras(&mut self, extras: &[Element<'a>]) -> Result<Globals<'a>> {
-        if let Some(&feature) = extras.iter().find(|&&extra| tag(extra) == "feature") {
-            self.context.features = Features::of(feature);
-        }
         let mut globals = Globals::default();
         for &extra in extras {
             let name = attribute(extra, "name").unwrap_or_default();
@@ -111,9 +138,6 @@ impl<'a> Structure<'a> {
             match tag(extra) {
                 "shared-place" | "shared-transition" => {
                     globals.shared.insert(name, extra);
-                }
-                "feature" if attribute(extra, "isColored") == Some("true") => {
-                    return Err(self.context.coloured(extra, "TAPAAL's colours"));
                 }
                 stray @ ("module" | "page" | "place" | "transition" | "arc") => {
                     return Err(self.context.error(extra, format!("<{stray}> stands outside any <net>")));

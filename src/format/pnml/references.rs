@@ -1,5 +1,6 @@
 //! Reference nodes, which may refer to each other.
 
+use super::context::Colouring;
 use super::graphics::{self, Owner};
 use super::referents::{End, Referent};
 use super::structure::{Item, Structure};
@@ -83,8 +84,17 @@ impl<'a> Structure<'a> {
         for part in elements(item.element) {
             match (tag(part), node) {
                 ("initialMarking", Node::Place(place)) => self.check_repeated_marking(part, place)?,
+                ("hlinitialMarking", _)
+                    if self.context.colouring == Colouring::Terms && tag(item.element) == "referencePlace" =>
+                {
+                    let message = || "a reference's marking is not read; that of its place counts".into();
+                    self.context.warn(part, WarningKind::Ignored, "reference's marking", message);
+                }
                 // The node's first picture has said what these say.
-                ("type" | "hlinitialMarking", _) if self.context.features.is_uncoloured => {}
+                ("type" | "hlinitialMarking", _) if self.context.skips_terms() => {}
+                ("condition", Node::Transition(transition)) if self.context.colouring == Colouring::Terms => {
+                    self.context.meter.push(&mut self.coloured.conditions, (transition, part))?;
+                }
                 _ => self.context.common(part, Owner::Node, &mut reference.name, &mut reference.look)?,
             }
         }

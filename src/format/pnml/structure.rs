@@ -8,7 +8,7 @@ use super::nupn;
 use super::referents::Referents;
 use crate::error::Result;
 use crate::format::xml::{Element, Elements, attribute, elements, id_of, tag};
-use crate::model::{Capacity, NetBuilder, Page};
+use crate::model::{ArcKind, Capacity, Look, NetBuilder, Page};
 
 /// A net while it is read.
 pub struct Structure<'a> {
@@ -22,6 +22,7 @@ pub struct Structure<'a> {
     pub capacities: Vec<GivenCapacity<'a>>,
     /// The final marking that the places give, each for itself.
     pub final_of_places: BTreeMap<usize, u64>,
+    pub coloured: ColouredItems<'a>,
     /// The NUPN data of the net and its pages.
     pub nupn: Vec<Element<'a>>,
 }
@@ -40,6 +41,26 @@ pub struct Item<'a> {
     pub element: Element<'a>,
     pub page: usize,
     pub scope: usize,
+}
+
+/// Where the labels of a coloured net stand. They are read once its nodes and arcs are known.
+#[derive(Default)]
+pub struct ColouredItems<'a> {
+    /// For each place its element, and TAPAAL's declaration if it is shared.
+    pub places: Vec<(Element<'a>, Option<Element<'a>>)>,
+    /// Each with the index of its transition.
+    pub conditions: Vec<(usize, Element<'a>)>,
+    pub arcs: Vec<ColouredArcItem<'a>>,
+}
+
+pub struct ColouredArcItem<'a> {
+    pub element: Element<'a>,
+    pub place: usize,
+    pub transition: usize,
+    pub kind: ArcKind,
+    /// What the arc would weigh without colours.
+    pub weight: u64,
+    pub look: Look,
 }
 
 pub struct GivenCapacity<'a> {
@@ -69,6 +90,7 @@ impl<'a> Structure<'a> {
             referents: Referents::default(),
             capacities: Vec::new(),
             final_of_places: BTreeMap::new(),
+            coloured: ColouredItems::default(),
             nupn: Vec::new(),
         }
     }

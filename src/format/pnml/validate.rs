@@ -1,5 +1,8 @@
 //! The rules of ISO/IEC 15909-2 for place/transition nets: those of its grammar, and those that a grammar cannot say.
 
+use std::cell::RefCell;
+
+use super::coloured::{Goal, grammar};
 use super::graphics::{Owner, is_standard};
 use super::instruction::with_marks_revealed;
 use super::kept::is_standard_tool;
@@ -15,10 +18,11 @@ const MAX_LISTED: usize = 200;
 /// An id's entry in a table that has just been doubled.
 const ID_BYTES: usize = 96;
 const OBJECTS: [&str; 6] = ["page", "place", "transition", "referencePlace", "referenceTransition", "arc"];
-const LABELS: [&str; 3] = ["name", "initialMarking", "inscription"];
+const LABELS: [&str; 8] =
+    ["name", "initialMarking", "inscription", "declaration", "type", "hlinitialMarking", "condition", "hlinscription"];
 
 pub(crate) struct Validation {
-    /// The first ones, in the order of the file.
+    /// The first ones. Faults in unused declarations lead, and the others follow in the order of the file.
     pub departures: Vec<Diagnostic>,
     /// Of all departures.
     pub count: usize,
@@ -43,6 +47,7 @@ enum Occurs {
 #[derive(Clone, Copy, Default)]
 struct NetType {
     has_numbers: bool,
+    has_terms: bool,
     /// The words for `arctype`. If there are any, every arc needs one.
     arc_kinds: &'static [&'static str],
 }
@@ -72,7 +77,9 @@ pub(crate) fn findings(source: &Source) -> Result<Validation> {
 }
 
 fn validate(document: Document<'_>) -> Result<Validation> {
-    let entries = super::read::entries(document)?;
+    let in_declarations = RefCell::default();
+    let entries = super::read::entries(document, Goal::Check(&in_declarations))?;
+    let in_declarations = in_declarations.into_inner();
     let mut validator = Validator {
         document,
         departures: Vec::new(),
@@ -87,8 +94,8 @@ fn validate(document: Document<'_>) -> Result<Validation> {
     validator.departures.sort();
     let locate = |departure: Departure| document.source.diagnostic(departure.offset, departure.message);
     Ok(Validation {
-        departures: validator.departures.into_iter().map(locate).collect(),
-        count: validator.count,
+        count: in_declarations.len() + validator.count,
+        departures: in_declarations.into_iter().chain(validator.departures.into_iter().map(locate)).collect(),
         entries,
     })
 }
@@ -127,6 +134,8 @@ impl<'a> Validator<'a> {
             }
             if tag(element) == "toolspecific" {
                 self.check_tool(element);
+            } else if matches!(tag(element), "structure" | "dot") {
+                self.check_terms(element)?;
             } else {
                 self.check_element(element)?;
                 open.push(parent(element));
@@ -174,6 +183,15 @@ impl<'a> Validator<'a> {
             (_, "graphics") if in_object || in_label => Occurs::Once,
             (_, "text") if in_label => Occurs::Once,
             ("place", "initialMarking") | ("arc", "inscription") if self.net_type.has_numbers => Occurs::Once,
+            ("net" | "page", "declaration") if self.net_type.has_terms => Occurs::Freely,
+            ("place", "type" | "hlinitialMarking") | ("transition", "condition") | ("arc", "hlinscription")
+                if self.net_type.has_terms =>
+            {
+                Occurs::Once
+            }
+            (label, "structure") if grammar::LABELS.contains(&label) => Occurs::Once,
+            // As `pt-hlpng` has it.
+            ("type", "dot") => Occurs::Once,
             ("arc", "arctype") if !self.net_type.arc_kinds.is_empty() => Occurs::Once,
             ("graphics", "position") if owner(parent) == Owner::Arc => Occurs::Freely,
             ("graphics", name) if owner(parent).allows(name) => Occurs::Once,
@@ -186,6 +204,20 @@ impl<'a> Validator<'a> {
             let message = "<toolspecific> must have just the attributes `tool` and `version`, and hold only elements";
             self.report(element, || message.into());
         }
+    }
+
+    /// The reader has seen to the meaning of what stands in a label. Here is what it lets pass.
+    fn check_terms(&mut self, structure: Element<'a>) -> Result<()> {
+        for element in structure.descendants().skip(1).filter(Element::is_element) {
+            self.document.source.meter.tick()?;
+            if let Some(departure) = grammar::departure(element) {
+                self.report(element, || departure);
+            }
+            if let Some(id) = attribute(element, "id") {
+                self.check_id(id, element)?;
+            }
+        }
+        Ok(())
     }
 
     fn check_element(&mut self, element: Element<'a>) -> Result<()> {
@@ -208,17 +240,20 @@ impl<'a> Validator<'a> {
     fn check_type(&mut self, net: Element<'a>) -> NetType {
         let arc_kinds: &[&str] = match attribute(net, "type").map(str::trim) {
             Some(CORE) => return NetType::default(),
+            Some(coloured) if grammar::TYPES.contains(&coloured) => {
+                return NetType { has_terms: true, ..NetType::default() };
+            }
             Some(INHIBITOR_NET) => &["normal", "inhibitor"],
             Some(RESET_NET) => &["normal", "reset"],
             Some(RESET_INHIBITOR_NET) => &["normal", "inhibitor", "reset"],
             Some(PTR_NET) => &["normal", "inhibitor", "reset", "read"],
             Some(PTNET) | None => &[],
             Some(other) => {
-                self.report(net, || format!("`{other}` is not a standard type of place/transition net"));
+                self.report(net, || format!("`{other}` is not a standard type of net"));
                 &[]
             }
         };
-        NetType { has_numbers: true, arc_kinds }
+        NetType { has_numbers: true, has_terms: false, arc_kinds }
     }
 
     fn check_attributes(&mut self, element: Element<'a>) -> Result<()> {
@@ -242,17 +277,17 @@ impl<'a> Validator<'a> {
             }
             if has_prefix || !required.contains(&key) {
                 self.report(element, || format!("<{name}> cannot have the attribute `{key}`"));
-            } else if key == "id" && !is_id(value) {
-                self.report(element, || format!("`{value}` is not a valid id: it must be an XML name without a colon"));
-            }
-            if key == "id" {
-                self.enter_id(value, element)?;
+            } else if key == "id" {
+                self.check_id(value, element)?;
             }
         }
         Ok(())
     }
 
-    fn enter_id(&mut self, id: &'a str, element: Element<'a>) -> Result<()> {
+    fn check_id(&mut self, id: &'a str, element: Element<'a>) -> Result<()> {
+        if !is_id(id) {
+            self.report(element, || format!("`{id}` is not a valid id: it must be an XML name without a colon"));
+        }
         self.document.source.meter.charge(ID_BYTES)?;
         let first = *self.ids.entry(id).or_insert(element);
         if first != element {
@@ -265,7 +300,7 @@ impl<'a> Validator<'a> {
         let text = xml::text(element);
         let text = text.trim_ascii();
         match (parent_tag(element), tag(element)) {
-            ("name", "text") => {}
+            (label, "text") if label == "name" || grammar::LABELS.contains(&label) => {}
             (label, "text") => {
                 let least = if label == "inscription" { 1 } else { 0 };
                 if !text.parse::<u128>().is_ok_and(|number| number >= least) {

@@ -30,6 +30,8 @@ pub struct Source {
     pub warnings: Vec<Warning>,
     /// Counts the text, and whatever is built from it, until the source is dropped.
     pub meter: Meter,
+    /// If reading has no limits: those for unfolding, by which a small file could fill the memory.
+    pub unfolding_budget: Option<Budget>,
     /// The place of the last message, from which the next is found.
     last: Cell<Location>,
 }
@@ -50,7 +52,14 @@ impl Source {
     }
 
     pub(super) fn new(name: &str, text: Arc<String>, meter: Meter) -> Self {
-        Self { name: name.to_owned(), text, warnings: Vec::new(), meter, last: Cell::new(Location::START) }
+        Self {
+            name: name.to_owned(),
+            text,
+            warnings: Vec::new(),
+            meter,
+            unfolding_budget: None,
+            last: Cell::new(Location::START),
+        }
     }
 
     /// The same text for another thread, with a meter of its own on the same budget.
@@ -60,7 +69,8 @@ impl Source {
 
     /// Another text under the same name, with a meter of its own on the same budget.
     pub(super) fn with_text(&self, text: Arc<String>) -> Result<Self> {
-        Ok(Self::new(&self.name, text, Meter::new(self.meter.budget())?))
+        let source = Self::new(&self.name, text, Meter::new(self.meter.budget())?);
+        Ok(Self { unfolding_budget: self.unfolding_budget.clone(), ..source })
     }
 
     fn explain(&self, doubt: &Doubt) -> Warning {

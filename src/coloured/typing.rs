@@ -1,0 +1,543 @@
+//! From an expression to a typed term. Declared operators are written out on the way.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use super::Spot;
+use super::signature::{MAX_DEPTH, Meaning, Signature};
+use super::sorts::{BOOLEAN, DOT, Shape, SortIx};
+use super::syntax::{Comparison, Declared, Expression, Operator, Parameter, SortExpression, SortForm};
+use super::terms::{Bag, Binding, Failure, Scalar};
+use crate::error::{Error, Result};
+use crate::model::{Map, Set};
+
+/// The most terms that writing out declared operators may add. Each can double the size of the last.
+const MAX_WRITTEN_OUT: usize = 2_000_000;
+
+enum Term {
+    Colour(Scalar, SortIx),
+    Integer(Scalar),
+    Bag(Bag, SortIx),
+}
+
+/// Where an expression stands.
+#[derive(Clone, Copy, Default)]
+struct Site<'s, 'a> {
+    /// The sort that is wanted, if that is known. It makes a colour of a number, and a multiset of a part.
+    wanted: Option<SortIx>,
+    /// The innermost declared operator that is being written out.
+    call: Option<&'s Call<'s, 'a>>,
+    depth: usize,
+}
+
+struct Call<'s, 'a> {
+    parameters: &'a [Parameter],
+    /// Empty when the body is only checked.
+    arguments: &'a [Expression],
+    /// For each parameter, whether the body has used it.
+    is_used: Vec<Cell<bool>>,
+    /// In which the arguments stand.
+    outer: Option<&'s Call<'s, 'a>>,
+}
+
+#[derive(Clone)]
+struct Partition {
+    of: SortIx,
+    sort: SortIx,
+    /// For each colour, its part.
+    parts: Rc<[u64]>,
+}
+
+pub struct Typer<'a> {
+    pub signature: Signature<'a>,
+    /// The variables that have been met since this was last cleared, with their sorts. They may repeat.
+    pub variables: Vec<(usize, SortIx)>,
+    /// By their positions among the declarations.
+    partitions: Map<usize, Partition>,
+    /// The declared operators that some term has used.
+    called: Set<usize>,
+    written_out: usize,
+}
+
+impl<'s, 'a> Site<'s, 'a> {
+    fn wanting(self, wanted: Option<SortIx>) -> Self {
+        Self { wanted, ..self }
+    }
+}
+
+/// What the net asks for.
+impl<'a> Typer<'a> {
+    pub fn new(signature: Signature<'a>) -> Self {
+        Self { signature, variables: Vec::new(), partitions: Map::default(), called: Set::default(), written_out: 0 }
+    }
+
+    pub fn multiset(&mut self, expression: &'a Expression, sort: SortIx) -> Result<Bag> {
+        Ok(self.bag(expression, Site::default().wanting(Some(sort)))?.0)
+    }
+
+    pub fn guard(&mut self, expression: &'a Expression) -> Result<Scalar> {
+        self.colour_of(expression, BOOLEAN, Site::default())
+    }
+
+    /// A partition may serve only as a sort, and then no term has checked it.
+    pub fn check_partitions(&mut self) -> Result<()> {
+        for (index, declaration) in self.signature.declarations.iter().enumerate() {
+            if matches!(declaration.declared, Declared::Partition { .. }) {
+                self.partition(index, declaration.name.spot, Site::default())?;
+            }
+        }
+        Ok(())
+    }
+
+    /// What the net does not use has no part in its unfolding, but a valid file has no fault there either.
+    pub fn check_unused_declarations(&mut self) -> Result<()> {
+        let mut checked = Set::default();
+        for (index, declaration) in self.signature.declarations.iter().enumerate() {
+            match &declaration.declared {
+                Declared::Sort(sort) | Declared::Variable(sort) => self.signature.check_names(sort, &mut checked, 0)?,
+                Declared::Operator { parameters, body } if !self.called.contains(&index) => {
+                    self.call(parameters, &[], body, Site::default())?;
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// The error for a term that has no value. `circumstance` ends its message.
+    pub fn explain(&self, failure: Failure, spot: Spot, circumstance: &str) -> Error {
+        match failure {
+            Failure::Unbound => self.fault(spot, "this term cannot have a variable"),
+            Failure::Fault(spot, cause) => self.fault(spot, format!("{cause}{circumstance}")),
+            Failure::Stop(stop) => (*stop).into(),
+        }
+    }
+
+    fn fault(&self, spot: Spot, message: impl Into<String>) -> Error {
+        self.signature.setting.fault(spot, message)
+    }
+
+    fn mismatch(&self, spot: Spot, wanted: &str, found: &Term) -> Error {
+        let found = match found {
+            Term::Colour(_, sort) => self.a_colour(*sort),
+            Term::Integer(_) => "an integer".into(),
+            Term::Bag(_, sort) => format!("a multiset of the sort `{}`", self.signature.sorts.describe(*sort)),
+        };
+        self.fault(spot, format!("type error: this is {found}, where {wanted} is needed"))
+    }
+
+    fn a_colour(&self, sort: SortIx) -> String {
+        format!("a colour of the sort `{}`", self.signature.sorts.describe(sort))
+    }
+}
+
+/// Terms of a given type.
+impl<'a> Typer<'a> {
+    /// A single colour stands for one token. If a sort is wanted, the multiset has that.
+    fn bag(&mut self, expression: &'a Expression, site: Site<'_, 'a>) -> Result<(Bag, SortIx)> {
+        let term = self.term(expression, site)?;
+        self.as_bag(term, site.wanted, expression.spot)
+    }
+
+    fn as_bag(&self, term: Term, wanted: Option<SortIx>, spot: Spot) -> Result<(Bag, SortIx)> {
+        let fits = |sort: SortIx| wanted.is_none_or(|wanted| wanted == sort);
+        match term {
+            Term::Colour(colour, sort) if fits(sort) => Ok((Bag::One(colour), sort)),
+            Term::Bag(bag, sort) if fits(sort) => Ok((bag, sort)),
+            other => {
+                let sort = wanted
+                    .map_or("a finite sort".into(), |it| format!("the sort `{}`", self.signature.sorts.describe(it)));
+                Err(self.mismatch(spot, &format!("a multiset of {sort}"), &other))
+            }
+        }
+    }
+
+    fn colour_of(&mut self, expression: &'a Expression, sort: SortIx, site: Site<'_, 'a>) -> Result<Scalar> {
+        match self.term(expression, site.wanting(Some(sort)))? {
+            Term::Colour(colour, found) if found == sort => Ok(colour),
+            other => Err(self.mismatch(expression.spot, &self.a_colour(sort), &other)),
+        }
+    }
+
+    fn integer(&mut self, expression: &'a Expression, site: Site<'_, 'a>) -> Result<Scalar> {
+        let term = self.term(expression, site.wanting(None))?;
+        self.as_integer(term).map_err(|other| self.mismatch(expression.spot, "an integer", &other))
+    }
+
+    /// A colour of a range is a number too. Gives any other term back.
+    fn as_integer(&self, term: Term) -> Result<Scalar, Term> {
+        match term {
+            Term::Integer(number) => Ok(number),
+            Term::Colour(colour, sort) => match self.signature.sorts.range_start(sort) {
+                Some(start) => Ok(Scalar::Offset(colour.into(), start)),
+                None => Err(Term::Colour(colour, sort)),
+            },
+            bag @ Term::Bag(..) => Err(bag),
+        }
+    }
+
+    /// A number becomes a colour of the range that is wanted.
+    fn fitted(&self, term: Term, wanted: Option<SortIx>, spot: Spot) -> Term {
+        let sorts = &self.signature.sorts;
+        let Some((sort, start)) = wanted.and_then(|sort| Some((sort, sorts.range_start(sort)?))) else { return term };
+        if matches!(term, Term::Colour(_, found) if found == sort) {
+            return term;
+        }
+        match self.as_integer(term) {
+            Ok(number) => {
+                Term::Colour(Scalar::InRange { number: number.into(), start, size: sorts.size(sort), spot }, sort)
+            }
+            Err(other) => other,
+        }
+    }
+
+    fn operands<const N: usize>(&self, expression: &'a Expression) -> Result<&'a [Expression; N]> {
+        let found = expression.operands.len();
+        let fault = |_| self.fault(expression.spot, format!("type error: this has {found} operands, and needs {N}"));
+        expression.operands[..].try_into().map_err(fault)
+    }
+
+    /// The first operand, and the others.
+    fn first_operand(&self, expression: &'a Expression) -> Result<(&'a Expression, &'a [Expression])> {
+        expression.operands.split_first().ok_or_else(|| self.fault(expression.spot, "type error: this has no operand"))
+    }
+}
+
+/// Each operator.
+impl<'a> Typer<'a> {
+    fn term(&mut self, expression: &'a Expression, site: Site<'_, 'a>) -> Result<Term> {
+        self.count(expression.spot, site)?;
+        let site = Site { depth: site.depth + 1, ..site };
+        let term = match &expression.operator {
+            Operator::Variable(id) => self.variable(id, expression, site),
+            Operator::Named(id) => self.named(id, expression, site),
+            Operator::Dot | Operator::Truth(_) | Operator::Number(_) | Operator::InRange(..) => {
+                self.constant(expression)
+            }
+            Operator::All(sort) | Operator::Empty(sort) => self.whole_or_empty(sort, expression),
+            Operator::Tuple => self.tuple(expression, site),
+            Operator::Successor | Operator::Predecessor => self.neighbour(expression, site),
+            Operator::PartOf(id) => self.part_of(id, expression, site),
+            Operator::Not | Operator::And | Operator::Or | Operator::Imply => self.connective(expression, site),
+            Operator::Compare(comparison) => self.comparison(*comparison, expression, site),
+            Operator::Arithmetic(operation) => {
+                let [left, right] = self.operands(expression)?;
+                let sides = [self.integer(left, site)?, self.integer(right, site)?];
+                Ok(Term::Integer(Scalar::Arithmetic(*operation, sides.into(), expression.spot)))
+            }
+            Operator::Add | Operator::Subtract => self.sum_or_difference(expression, site),
+            Operator::Times => self.times(expression, site),
+            Operator::Cardinality | Operator::CardinalityOf | Operator::Contains => self.query(expression, site),
+        };
+        Ok(self.fitted(term?, site.wanted, expression.spot))
+    }
+
+    fn count(&mut self, spot: Spot, site: Site<'_, 'a>) -> Result<()> {
+        self.signature.setting.meter.charge(2 * size_of::<Bag>())?;
+        self.written_out += usize::from(site.call.is_some());
+        if self.written_out > MAX_WRITTEN_OUT {
+            return Err(self
+                .fault(spot, format!("declared operators stand for more terms than the limit of {MAX_WRITTEN_OUT}")));
+        }
+        if site.depth == MAX_DEPTH { Err(self.signature.too_deep(spot)) } else { Ok(()) }
+    }
+
+    fn constant(&mut self, expression: &'a Expression) -> Result<Term> {
+        self.operands::<0>(expression)?;
+        Ok(match &expression.operator {
+            Operator::Truth(truth) => Term::Colour(Scalar::Constant((*truth).into()), BOOLEAN),
+            Operator::Number(number) => Term::Integer(Scalar::Constant(*number)),
+            Operator::InRange(number, range) => {
+                let range = self.signature.finite(range)?;
+                let sorts = &self.signature.sorts;
+                let colour = sorts.range_start(range).and_then(|start| number.checked_sub(start));
+                let Some(colour) = colour.filter(|colour| (0..sorts.size(range).into()).contains(colour)) else {
+                    return Err(
+                        self.fault(expression.spot, format!("{number} is not of the sort `{}`", sorts.describe(range)))
+                    );
+                };
+                Term::Colour(Scalar::Constant(colour), range)
+            }
+            _ => Term::Colour(Scalar::Constant(0), DOT),
+        })
+    }
+
+    fn whole_or_empty(&mut self, sort: &SortExpression, expression: &'a Expression) -> Result<Term> {
+        self.operands::<0>(expression)?;
+        let sort = self.signature.finite(sort)?;
+        let is_whole = matches!(expression.operator, Operator::All(_));
+        Ok(Term::Bag(if is_whole { Bag::All(self.signature.sorts.size(sort)) } else { Bag::Sum(Vec::new()) }, sort))
+    }
+
+    /// A parameter stands for its argument.
+    fn variable(&mut self, id: &str, expression: &'a Expression, site: Site<'_, 'a>) -> Result<Term> {
+        self.operands::<0>(expression)?;
+        if let Some(call) = site.call
+            && let Some(index) = call.parameters.iter().position(|parameter| parameter.name.id == id)
+        {
+            call.is_used[index].set(true);
+            return match call.arguments.get(index) {
+                Some(argument) => self.argument(&call.parameters[index], argument, Site { call: call.outer, ..site }),
+                None => self.stand_in(&call.parameters[index]),
+            };
+        }
+        let (variable, sort) = self.signature.variable(id, expression.spot)?;
+        self.variables.push((variable, sort));
+        Ok(Term::Colour(Scalar::Variable(variable), sort))
+    }
+
+    fn argument(&mut self, parameter: &'a Parameter, argument: &'a Expression, site: Site<'_, 'a>) -> Result<Term> {
+        self.written_out += 1;
+        Ok(match &self.signature.unnamed(&parameter.sort)?.form {
+            SortForm::Integers { least: None, .. } => Term::Integer(self.integer(argument, site)?),
+            &SortForm::Integers { least: Some(start), .. } => {
+                let number = self.integer(argument, site)?.into();
+                let checked = Scalar::InRange { number, start, size: u64::MAX, spot: argument.spot };
+                Term::Integer(Scalar::Offset(checked.into(), start))
+            }
+            SortForm::Multiset(of) => {
+                let sort = self.signature.finite(of)?;
+                Term::Bag(self.bag(argument, site.wanting(Some(sort)))?.0, sort)
+            }
+            _ => {
+                let sort = self.signature.finite(&parameter.sort)?;
+                Term::Colour(self.colour_of(argument, sort, site)?, sort)
+            }
+        })
+    }
+
+    /// Some term of the parameter's sort.
+    fn stand_in(&mut self, parameter: &'a Parameter) -> Result<Term> {
+        Ok(match &self.signature.unnamed(&parameter.sort)?.form {
+            SortForm::Integers { .. } => Term::Integer(Scalar::Constant(1)),
+            SortForm::Multiset(of) => Term::Bag(Bag::Sum(Vec::new()), self.signature.finite(of)?),
+            _ => Term::Colour(Scalar::Constant(0), self.signature.finite(&parameter.sort)?),
+        })
+    }
+
+    /// An argument that the body does not use is typed too: its variables belong to the transition.
+    fn call(
+        &mut self,
+        parameters: &'a [Parameter],
+        arguments: &'a [Expression],
+        body: &'a Expression,
+        site: Site<'_, 'a>,
+    ) -> Result<Term> {
+        let call = Call { parameters, arguments, is_used: vec![Cell::new(false); parameters.len()], outer: site.call };
+        let term = self.term(body, Site { call: Some(&call), ..site })?;
+        for ((parameter, argument), is_used) in parameters.iter().zip(arguments).zip(&call.is_used) {
+            if !is_used.get() {
+                self.argument(parameter, argument, site)?;
+            }
+        }
+        Ok(term)
+    }
+
+    fn named(&mut self, id: &str, expression: &'a Expression, site: Site<'_, 'a>) -> Result<Term> {
+        let declared = |index: usize| &self.signature.declarations[index].declared;
+        match self.signature.operator(id) {
+            Some(Meaning::Declaration(index)) if let Declared::Operator { parameters, body } = declared(index) => {
+                let arguments = &expression.operands;
+                if arguments.len() != parameters.len() {
+                    let message =
+                        format!("type error: `{id}` has {} operands, and needs {}", arguments.len(), parameters.len());
+                    return Err(self.fault(expression.spot, message));
+                }
+                self.called.insert(index);
+                self.call(parameters, arguments, body, site)
+            }
+            Some(Meaning::Constant { sort, colour }) => {
+                self.operands::<0>(expression)?;
+                Ok(Term::Colour(Scalar::Constant(colour.into()), sort))
+            }
+            Some(Meaning::Part { partition, part }) => {
+                self.operands::<0>(expression)?;
+                self.part(partition, part as u64, expression.spot, site)
+            }
+            // TAPAAL names the dot after its sort.
+            None if id == "dot" => Ok(Term::Colour(Scalar::Constant(0), DOT)),
+            _ => Err(self.fault(expression.spot, format!("the operator `{id}` is not declared"))),
+        }
+    }
+
+    /// A colour of the partition. Where the sort that it divides is wanted, it stands for its members, as in GreatSPN.
+    fn part(&mut self, partition: usize, part: u64, spot: Spot, site: Site<'_, 'a>) -> Result<Term> {
+        let Partition { of, sort, parts } = self.partition(partition, spot, site)?;
+        if site.wanted != Some(of) {
+            return Ok(Term::Colour(Scalar::Constant(part.into()), sort));
+        }
+        self.signature.setting.meter.spend(parts.len())?;
+        let members = (0..).zip(parts.iter()).filter(|&(_, &other)| other == part);
+        let members: Vec<Bag> = members.map(|(colour, _)| Bag::One(Scalar::Constant(colour))).collect();
+        self.signature.setting.meter.charge(size_of_val(&members[..]))?;
+        Ok(Term::Bag(Bag::Sum(members), of))
+    }
+
+    fn part_of(&mut self, id: &str, expression: &'a Expression, site: Site<'_, 'a>) -> Result<Term> {
+        let [operand] = self.operands(expression)?;
+        let declaration = self.signature.sort_declaration(id, expression.spot)?;
+        let Partition { of, sort, parts } = self.partition(declaration, expression.spot, site)?;
+        Ok(Term::Colour(Scalar::PartOf(self.colour_of(operand, of, site)?.into(), parts), sort))
+    }
+
+    /// Each colour must lie in exactly one part.
+    fn partition(&mut self, index: usize, spot: Spot, site: Site<'_, 'a>) -> Result<Partition> {
+        if let Some(known) = self.partitions.get(&index) {
+            return Ok(known.clone());
+        }
+        let declaration = &self.signature.declarations[index];
+        let Declared::Partition { of, parts } = &declaration.declared else {
+            return Err(self.fault(spot, format!("type error: `{}` is no partition", declaration.name.id)));
+        };
+        let of = self.signature.finite(of)?;
+        let unbound = vec![None; self.signature.declarations.len()];
+        let binding = Binding { colours: &unbound, meter: self.signature.setting.meter };
+        let mut part_of = Map::<u64, u64>::default();
+        for (part, member) in (0..).zip(parts).flat_map(|(part, given)| given.members.iter().map(move |it| (part, it)))
+        {
+            let (bag, _) = self.bag(member, Site { wanted: Some(of), call: None, depth: site.depth })?;
+            for (colour, _) in binding.tokens(&bag).map_err(|failure| self.explain(failure, member.spot, ""))? {
+                binding.meter.charge(4 * size_of::<u64>())?;
+                if part_of.insert(colour, part).is_some_and(|earlier| earlier != part) {
+                    return Err(self.fault(member.spot, "this colour lies in two parts of the partition"));
+                }
+            }
+        }
+        let parts: Option<Rc<[u64]>> = (0..self.signature.sorts.size(of)).map(|it| part_of.get(&it).copied()).collect();
+        let parts =
+            parts.ok_or_else(|| self.fault(declaration.name.spot, "some colour lies in no part of this partition"))?;
+        let partition = Partition { of, sort: self.signature.declared_sort(index, 0)?, parts };
+        self.partitions.insert(index, partition.clone());
+        Ok(partition)
+    }
+
+    /// With a multiset among its components, it is the multiset of all the tuples.
+    fn tuple(&mut self, expression: &'a Expression, site: Site<'_, 'a>) -> Result<Term> {
+        let wanted = site.wanted.as_ref().map(|sort| self.signature.sorts.components(sort).to_vec());
+        let wanted = wanted.filter(|components| components.len() == expression.operands.len());
+        let mut bags = Vec::new();
+        let mut sorts = Vec::new();
+        let mut is_colour = true;
+        for (index, operand) in expression.operands.iter().enumerate() {
+            let only = site.wanted.filter(|_| expression.operands.len() == 1);
+            let wanted = wanted.as_ref().map(|components| components[index]).or(only);
+            let component = self.term(operand, site.wanting(wanted))?;
+            is_colour &= matches!(component, Term::Colour(..));
+            let (bag, sort) = self.as_bag(component, wanted, operand.spot)?;
+            bags.push((bag, self.signature.sorts.size(sort)));
+            sorts.push(sort);
+        }
+        let sort = self.signature.sorts.product(&sorts)?;
+        if !is_colour {
+            return Ok(Term::Bag(Bag::Product(bags, expression.spot), sort));
+        }
+        let colour = |(bag, size): (Bag, u64)| if let Bag::One(colour) = bag { Some((colour, size)) } else { None };
+        Ok(Term::Colour(Scalar::Tuple(bags.into_iter().filter_map(colour).collect()), sort))
+    }
+
+    /// The standard has these for cyclic enumerations. TAPAAL and GreatSPN let a range wrap round too.
+    fn neighbour(&mut self, expression: &'a Expression, site: Site<'_, 'a>) -> Result<Term> {
+        let [operand] = self.operands(expression)?;
+        let term = self.term(operand, site.wanting(None))?;
+        let sorts = &self.signature.sorts;
+        let is_cyclic =
+            |sort| matches!(sorts.shape(sort), Shape::Enumeration { is_cyclic: true, .. } | Shape::Range { .. });
+        match term {
+            Term::Colour(colour, sort) if is_cyclic(sort) => {
+                let size = sorts.size(sort);
+                let by = if matches!(expression.operator, Operator::Successor) { 1 } else { size.saturating_sub(1) };
+                Ok(Term::Colour(Scalar::Rotated { colour: colour.into(), by, size }, sort))
+            }
+            other => Err(self.mismatch(operand.spot, "a colour of a cyclic enumeration", &other)),
+        }
+    }
+
+    fn connective(&mut self, expression: &'a Expression, site: Site<'_, 'a>) -> Result<Term> {
+        let truth = match expression.operator {
+            Operator::Not => {
+                let [operand] = self.operands(expression)?;
+                Scalar::Not(self.colour_of(operand, BOOLEAN, site)?.into())
+            }
+            Operator::Imply => {
+                let [premise, conclusion] = self.operands(expression)?;
+                let premise = self.colour_of(premise, BOOLEAN, site)?;
+                Scalar::Or(vec![Scalar::Not(premise.into()), self.colour_of(conclusion, BOOLEAN, site)?])
+            }
+            _ => {
+                self.first_operand(expression)?;
+                let truths = expression.operands.iter().map(|operand| self.colour_of(operand, BOOLEAN, site));
+                let truths = truths.collect::<Result<Vec<_>>>()?;
+                if matches!(expression.operator, Operator::And) { Scalar::And(truths) } else { Scalar::Or(truths) }
+            }
+        };
+        Ok(Term::Colour(truth, BOOLEAN))
+    }
+
+    /// Enumerations and partitions are ordered as they are declared.
+    fn comparison(&mut self, comparison: Comparison, expression: &'a Expression, site: Site<'_, 'a>) -> Result<Term> {
+        let [first, second] = self.operands(expression)?;
+        let left = self.term(first, site.wanting(None))?;
+        let is_ordered = |sort| matches!(self.signature.sorts.shape(sort), Shape::Enumeration { .. });
+        let truth = match self.as_integer(left) {
+            Ok(left) => Scalar::Compare(comparison, [left, self.integer(second, site)?].into()),
+            Err(Term::Colour(left, sort)) if is_ordered(sort) || !comparison.needs_order() => {
+                Scalar::comparing(comparison, left, self.colour_of(second, sort, site)?)
+            }
+            Err(Term::Bag(left, sort)) if !comparison.needs_order() => {
+                let (right, _) = self.bag(second, site.wanting(Some(sort)))?;
+                let are_equal = Scalar::AreEqual([left, right].into());
+                if comparison == Comparison::Equal { are_equal } else { Scalar::Not(are_equal.into()) }
+            }
+            Err(other) => return Err(self.mismatch(first.spot, "a number or a colour of an ordered sort", &other)),
+        };
+        Ok(Term::Colour(truth, BOOLEAN))
+    }
+
+    /// A difference takes all the later operands from the first.
+    fn sum_or_difference(&mut self, expression: &'a Expression, site: Site<'_, 'a>) -> Result<Term> {
+        if let Some(sort) = site.wanted.filter(|_| expression.operands.is_empty()) {
+            return Ok(Term::Bag(Bag::Sum(Vec::new()), sort));
+        }
+        let (first, others) = self.first_operand(expression)?;
+        let (first, sort) = self.bag(first, site)?;
+        let mut others = self.bags(others, site.wanting(Some(sort)))?;
+        if matches!(expression.operator, Operator::Subtract) {
+            return Ok(Term::Bag(Bag::Difference([first, Bag::Sum(others)].into(), expression.spot), sort));
+        }
+        others.insert(0, first);
+        Ok(Term::Bag(Bag::Sum(others), sort))
+    }
+
+    fn bags(&mut self, expressions: &'a [Expression], site: Site<'_, 'a>) -> Result<Vec<Bag>> {
+        expressions.iter().map(|expression| Ok(self.bag(expression, site)?.0)).collect()
+    }
+
+    /// Some tools leave out a factor of 1, and some list several colours after the factor.
+    fn times(&mut self, expression: &'a Expression, site: Site<'_, 'a>) -> Result<Term> {
+        let (first, others) = self.first_operand(expression)?;
+        let Some((second, others)) = others.split_first() else {
+            return self.bag(first, site).map(|(bag, sort)| Term::Bag(bag, sort));
+        };
+        let factor = self.integer(first, site)?;
+        let (mut bag, sort) = self.bag(second, site)?;
+        if !others.is_empty() {
+            bag = Bag::Sum(vec![bag, Bag::Sum(self.bags(others, site.wanting(Some(sort)))?)]);
+        }
+        Ok(Term::Bag(Bag::Times(factor, bag.into(), expression.spot), sort))
+    }
+
+    /// What can be asked of a multiset, which is the first operand.
+    fn query(&mut self, expression: &'a Expression, site: Site<'_, 'a>) -> Result<Term> {
+        if matches!(expression.operator, Operator::Cardinality) {
+            let [operand] = self.operands(expression)?;
+            return Ok(Term::Integer(Scalar::Cardinality(self.bag(operand, site.wanting(None))?.0.into())));
+        }
+        let [first, second] = self.operands(expression)?;
+        let (bag, sort) = self.bag(first, site.wanting(None))?;
+        if matches!(expression.operator, Operator::CardinalityOf) {
+            return Ok(Term::Integer(Scalar::CardinalityOf(bag.into(), self.colour_of(second, sort, site)?.into())));
+        }
+        let (part, _) = self.bag(second, site.wanting(Some(sort)))?;
+        Ok(Term::Colour(Scalar::Contains([bag, part].into()), BOOLEAN))
+    }
+}

@@ -1,0 +1,98 @@
+//! What the nodes of an unfolded net stand for in its coloured net.
+
+use std::borrow::Cow;
+
+use super::{Net, Node};
+
+/// The options that say the same in a file.
+const ORIGIN: &str = "coloured_origin";
+const COLOUR: &str = "colour";
+const BINDING: &str = "binding";
+
+/// Options on each node would take several times the memory of the net.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Unfolding {
+    pub coloured_places: usize,
+    pub coloured_transitions: usize,
+    pub coloured_arcs: usize,
+    pub places: Instances,
+    pub transitions: Instances,
+}
+
+/// Of the first places, or the first transitions, of a net. Those of one coloured node stand together.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Instances {
+    /// The id of each coloured node, after the index of its first instance.
+    origins: Vec<(usize, String)>,
+    /// The colours or bindings of all instances, and where each ends.
+    text: String,
+    ends: Vec<usize>,
+}
+
+/// A node of an unfolded net.
+pub(crate) struct Instance<'a> {
+    /// The id of the coloured node.
+    pub origin: &'a str,
+    /// A place's colour, or a transition's binding. Empty for a dot, and for a transition without variables.
+    pub colours: &'a str,
+}
+
+impl Unfolding {
+    /// Of a coloured net with these sizes.
+    pub fn of(coloured_places: usize, coloured_transitions: usize, coloured_arcs: usize) -> Self {
+        Self { coloured_places, coloured_transitions, coloured_arcs, ..Self::default() }
+    }
+
+    pub fn bytes(&self) -> usize {
+        let origins = self.places.origins.iter().chain(&self.transitions.origins);
+        let lists = [&self.places, &self.transitions].map(|it| it.text.len() + size_of_val(&it.ends[..]));
+        lists[0] + lists[1] + origins.map(|origin| size_of_val(origin) + origin.1.len()).sum::<usize>()
+    }
+}
+
+impl Instances {
+    /// The next instances are those of this coloured node.
+    pub fn begin(&mut self, origin: &str) {
+        self.origins.push((self.ends.len(), origin.to_owned()));
+    }
+
+    pub fn push(&mut self, colours: &str) {
+        self.text.push_str(colours);
+        self.ends.push(self.text.len());
+    }
+
+    fn get(&self, index: usize) -> Option<Instance<'_>> {
+        let end = *self.ends.get(index)?;
+        let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
+        let (_, origin) = &self.origins[self.origins.partition_point(|&(first, _)| first <= index) - 1];
+        Some(Instance { origin, colours: &self.text[start..end] })
+    }
+}
+
+fn key_of_colours(node: Node) -> &'static str {
+    if node.is_place() { COLOUR } else { BINDING }
+}
+
+impl Net {
+    fn unfolded_instance(&self, node: Node) -> Option<Instance<'_>> {
+        let unfolding = self.unfolding.as_ref()?;
+        if node.is_place() { &unfolding.places } else { &unfolding.transitions }.get(node.index())
+    }
+
+    /// The options by which a file records what the node stands for. None unless this net was unfolded.
+    pub(crate) fn instance_marks(&self, node: Node) -> impl Iterator<Item = (&'static str, &str)> {
+        let marks = self.unfolded_instance(node).map(|it| [(ORIGIN, it.origin), (key_of_colours(node), it.colours)]);
+        marks.into_iter().flatten().filter(|(_, value)| !value.is_empty())
+    }
+
+    /// The node as explanations name it: by its id, or as `fork(3)` and `take(x=3)` if it comes from a coloured net.
+    pub(crate) fn title_of(&self, node: Node) -> Cow<'_, str> {
+        let look = self.look_of(node);
+        let recorded = || Some(Instance { origin: look.option(ORIGIN)?, colours: look.option(key_of_colours(node))? });
+        match self.unfolded_instance(node).or_else(recorded) {
+            Some(Instance { origin, colours }) if colours.starts_with('(') => [origin, colours].concat().into(),
+            Some(Instance { origin, colours }) if !colours.is_empty() => format!("{origin}({colours})").into(),
+            _ => self.id_of(node).into(),
+        }
+    }
+}
