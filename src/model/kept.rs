@@ -75,10 +75,19 @@ impl Transition {
             self.look.detail_mut().foreign.push(kept.clone());
         }
         // The action's own mark also holds its id in ProM.
-        if given.foreign.iter().any(|kept| kept.topic == Topic::Silence) {
-            let silence = Kept { xml: SILENCE.into(), topic: Topic::Silence, origin: Some(Origin::Prom) };
-            self.look.detail_mut().foreign.push(silence);
+        if action.is_silent() {
+            self.make_silent();
         }
+    }
+
+    /// Whether it leaves no event in a log.
+    pub(crate) fn is_silent(&self) -> bool {
+        self.look.detail().foreign.iter().any(|kept| kept.topic == Topic::Silence)
+    }
+
+    pub(crate) fn make_silent(&mut self) {
+        let silence = Kept { xml: SILENCE.into(), topic: Topic::Silence, origin: Some(Origin::Prom) };
+        self.look.detail_mut().foreign.push(silence);
     }
 
     fn is_operator(&self) -> bool {

@@ -142,6 +142,12 @@ impl Net {
         }
     }
 
+    /// If the node with this [number](Net::number) is a reverse: the number of its action.
+    pub(crate) fn action_undone_by(&self, number: usize) -> Option<usize> {
+        let transition = self.transitions.get(number.checked_sub(self.places.len())?)?;
+        Some(self.number(Node::Transition(transition.reverses?)))
+    }
+
     pub(crate) fn id_of(&self, node: Node) -> &str {
         match node {
             Node::Place(p) => &self.places[p].id,
@@ -206,6 +212,11 @@ impl Net {
     /// The node's name, or else its id.
     pub(crate) fn label_of(&self, node: Node) -> &str {
         self.name_of(node).unwrap_or(self.id_of(node))
+    }
+
+    /// Like [`Net::label_of`], for a picture, in which a blank name would be no label.
+    pub(crate) fn shown_label(&self, node: Node) -> &str {
+        self.name_of(node).filter(|name| !name.trim().is_empty()).unwrap_or(self.id_of(node)).trim()
     }
 
     pub(crate) fn special_arc(&self) -> Option<&Arc> {

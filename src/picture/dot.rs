@@ -1,6 +1,6 @@
 //! Graphviz DOT.
 
-use super::drawing::{Drawing, Head, Link, Paint, Shape, Style};
+use super::drawing::{Drawing, Head, Link, MUTEX_NOTE_LEGEND, Paint, Shape, Style};
 use crate::limits::{Limited, Meter};
 
 const DEFAULTS: &str = "  rankdir=LR;
@@ -11,6 +11,9 @@ const DEFAULTS: &str = "  rankdir=LR;
 
 pub fn write(drawing: &Drawing, meter: &Meter) -> Limited<String> {
     let mut text = format!("digraph {} {{\n{DEFAULTS}", quoted(&drawing.title));
+    if drawing.has_mutex_notes() {
+        text += &format!("  label={};\n", quoted(MUTEX_NOTE_LEGEND));
+    }
     for (number, shape) in drawing.shapes.iter().enumerate() {
         meter.append(&mut text, &node(number, shape))?;
     }
@@ -21,8 +24,9 @@ pub fn write(drawing: &Drawing, meter: &Meter) -> Limited<String> {
 }
 
 fn node(number: usize, shape: &Shape) -> String {
-    let Paint { line, fill } = shape.style.paint();
+    let Paint { line, fill } = shape.paint();
     let label = match shape.tokens {
+        0 if !shape.mutex_note.is_empty() => format!("{}\n{}", shape.label, shape.mutex_note),
         0 => shape.label.clone(),
         tokens @ 1..=3 => format!("{}\n{}", shape.label, "●".repeat(tokens as usize)),
         tokens => format!("{}\n{tokens} ●", shape.label),
@@ -34,7 +38,8 @@ fn node(number: usize, shape: &Shape) -> String {
     } else {
         "circle"
     };
-    format!("  n{number} [shape={form}, label={}, color=\"{line}\", fillcolor=\"{fill}\"];\n", quoted(&label))
+    let font = if shape.is_silent { ", fontcolor=white" } else { "" };
+    format!("  n{number} [shape={form}, label={}, color=\"{line}\", fillcolor=\"{fill}\"{font}];\n", quoted(&label))
 }
 
 fn edge(link: &Link) -> String {

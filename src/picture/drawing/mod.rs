@@ -1,7 +1,11 @@
 //! What a picture shows, for DOT and SVG alike.
 
+mod mutexes;
 mod net;
+mod room;
 mod system;
+
+pub use mutexes::MUTEX_NOTE_LEGEND;
 
 use super::layout::{Line, MAX_NODES};
 use crate::error::{Error, Result};
@@ -20,8 +24,12 @@ pub struct Drawing {
 
 pub struct Shape {
     pub is_box: bool,
+    /// A transition that leaves no event.
+    pub is_silent: bool,
     pub style: Style,
     pub label: String,
+    /// Stands for a transition's self-loops on mutexes, where those are too many to draw.
+    pub mutex_note: String,
     pub tokens: u64,
     pub position: Position,
 }
@@ -72,6 +80,18 @@ pub enum Head {
     Reset,
 }
 
+impl Shape {
+    pub fn paint(&self) -> Paint {
+        if self.is_silent { self.style.paint().filled() } else { self.style.paint() }
+    }
+}
+
+impl Paint {
+    pub fn filled(self) -> Self {
+        Self { fill: self.line, ..self }
+    }
+}
+
 impl Style {
     pub fn paint(self) -> Paint {
         match self {
@@ -119,7 +139,7 @@ impl Placing {
     fn admit(self, nodes: usize, links: usize) -> Result<()> {
         if self == Self::Unfire && (nodes > MAX_NODES || links > MAX_LINKS) {
             return Err(Error::Invalid(format!(
-                "SVG is laid out for up to {MAX_NODES} nodes and {MAX_LINKS} arcs; write DOT for larger ones"
+                "a picture is laid out for up to {MAX_NODES} nodes and {MAX_LINKS} arcs; write DOT for larger ones"
             )));
         }
         Ok(())

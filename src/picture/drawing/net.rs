@@ -1,34 +1,36 @@
 //! The drawing of a net.
 
+use super::room::make_room;
 use super::{BYTES_PER_PART, Drawing, Head, Link, Placing, Shape, Style};
 use crate::error::Result;
 use crate::limits::Meter;
 use crate::model::{Arc, ArcKind, Map, Net, Node, Position, Role};
-use crate::picture::layout::{self, Line};
+use crate::picture::layout::{self, Line, Vertex};
 
-/// Our shapes with their labels need this distance.
-const WANTED_DISTANCE: f64 = 80.0;
-/// One in so many nodes may be closer than that to another.
-const CROWDED_SHARE: usize = 10;
-/// A file's drawing that would have to grow this much has its nodes on top of each other.
-const HOPELESS_SCALE: f64 = 8.0;
 /// With more links than this to a shape the picture grows, for their weights above all, up to a point.
 const LINKS_PER_SHAPE: f64 = 2.0;
 const MOST_GROWTH: f64 = 2.5;
+/// A reverse's arc runs so far below that of its action.
+const MIRROR_DROP: f64 = 10.0;
 
 impl Drawing {
     pub fn of_net(net: &Net, placing: Placing, meter: &Meter) -> Result<Self> {
         placing.admit(net.node_count(), net.arcs.len())?;
         meter.charge(BYTES_PER_PART * (net.node_count() + net.arcs.len()))?;
         if placing == Placing::Viewer {
-            return Ok(Self::as_placed(net));
+            let mut drawing = Self::as_placed(net);
+            drawing.fold_mutexes();
+            return Ok(drawing);
         }
         let mut net = net.metered_clone(meter)?;
         layout::flatten(&mut net);
         make_room(&mut net);
         layout::complete(&mut net, meter)?;
         let mut drawing = Self::as_placed(&net);
+        let folded = drawing.fold_mutexes();
+        drawing.bend_mirrors_alike(&net);
         drawing.grow_for_links();
+        drawing.set_below(&folded);
         Ok(drawing)
     }
 
@@ -40,6 +42,18 @@ impl Drawing {
             title: net.id.clone(),
             shapes: net.nodes().map(|node| shape(net, node)).collect(),
             links: net.arcs.iter().filter_map(link).collect(),
+        }
+    }
+
+    /// A long arc of a reverse runs beside that of its action, which was led around the other nodes.
+    fn bend_mirrors_alike(&mut self, net: &Net) {
+        let bent = self.links.iter().filter(|link| !link.bends.is_empty());
+        let bends: Map<Line, Vec<Position>> = bent.map(|link| (link.line, link.bends.clone())).collect();
+        let action_or_same = |vertex: Vertex| net.action_undone_by(vertex).unwrap_or(vertex);
+        for link in self.links.iter_mut().filter(|link| link.style == Style::Reverse && link.bends.is_empty()) {
+            let mirrored = Line { from: action_or_same(link.line.to), to: action_or_same(link.line.from) };
+            let backwards = bends.get(&mirrored).into_iter().flatten().rev();
+            link.bends = backwards.map(|&bend| Position { y: bend.y + MIRROR_DROP, ..bend }).collect();
         }
     }
 
@@ -67,11 +81,12 @@ fn style(net: &Net, node: Node) -> Style {
 }
 
 fn shape(net: &Net, node: Node) -> Shape {
-    let name = net.name_of(node).filter(|name| !name.trim().is_empty());
     Shape {
         is_box: !node.is_place(),
+        is_silent: matches!(node, Node::Transition(transition) if net.transitions[transition].is_silent()),
+        mutex_note: String::new(),
         style: style(net, node),
-        label: name.unwrap_or(net.id_of(node)).trim().to_owned(),
+        label: net.shown_label(node).to_owned(),
         tokens: if let Node::Place(place) = node { net.places[place].tokens } else { 0 },
         position: net.look_of(node).position.unwrap_or_default(),
     }
@@ -99,31 +114,4 @@ fn link(net: &Net, arc: &Arc, parallel: impl Fn(ArcKind) -> Option<u64>) -> Opti
         style: style(net, arc.source()).max(style(net, arc.target())),
         bends: arc.look.detail().bends.clone(),
     })
-}
-
-/// Scales up a drawing made for smaller shapes, and forgets one whose nodes lie on top of each other.
-fn make_room(net: &mut Net) {
-    let points: Vec<Position> = net.nodes().filter_map(|node| net.look_of(node).position).collect();
-    let scale = scale_for(&points).filter(|&scale| scale < HOPELESS_SCALE);
-    let scaled = |point: Position| scale.map(|scale| point.scaled(scale, scale));
-    for node in net.nodes() {
-        let look = net.look_mut(node);
-        look.position = look.position.and_then(scaled);
-    }
-    for arc in net.arcs.iter_mut().filter(|arc| arc.look.has_detail()) {
-        let bends = &mut arc.look.detail_mut().bends;
-        *bends = bends.iter().copied().filter_map(scaled).collect();
-    }
-}
-
-/// `None` if there are no points.
-fn scale_for(points: &[Position]) -> Option<f64> {
-    let to_nearest = |own: usize| {
-        let others = (0..points.len()).filter(|&other| other != own);
-        others.map(|other| points[own].distance(points[other])).fold(f64::INFINITY, f64::min)
-    };
-    let mut distances: Vec<f64> = (0..points.len()).map(to_nearest).collect();
-    distances.sort_by(f64::total_cmp);
-    let distance = distances.get(distances.len() / CROWDED_SHARE)?;
-    Some((WANTED_DISTANCE / distance).max(1.0))
 }

@@ -28,8 +28,10 @@ impl Drawing {
             let position: Position = layout.positions.get(state.index()).copied().unwrap_or_default();
             shapes.push(Shape {
                 is_box: false,
+                is_silent: false,
                 style: if system.is_initial(state) { Style::Initial } else { Style::Plain },
                 label: id.clone(),
+                mutex_note: String::new(),
                 tokens: 0,
                 position: position.scaled(ROOM_ACROSS, ROOM_DOWN),
             });

@@ -9,8 +9,8 @@ use crate::limits::{Limited, Meter};
 use crate::model::{Arc, Map, Net, Node, Position, Role};
 
 /// The original is stretched by so much, to leave room for what reversing added.
-const ROOM_ACROSS: f64 = 1.2;
-const ROOM_DOWN: f64 = 1.6;
+pub const ROOM_ACROSS: f64 = 1.2;
+pub const ROOM_DOWN: f64 = 1.6;
 /// A reverse goes so far below its action, which clears the action's label.
 const REVERSE_DROP: f64 = GAP * 1.3;
 /// Other added nodes have many arcs, and keep further away.
@@ -93,15 +93,13 @@ impl<'a> Placement<'a> {
         members.into_values().collect()
     }
 
-    /// If the vertex is a reverse: the action that it undoes.
-    fn action_of(&self, vertex: Vertex) -> Option<Vertex> {
-        let transition = self.net.transitions.get(vertex.checked_sub(self.net.places.len())?)?;
-        Some(self.net.number(Node::Transition(transition.reverses?)))
+    fn is_transition(&self, vertex: Vertex) -> bool {
+        (self.net.places.len()..self.net.node_count()).contains(&vertex)
     }
 
     fn is_added_by_reversing(&self, vertex: Vertex) -> bool {
         let role = self.net.places.get(vertex).and_then(|place| place.role);
-        self.action_of(vertex).is_some() || role.is_some_and(|role| role != Role::Complement)
+        self.net.action_undone_by(vertex).is_some() || role.is_some_and(|role| role != Role::Complement)
     }
 
     /// The original is laid out alone, so that it keeps its shape inside the reversed net.
@@ -127,7 +125,7 @@ impl<'a> Placement<'a> {
         Ok(())
     }
 
-    /// Reverses choose first, and the places that were added for them last.
+    /// Actions choose first, then their reverses, and the places that were added for those last.
     fn fit_in_the_rest(&mut self, members: &[Vertex]) -> Limited<()> {
         let mut crowd = Crowd::default();
         let mut missing = Vec::new();
@@ -138,9 +136,9 @@ impl<'a> Placement<'a> {
                 None => missing.push(vertex),
             }
         }
-        missing.sort_by_key(|&vertex| (self.action_of(vertex).is_none(), self.is_added_by_reversing(vertex)));
+        missing.sort_by_key(|&vertex| (!self.is_transition(vertex), self.is_added_by_reversing(vertex)));
         for vertex in missing {
-            let gap = if self.action_of(vertex).is_some() { GAP } else { WIDE_GAP };
+            let gap = if self.net.action_undone_by(vertex).is_some() { GAP } else { WIDE_GAP };
             self.positions[vertex] = Some(crowd.claim(self.wish(vertex), gap, self.meter)?);
         }
         Ok(())
@@ -148,7 +146,7 @@ impl<'a> Placement<'a> {
 
     /// Below its action for a reverse, and otherwise amid the neighbours that have a position.
     fn wish(&self, vertex: Vertex) -> Position {
-        let action = self.action_of(vertex);
+        let action = self.net.action_undone_by(vertex);
         let is_beside_action = action.is_some_and(|action| self.pages[action] == self.pages[vertex]);
         let neighbours = if is_beside_action { &[][..] } else { &self.neighbours[vertex] };
         let near: Vec<Position> = neighbours.iter().filter_map(|&other| self.positions[other]).collect();

@@ -7,7 +7,7 @@ mod layers;
 mod pages;
 mod rank;
 
-pub use complete::complete;
+pub use complete::{ROOM_ACROSS, ROOM_DOWN, complete};
 pub use grid::fill_grid;
 pub use layers::{Arrangement, lay_out};
 pub use pages::flatten;

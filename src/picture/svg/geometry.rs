@@ -1,6 +1,7 @@
-//! Points and segments.
+//! Segments and rectangles.
 
 use crate::model::Position;
+use crate::picture::drawing::Shape;
 
 /// The size of a shape: a circle's radius.
 pub const RADIUS: f64 = 17.0;
@@ -16,6 +17,10 @@ pub struct Segment {
 }
 
 impl Segment {
+    pub fn all_of(path: &[Position]) -> impl Iterator<Item = Self> {
+        path.windows(2).map(|ends| Self { from: ends[0], to: ends[1] })
+    }
+
     /// `from` at 0, and `to` at 1.
     pub fn at(self, share: f64) -> Position {
         let Self { from, to } = self;
@@ -46,7 +51,7 @@ impl Segment {
     }
 }
 
-/// The least rectangle around some points.
+/// An upright rectangle.
 #[derive(Clone, Copy, Default)]
 pub struct Frame {
     pub low: Position,
@@ -54,12 +59,48 @@ pub struct Frame {
 }
 
 impl Frame {
-    pub fn of(point: Position) -> Self {
-        Self { low: point, high: point }
+    pub fn around(Position { x, y }: Position, width: f64, height: f64) -> Self {
+        let low = Position { x: x - width / 2.0, y: y - height / 2.0 };
+        Self { low, high: Position { x: low.x + width, y: low.y + height } }
     }
 
-    pub fn include(&mut self, point: Position) {
-        self.low = Position { x: self.low.x.min(point.x), y: self.low.y.min(point.y) };
-        self.high = Position { x: self.high.x.max(point.x), y: self.high.y.max(point.y) };
+    pub fn width(self) -> f64 {
+        self.high.x - self.low.x
     }
+
+    pub fn height(self) -> f64 {
+        self.high.y - self.low.y
+    }
+
+    pub fn centre(self) -> Position {
+        Segment { from: self.low, to: self.high }.middle()
+    }
+
+    pub fn moved(self, right: f64, down: f64) -> Self {
+        let [low, high] = [self.low, self.high].map(|corner| Position { x: corner.x + right, y: corner.y + down });
+        Self { low, high }
+    }
+
+    /// By so much on every side.
+    pub fn grown(self, margin: f64) -> Self {
+        Self::around(self.centre(), self.width() + 2.0 * margin, self.height() + 2.0 * margin)
+    }
+
+    /// The least one around both.
+    pub fn joined(self, other: Self) -> Self {
+        Self {
+            low: Position { x: self.low.x.min(other.low.x), y: self.low.y.min(other.low.y) },
+            high: Position { x: self.high.x.max(other.high.x), y: self.high.y.max(other.high.y) },
+        }
+    }
+
+    pub fn overlaps(self, other: Self) -> bool {
+        self.low.x < other.high.x && other.low.x < self.high.x && self.low.y < other.high.y && other.low.y < self.high.y
+    }
+}
+
+/// The square that a shape fills.
+pub fn outline(shape: &Shape) -> Frame {
+    let side = 2.0 * if shape.is_box { RADIUS * BOX_SHARE } else { RADIUS };
+    Frame::around(shape.position, side, side)
 }

@@ -14,7 +14,7 @@ const CLEARANCE: f64 = RADIUS + 5.0;
 const REACH: f64 = 120.0;
 /// In a picture with more shapes near one link, or more links, lines cannot avoid shapes anyway.
 const MOST_OBSTACLES: usize = 200;
-const MOST_LINKS_TO_AVOID: usize = 2000;
+pub const MOST_LINKS_TO_AVOID: usize = 2000;
 /// The distance between parallel links that have bends.
 const LANE: f64 = 9.0;
 /// A loop is an upright ellipse above its shape, and each further one is larger.
