@@ -9,6 +9,7 @@ use crate::evidence::Basis;
 use crate::format::Warning;
 use crate::limits::Engine;
 use crate::model::{Mode, Net};
+use crate::picture::page::Playable;
 use crate::wording;
 
 /// The version of the report's format. New fields do not change it.
@@ -73,9 +74,16 @@ pub struct Record {
     #[serde(flatten)]
     #[schemars(skip)]
     pub later: serde_json::Map<String, serde_json::Value>,
-    /// SVG, for the HTML page.
+    /// For the HTML page.
     #[serde(skip)]
-    pub picture: Option<String>,
+    pub picture: Option<Picture>,
+}
+
+#[derive(Debug, Clone)]
+pub enum Picture {
+    OfNet(Playable),
+    /// SVG.
+    OfSystem(String),
 }
 
 /// What tells the nets of a corpus apart.

@@ -6,7 +6,7 @@ use sha2::{Digest, Sha256};
 
 use super::input::Input;
 use super::pool::isolated;
-use super::record::Record;
+use super::record::{Picture, Record};
 use super::turns::take_turns;
 use crate::classify::{Class, Classification, Counting, classify_within};
 use crate::construct::synthesize::net_for;
@@ -15,6 +15,7 @@ use crate::format::{self, Content, Entry, Format, Source, WarningKind};
 use crate::limits::{Budget, Meter};
 use crate::model::{Map, Net};
 use crate::picture::drawing::{Drawing, Placing};
+use crate::picture::page::Playable;
 use crate::picture::svg;
 use crate::prepare::Preparation;
 
@@ -130,7 +131,7 @@ impl Survey<'_> {
         !is_open && !lacks_counts
     }
 
-    fn reuse(&self, earlier: &Record, picture: Option<String>) -> Surveyed {
+    fn reuse(&self, earlier: &Record, picture: Option<Picture>) -> Surveyed {
         let seconds = earlier.seconds.filter(|_| self.has_timings);
         Surveyed { record: Record { picture, seconds, ..earlier.clone() }, is_reused: true }
     }
@@ -169,7 +170,7 @@ fn sha256(bytes: &[u8], budget: &Budget) -> Result<String> {
 }
 
 /// `None` if it would be too large, or is beyond the limits.
-fn picture(content: &Content, budget: &Budget) -> Option<String> {
+fn picture(content: &Content, budget: &Budget) -> Option<Picture> {
     let meter = Meter::new(budget).ok()?;
     let drawing = match content {
         Content::Net(net) if net.node_count() <= MOST_PICTURED_NODES => Drawing::of_net(net, Placing::Unfire, &meter),
@@ -179,5 +180,8 @@ fn picture(content: &Content, budget: &Budget) -> Option<String> {
         Content::Net(_) | Content::System(_) => return None,
     };
     let drawing = drawing.ok().filter(|drawing| drawing.links.len() <= MOST_PICTURED_LINKS)?;
-    svg::write(&drawing, &meter).ok()
+    match content {
+        Content::Net(net) => Playable::new(net, &drawing, &meter).ok().map(Picture::OfNet),
+        Content::System(_) => svg::write(&drawing, &meter).ok().map(Picture::OfSystem),
+    }
 }

@@ -1,8 +1,9 @@
 //! The paper's strict reverses alone, whether or not they keep the behaviour.
 
-use super::{Plan, STATUS, assemble};
+use super::{Plan, assemble};
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit, Limits, with_stack};
+use crate::model::option::STATUS;
 use crate::model::{Mode, Net, require_supported};
 use crate::space::lease_net;
 use crate::structure::proofs_of_reversal;

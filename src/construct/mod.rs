@@ -34,14 +34,12 @@ pub use reversal::{Construction, Reversal, ReverseOptions, Sizes};
 use crate::classify::{Classification, Material, Verdict, classify_to_reverse};
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Engine, Limit, Limited, Limits, Obstacle, Stop, with_stack};
+use crate::model::option::STATUS;
 use crate::model::{Flow, Mode, Net, require_supported};
 use crate::region::{ExplicitBehaviour, SymbolicCriteria};
 use crate::space::{Explored, explore, lease_net};
 use crate::verify::{Pairing, Requirement, check, check_by_facts};
 use crate::wording;
-
-/// The net option that says how far a written net was checked, where that falls short of a proof.
-pub(crate) const STATUS: &str = "unfire_status";
 
 /// Listed states give fewer copies than diagrams do, and up to so many are listed for that in a second or two.
 const FEW_STATES: u64 = 1 << 20;

@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::limits::Meter;
 use crate::model::{Net, TransitionSystem};
 use crate::picture::drawing::{Drawing, Placing};
-use crate::picture::{dot, svg};
+use crate::picture::{dot, page, svg};
 
 /// All that the rest of the program knows of a format.
 pub(crate) struct Row {
@@ -201,6 +201,13 @@ formats! {
         extensions: &["pnt"],
         recognises: ina::recognises,
         reader: Some(Reader::Net(ina::read)),
+        ..BLANK
+    },
+    Html, "A page to play the net in a browser; output only" => Row {
+        words: &["html"],
+        title: "HTML",
+        extensions: &["html", "htm"],
+        net_writer: Some(NetWriter::Picture(page::write)),
         ..BLANK
     },
 }

@@ -28,8 +28,10 @@ pub(crate) enum Carrier {
     OtherXml,
 }
 
-/// The options that state a condition.
+/// The options that have a meaning. All but the first state a condition.
 pub(crate) mod option {
+    /// Of a net: how far it was checked as a reverse, where that falls short of a proof.
+    pub const STATUS: &str = "unfire_status";
     /// A transition's time interval, in the spelling of `.net`.
     pub const TINA_INTERVAL: &str = "tina_interval";
     /// The rules of priority that a transition is part of.

@@ -17,6 +17,7 @@ mod library;
 mod limits;
 mod messages;
 mod paper;
+mod pictures;
 mod properties;
 mod random;
 mod reading;

@@ -1,8 +1,10 @@
 //! The report as one page that needs no network.
 
 use super::tally::{nets_by_class, short, summary};
-use crate::batch::record::Record;
+use super::tours;
+use crate::batch::record::{Picture, Record};
 use crate::classify::Class;
+use crate::picture::page::{NO_REQUESTS, PLAYER_KIT, Playable};
 use crate::picture::svg::escape;
 
 const STYLE: &str = include_str!("page.css");
@@ -23,6 +25,7 @@ pub fn write(records: &[Record]) -> String {
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
+{NO_REQUESTS}
 <title>unfire report</title>
 <style>
 {STYLE}</style>
@@ -36,6 +39,7 @@ pub fn write(records: &[Record]) -> String {
 <div class="scroll"><table>
 <thead><tr>{headings}</tr></thead>
 {rows}</table></div>
+{PLAYER_KIT}
 <script>
 {SCRIPT}</script>
 </body>
@@ -101,8 +105,13 @@ fn details(record: &Record) -> String {
     for warning in &record.warnings {
         details += &format!(r#"<p class="warning">Warning ({}): {}</p>"#, warning.kind, escape(&warning.to_string()));
     }
-    if let Some(picture) = &record.picture {
-        details += &format!("<figure>{picture}</figure>");
+    let tours: Vec<_> = record.witnesses.iter().flat_map(tours::of).collect();
+    match &record.picture {
+        Some(Picture::OfNet(playable)) if !tours.is_empty() => details += &playable.element(&tours),
+        Some(Picture::OfNet(Playable { svg, .. }) | Picture::OfSystem(svg)) => {
+            details += &format!("<figure>{svg}</figure>");
+        }
+        None => {}
     }
     details
 }

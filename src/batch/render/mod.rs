@@ -4,6 +4,7 @@ mod csv;
 mod html;
 mod table;
 mod tally;
+mod tours;
 
 use std::path::Path;
 

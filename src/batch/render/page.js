@@ -37,6 +37,8 @@ for (const net of nets) {
   button.addEventListener("click", () => {
     net.rows[1].hidden = !net.rows[1].hidden;
     button.setAttribute("aria-expanded", !net.rows[1].hidden);
+    const player = net.querySelector(".player");
+    if (player && !player.shadowRoot) play(player);
   });
 }
 show();
