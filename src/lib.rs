@@ -25,7 +25,8 @@
 //! The modes are those of de Frutos Escrig, Koutny and Mikulski, *Investigating Reversibility of
 //! Steps in Petri Nets*, Fundamenta Informaticae 183 (2021).
 
-#![forbid(unsafe_code)]
+// The command has one exception, in `cli::heap`.
+#![cfg_attr(not(feature = "cli"), forbid(unsafe_code))]
 // Some parts serve only the command. The default build still reports what nothing uses.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
@@ -43,6 +44,8 @@ mod export;
 mod format;
 mod limits;
 mod model;
+#[cfg(feature = "cli")]
+mod operations;
 mod picture;
 mod prepare;
 mod region;

@@ -1,6 +1,8 @@
 //! What happens to a net between reading it and working on it, for nets as people draw them.
 
-use crate::error::Result;
+use std::borrow::Cow;
+
+use crate::error::{Error, Result};
 use crate::export;
 use crate::format::{Content, Entry, Warning, WarningKind};
 use crate::limits::{Budget, Limits, with_stack};
@@ -11,6 +13,13 @@ pub(crate) struct Preparation {
     pub purpose: Purpose,
     pub marks_source: bool,
     pub loops_special_arcs: bool,
+}
+
+/// What to do with read and inhibitor arcs, which are outside the theory.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum SpecialArcs {
+    Refuse,
+    Loops,
 }
 
 /// What a command does with a net, which decides the warnings that are true of it.
@@ -36,7 +45,7 @@ pub(crate) enum Purpose {
 /// ```
 ///
 /// # Errors
-/// [`Error::Unsupported`](crate::Error::Unsupported) for a reset arc, and for an inhibitor arc on a place with no
+/// [`Error::Unsupported`] for a reset arc, and for an inhibitor arc on a place with no
 /// known bound.
 pub fn loop_special_arcs(net: &Net, limits: &Limits) -> Result<Net> {
     with_stack(|| Ok(export::with_loops(net, &Budget::new(limits))?.0))
@@ -55,15 +64,34 @@ impl Preparation {
         }
         let Ok(Content::Net(net)) = &mut entry.content else { return None };
         let source = if self.marks_source { net.mark_source() } else { None };
-        if (self.purpose == Purpose::Analysis || self.marks_source) && net.is_dead() {
-            entry.warnings.push(Warning::new(WarningKind::Dead, why_dead(net)));
-        }
+        entry.warnings.extend(self.warning_if_dead(net));
         if source.is_some() && net.places.iter().any(|place| place.role == Some(Role::Complement)) {
             let message = "the net has complement places; any that stand in for inhibitor arcs were sized without \
                            this token, so convert the original again with --mark-source";
             entry.warnings.push(Warning::new(WarningKind::Ambiguous, message));
         }
         source.map(|place| net.places[place].id.clone())
+    }
+
+    /// [`Preparation::apply`] for a net that stays its owner's. It is copied only if it may change.
+    pub fn applied_to<'a>(self, net: &'a Net, budget: &Budget, warnings: &mut Vec<Warning>) -> Result<Cow<'a, Net>> {
+        let may_change = self.marks_source || (self.loops_special_arcs && net.special_arc().is_some());
+        if !may_change {
+            warnings.extend(self.warning_if_dead(net));
+            return Ok(Cow::Borrowed(net));
+        }
+        let mut entry = Entry::of(Content::Net(net.clone().into()), Vec::new());
+        self.apply(&mut entry, budget);
+        warnings.append(&mut entry.warnings);
+        match entry.content? {
+            Content::Net(net) => Ok(Cow::Owned(*net)),
+            Content::System(_) => Err(Error::Internal("preparing a net gave a transition system".into())),
+        }
+    }
+
+    fn warning_if_dead(self, net: &Net) -> Option<Warning> {
+        let matters = self.purpose == Purpose::Analysis || self.marks_source;
+        (matters && net.is_dead()).then(|| Warning::new(WarningKind::Dead, why_dead(net)))
     }
 
     /// Whether [`Preparation::make_ordinary`] has anything to do.

@@ -6,7 +6,7 @@ use walkdir::{DirEntry, WalkDir};
 
 use super::input::{Data, Input, is_archive, is_hidden, is_net, sort_and_dedup, standard_input};
 use crate::error::{Error, Result};
-use crate::format::starts_like_a_format;
+use crate::format::{Format, starts_like_a_format};
 use crate::limits::{Budget, Limits};
 
 /// Text on standard input is a list if one of its first so many lines names a file.
@@ -52,6 +52,18 @@ impl Inputs {
         }
         sort_and_dedup(&mut inputs.list);
         Ok(inputs)
+    }
+
+    pub fn require_some(&self) -> Result<()> {
+        if !self.list.is_empty() {
+            return Ok(());
+        }
+        let readable = Format::ALL.iter().filter(|format| format.is_readable());
+        let extensions: Vec<&str> = readable.flat_map(|format| format.row().extensions).copied().collect();
+        Err(Error::Invalid(format!(
+            "no nets were found; folders are searched for .{} files, also gzipped or in .tgz archives",
+            extensions.join(", .")
+        )))
     }
 
     /// Dealing the files round keeps the members of a family, which cost alike, apart.

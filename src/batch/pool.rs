@@ -49,6 +49,11 @@ pub fn isolated<T>(job: impl FnOnce() -> Result<T>) -> Result<T> {
 }
 
 impl Pool {
+    /// It shows no progress.
+    pub fn silent(limits: Limits, is_cautious: bool) -> Self {
+        Self { limits, is_cautious, bar: ProgressBar::hidden() }
+    }
+
     /// Runs `job` on every input and every member of an archive, each with a budget of its own.
     pub fn run<T: Send>(
         &self,

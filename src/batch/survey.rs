@@ -137,25 +137,32 @@ impl Survey<'_> {
     }
 
     fn classify(&self, file: &str, id: &str, content: Content, budget: &Budget) -> Result<Record> {
-        let record_of =
-            |net: &Net| Record::new(file, Some(id.to_owned()), Some(net), &classify_within(net, self.counting, budget));
-        Ok(match content {
-            Content::Net(net) => Record {
-                places: Some(net.places.len()),
-                transitions: Some(net.transitions.len()),
-                arcs: Some(net.arcs.len()),
-                ..record_of(&net)
-            },
+        match content {
+            Content::Net(net) => Ok(record_of_net(file, id, &net, self.counting, budget)),
             Content::System(system) => {
                 let net = net_for(&system, budget)?;
                 drop(system);
-                Record { transitions: Some(net.transitions.len()), bound: None, ..record_of(&net) }
+                Ok(record_of_solution(file, id, &net, self.counting, budget))
             }
-        })
+        }
     }
 }
 
-fn failed(file: &str, net: Option<String>, error: Error) -> Record {
+pub fn record_of_net(file: &str, id: &str, net: &Net, counting: Counting, budget: &Budget) -> Record {
+    Record {
+        places: Some(net.places.len()),
+        transitions: Some(net.transitions.len()),
+        arcs: Some(net.arcs.len()),
+        ..Record::new(file, Some(id.to_owned()), Some(net), &classify_within(net, counting, budget))
+    }
+}
+
+/// For a transition system that this net solves. Other nets do too, so its places say nothing about the system.
+pub fn record_of_solution(file: &str, id: &str, net: &Net, counting: Counting, budget: &Budget) -> Record {
+    Record { places: None, arcs: None, bound: None, ..record_of_net(file, id, net, counting, budget) }
+}
+
+pub fn failed(file: &str, net: Option<String>, error: Error) -> Record {
     Record::new(file, net, None, &Classification::of_error(error))
 }
 

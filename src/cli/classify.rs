@@ -14,8 +14,7 @@ use crate::batch::record::Record;
 use crate::batch::render::ReportFormat;
 use crate::batch::survey::{Survey, Surveyed};
 use crate::classify::{Class, Counting};
-use crate::error::{Error, Result};
-use crate::format::Format;
+use crate::error::Result;
 use crate::limits::{Limits, unlimited};
 use crate::model::Map;
 
@@ -98,14 +97,7 @@ fn gather(arguments: &Arguments, limits: &Limits) -> Result<Inputs> {
         paths.extend(listed(&load_or_receive(list, &unlimited())?));
     }
     let mut inputs = Inputs::gather(&paths, None, limits)?;
-    if inputs.list.is_empty() {
-        let readable = Format::ALL.iter().filter(|format| format.is_readable());
-        let extensions: Vec<&str> = readable.flat_map(|format| format.row().extensions).copied().collect();
-        return Err(Error::Invalid(format!(
-            "no nets were found; folders are searched for .{} files, also gzipped or in .tgz archives",
-            extensions.join(", .")
-        )));
-    }
+    inputs.require_some()?;
     for input in inputs.list.iter().filter_map(Input::path) {
         io::keep_apart(input, arguments.report.output.as_deref())?;
     }

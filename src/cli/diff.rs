@@ -5,14 +5,11 @@ use std::path::PathBuf;
 use super::io::{self, Selection};
 use super::options::{LimitOptions, StartOptions};
 use super::{Exit, terminal};
-use crate::diff::{MatchBy, diff_nets_within};
-use crate::error::{Error, Result};
-use crate::format::{Content, NET_FLAG};
-use crate::limits::Budget;
-use crate::model::{Net, TransitionSystem};
+use crate::diff::MatchBy;
+use crate::error::Result;
+use crate::format::NET_FLAG;
+use crate::operations::diff::{Outcome, Question, compare};
 use crate::prepare::Purpose;
-use crate::system::compare::diff_systems_within;
-use crate::wording;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -47,39 +44,10 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     let selection = Selection { from: None, net: arguments.other_net.as_deref(), flag: "--other-net", preparation };
     let second = io::read(&arguments.second, selection, &budget)?;
     drop(held);
-    match (first, second) {
-        (Content::Net(first), Content::Net(second)) => compare_nets(&first, &second, arguments, &budget),
-        (Content::System(first), Content::System(second)) => compare_systems(&first, &second, arguments, &budget),
-        _ => Err(Error::Invalid(format!(
-            "one of {} and {} is a net and the other a transition system; `unfire graph` gives a net's system",
-            arguments.first.display(),
-            arguments.second.display()
-        ))),
-    }
-}
-
-fn compare_nets(first: &Net, second: &Net, arguments: &Arguments, budget: &Budget) -> Result<Exit> {
-    if arguments.included {
-        return Err(Error::Invalid("--included is for transition systems".into()));
-    }
-    let lines = wording::diff::differences(diff_nets_within(first, second, arguments.by, budget)?);
-    print_lines(&lines)?;
-    Ok(Exit::of_answer(lines.is_empty()))
-}
-
-fn compare_systems(
-    first: &TransitionSystem,
-    second: &TransitionSystem,
-    arguments: &Arguments,
-    budget: &Budget,
-) -> Result<Exit> {
-    let comparison = diff_systems_within(first, second, budget)?;
     let names = [io::name(&arguments.first), io::name(&arguments.second)];
-    print_lines(&wording::diff::comparison(&comparison, [first, second], names.each_ref().map(String::as_str)))?;
-    let is_yes = if arguments.included { comparison.first_excluded.is_none() } else { comparison.is_isomorphic() };
+    let question =
+        Question { by: arguments.by, included: arguments.included, names: names.each_ref().map(String::as_str) };
+    let Outcome { is_yes, lines } = compare(&first, &second, &question, &budget)?;
+    terminal::print(&lines.iter().map(|line| line.replace(char::is_control, " ") + "\n").collect::<String>())?;
     Ok(Exit::of_answer(is_yes))
-}
-
-fn print_lines(lines: &[String]) -> Result<()> {
-    terminal::print(&lines.iter().map(|line| line.replace(char::is_control, " ") + "\n").collect::<String>())
 }

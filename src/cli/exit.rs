@@ -1,7 +1,5 @@
 //! Exit codes.
 
-use std::process::ExitCode;
-
 use crate::error::Error;
 
 /// In rising order of what a run over many inputs must report.
@@ -32,15 +30,13 @@ impl Exit {
     pub fn worst(exits: impl IntoIterator<Item = Self>) -> Self {
         exits.into_iter().max().unwrap_or(Self::Done)
     }
-}
 
-impl From<Exit> for ExitCode {
-    fn from(exit: Exit) -> Self {
-        Self::from(match exit {
-            Exit::Done => 0,
-            Exit::No => 1,
-            Exit::Fault => 2,
-            Exit::Undecided => 3,
-        })
+    pub fn code(self) -> u8 {
+        match self {
+            Self::Done => 0,
+            Self::No => 1,
+            Self::Fault => 2,
+            Self::Undecided => 3,
+        }
     }
 }

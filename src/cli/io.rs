@@ -5,12 +5,12 @@ use std::path::Path;
 use super::options::{ReadOptions, WriteOptions};
 use super::{Exit, terminal};
 use crate::batch::input::{is_archive, load_or_receive};
-use crate::construct::synthesize::net_for;
 use crate::error::{Error, Result};
 use crate::export::{Exported, export_within};
 use crate::format::{self, Content, Entry, Format, Source, atomic};
 use crate::limits::Budget;
 use crate::model::Net;
+use crate::operations::synthesize::net_to_reverse;
 use crate::prepare::Preparation;
 
 /// Which net of a file is meant, and how the file is read.
@@ -58,10 +58,7 @@ pub fn read(path: &Path, selection: Selection<'_>, budget: &Budget) -> Result<Co
 pub fn as_net(content: Content, budget: &Budget) -> Result<Net> {
     match content {
         Content::Net(net) => Ok(*net),
-        Content::System(system) => net_for(&system, budget).map_err(|error| match error {
-            Error::Refused(why) => Error::Refused(format!("unsolvable, so there is no net to reverse: {why}")),
-            error => error,
-        }),
+        Content::System(system) => net_to_reverse(&system, budget),
     }
 }
 

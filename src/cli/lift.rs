@@ -7,6 +7,7 @@ use super::{Exit, io, terminal};
 use crate::construct::lift_within;
 use crate::error::{Error, Result};
 use crate::format::Content;
+use crate::operations::with_phase;
 use crate::verify::Pair;
 
 #[derive(clap::Args)]
@@ -34,7 +35,7 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     let Content::Net(net) = io::read(&arguments.input, selection, &budget)? else {
         return Err(Error::Invalid("this is a transition system, not a net".into()));
     };
-    let lifted = terminal::with_phase(lift_within(&net, &arguments.pair, arguments.mode.into(), &budget), &budget)?;
+    let lifted = with_phase(lift_within(&net, &arguments.pair, arguments.mode.into(), &budget), &budget)?;
     let added = lifted.net.places.len() - net.places.len();
     drop(net);
     io::write_net(&arguments.input, &lifted.net, &arguments.write, &budget)?;

@@ -6,6 +6,8 @@ mod diff;
 mod exit;
 mod files;
 mod graph;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod heap;
 mod info;
 mod io;
 mod lift;
@@ -21,6 +23,7 @@ mod validate;
 mod values;
 mod verify;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -79,12 +82,19 @@ enum Command {
 
 /// The `unfire` command. It is not part of the library's stable interface.
 pub fn run() -> ExitCode {
-    let cli = Cli::parse();
+    ExitCode::from(run_with(std::env::args_os()))
+}
+
+/// Returns the exit code. It takes the process for its own: it tunes the allocator, and may exit.
+pub fn run_with(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    heap::return_large_blocks();
+    let cli = Cli::parse_from(arguments);
     let job = || isolated(|| dispatch(&cli));
     // Only analyses need a deep stack, and reading is a tenth faster with the main thread's heap.
     let only_reads = matches!(&cli.command, Command::Info(arguments) if !arguments.states);
     let outcome = progress::during(&cli.limits.monitor, || if only_reads { job() } else { with_stack(job) });
-    ExitCode::from(outcome.unwrap_or_else(|error| terminal::complain(None, &error)))
+    outcome.unwrap_or_else(|error| terminal::complain(None, &error)).code()
 }
 
 fn dispatch(cli: &Cli) -> Result<Exit> {

@@ -1,18 +1,19 @@
 //! The options that several commands share.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
 
 use super::progress::LINE;
 use crate::batch::pool::Pool;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::export::{Target, no_writer_of_nets};
 use crate::format::{Dialect, Format};
-use crate::limits::{Budget, Engine, Limits, Monitor};
+use crate::limits::{Budget, Engine, Limits, Monitor, parse_size};
 use crate::model::Mode;
-use crate::prepare::{Preparation, Purpose};
+use crate::operations::target::Choice;
+use crate::prepare::{Preparation, Purpose, SpecialArcs};
 use crate::verify::Pair;
 
 #[derive(Args)]
@@ -25,7 +26,7 @@ pub struct LimitOptions {
     #[arg(long, global = true, value_name = "SECONDS", default_value = "120", value_parser = seconds)]
     timeout: Duration,
     /// Memory, such as 512M or 8G
-    #[arg(long, global = true, value_name = "SIZE", default_value = "2G", value_parser = size)]
+    #[arg(long, global = true, value_name = "SIZE", default_value = "2G", value_parser = parse_size)]
     max_memory: u64,
     /// Threads [default: all cores, with no more nets at once than fit into half of the memory]
     #[arg(long, short, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
@@ -68,22 +69,6 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
     }
     let seconds = text.trim_end_matches('s').parse().map_err(|_| ADVICE)?;
     Duration::try_from_secs_f64(seconds).map_err(|_| ADVICE)
-}
-
-fn size(text: &str) -> Result<u64, &'static str> {
-    const ADVICE: &str = "give a size such as 512M or 8G";
-    let text = text.trim().to_lowercase();
-    let number = text.trim_end_matches(char::is_alphabetic);
-    let unit: u64 = match text[number.len()..].trim_end_matches('b').trim_end_matches('i') {
-        "" => 1,
-        "k" => 1 << 10,
-        "m" => 1 << 20,
-        "g" => 1 << 30,
-        "t" => 1 << 40,
-        _ => return Err(ADVICE),
-    };
-    let bytes = number.trim().parse::<f64>().map_err(|_| ADVICE)? * unit as f64;
-    if bytes >= 1.0 { Ok(bytes as u64) } else { Err(ADVICE) }
 }
 
 pub fn pair(text: &str) -> Result<Pair, &'static str> {
@@ -136,14 +121,6 @@ pub struct ArcOptions {
     special_arcs: SpecialArcs,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-enum SpecialArcs {
-    /// Call the net unsupported
-    Refuse,
-    /// Take the ordinary net with the same firing sequences, made with self-loops and complement places; its steps may differ
-    Loops,
-}
-
 impl StartOptions {
     pub fn preparation(self, purpose: Purpose) -> Preparation {
         Preparation { purpose, marks_source: self.mark_source, loops_special_arcs: false }
@@ -175,32 +152,12 @@ pub struct WriteOptions {
 
 impl WriteOptions {
     pub fn target(&self, default: Format) -> Result<Target> {
-        let format = match (self.to, &self.output) {
-            (Some(format), _) => format,
-            (None, Some(path)) if path.extension().is_some() => format_to_write(path)?,
-            (None, _) => default,
-        };
-        if !format.is_writable() {
-            return Err(no_writer_of_nets(format));
-        }
-        if self.dialect.is_some() && format != Format::Pnml {
-            return Err(Error::Invalid(format!("--dialect is for PNML, and the output is .{}", format.extension())));
-        }
-        Ok(Target { format, dialect: self.dialect.unwrap_or_default(), lossy: self.lossy, keep_steps: false })
+        Choice { output: self.output.as_deref(), to: self.to, dialect: self.dialect, lossy: self.lossy }.target(default)
     }
 
     /// For a command whose output is a net, so that it fails before its work.
     pub fn target_for_net(&self) -> Result<Target> {
         let target = self.target(Format::Pnml)?;
         if target.format.row().net_writer.is_none() { Err(no_writer_of_nets(target.format)) } else { Ok(target) }
-    }
-}
-
-fn format_to_write(path: &Path) -> Result<Format> {
-    // TAPAAL's native format is read, but not written.
-    let is_only_read = path.extension().is_some_and(|extension| extension == "tapn");
-    match Format::of_path(path) {
-        Some(format) if !is_only_read => Ok(format),
-        _ => Err(Error::file(&path.display().to_string(), "the extension names no format; choose one with --to")),
     }
 }

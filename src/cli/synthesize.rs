@@ -5,9 +5,11 @@ use std::path::PathBuf;
 use super::options::{LimitOptions, ReadOptions, WriteOptions};
 use super::{Exit, io, terminal};
 use crate::construct::synthesize::solve;
-use crate::error::{Error, Result};
-use crate::format::{Content, Warning, WarningKind};
-use crate::model::{Semantics, StateIx, TransitionSystem};
+use crate::error::Result;
+use crate::format::Content;
+use crate::model::Semantics;
+use crate::operations::synthesize::{initial_state, needs_system, warning_of_ignored_steps};
+use crate::operations::with_phase;
 use crate::prepare::Purpose;
 
 #[derive(clap::Args)]
@@ -31,18 +33,13 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     let read = ReadOptions::default();
     let selection = io::Selection::new(&read, read.start.preparation(Purpose::Comparison));
     let Content::System(system) = io::read(&arguments.input, selection, &budget)? else {
-        return Err(Error::Invalid(
-            "this is a net, not a transition system; `unfire graph` gives a net's system".into(),
-        ));
+        return Err(needs_system());
     };
     let start = initial_state(&system, arguments.initial.as_deref())?;
     let semantics = arguments.semantics.unwrap_or(system.semantics());
-    if semantics == Semantics::Sequential && !system.is_sequential() {
-        let message = "under sequential semantics, steps of several actions are ignored";
-        terminal::warn(&io::name(&arguments.input), &[Warning::new(WarningKind::Ignored, message)]);
-    }
+    terminal::warn(&io::name(&arguments.input), warning_of_ignored_steps(&system, semantics).as_slice());
 
-    let solution = terminal::with_phase(solve(&system, semantics, &budget), &budget)?;
+    let solution = with_phase(solve(&system, semantics, &budget), &budget)?;
     if system.initial.len() > 1 {
         for &state in &system.initial {
             budget.tick()?;
@@ -52,11 +49,4 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     drop(system);
     io::write_net(&arguments.input, &solution.into_net_from(start), &arguments.write, &budget)?;
     Ok(Exit::Done)
-}
-
-/// The one with this id, or else the first.
-fn initial_state(system: &TransitionSystem, id: Option<&str>) -> Result<StateIx> {
-    let Some(id) = id else { return Ok(system.initial[0]) };
-    let state = system.initial.iter().copied().find(|&state| system.states[state] == id);
-    state.ok_or_else(|| Error::Invalid(format!("`{id}` is not an initial state")))
 }

@@ -6,8 +6,6 @@ use super::Exit;
 use super::progress::LINE;
 use crate::error::{Error, Result};
 use crate::format::Warning;
-use crate::limits::{Budget, Limit};
-use crate::wording;
 
 /// What a shell reports for a death by SIGPIPE.
 const BROKEN_PIPE: i32 = 141;
@@ -35,14 +33,6 @@ pub fn warn(file: &str, warnings: &[Warning]) {
     for warning in warnings {
         tell(&warning.about(file));
     }
-}
-
-/// Gives a limit on time or memory the phase that it ended.
-pub fn with_phase<T>(outcome: Result<T>, budget: &Budget) -> Result<T> {
-    outcome.map_err(|error| match error {
-        Error::Undecided(limit) => Limit::Method(wording::limit_of(&limit, budget)).into(),
-        error => error,
-    })
 }
 
 pub fn describe(file: Option<&str>, error: &Error) -> String {

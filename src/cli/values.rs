@@ -6,10 +6,13 @@ use clap::builder::PossibleValue;
 
 use crate::batch::render::ReportFormat;
 use crate::classify::Counting;
+use crate::construct::Construction;
 use crate::diff::MatchBy;
 use crate::format::{Dialect, Format};
 use crate::limits::Engine;
 use crate::model::{Mode, Semantics};
+use crate::operations::reverse::WantedMode;
+use crate::prepare::SpecialArcs;
 use crate::system::restrict::Restriction;
 
 /// Implements [`ValueEnum`] from one table, so that a variant without a word does not compile.
@@ -35,6 +38,26 @@ values!(Mode {
     Set = "set" => "One reverse per action undoes the steps that are sets",
     Split = "split" => "As direct, with several reverses per action",
     Ptr = "ptr" => "As split, with exact read arcs",
+});
+
+values!(WantedMode {
+    Auto = "auto" => "The strongest mode that is known to hold: for a bounded net, its class",
+    Direct = "direct" => "One reverse per action undoes every step; forward and reverse never fire together",
+    Mixed = "mixed" => "One reverse per action undoes every step and every part of a step",
+    Set = "set" => "One reverse per action undoes the steps that are sets",
+    Split = "split" => "As direct, with several reverses per action",
+    Ptr = "ptr" => "As split, with exact read arcs",
+    Strict = "strict" => "Add the mirrors alone, and say whether that is known to keep the behaviour",
+});
+
+values!(Construction {
+    Unfire = "unfire" => "Guards, mutexes and copies only where they are needed",
+    Paper = "paper" => "The paper's, which is far larger",
+});
+
+values!(SpecialArcs {
+    Refuse = "refuse" => "Call the net unsupported",
+    Loops = "loops" => "Take the ordinary net with the same firing sequences, made with self-loops and complement places; its steps may differ",
 });
 
 values!(Engine {

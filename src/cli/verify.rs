@@ -9,10 +9,9 @@ use crate::error::{Error, Result};
 use crate::format::Content;
 use crate::limits::Budget;
 use crate::model::{Mode, Net, require_supported};
+use crate::operations::verify::{Answer, Inquiry, check};
 use crate::prepare::Purpose;
-use crate::structure::proofs_of_reversal;
-use crate::verify::{Check, Pair, Verifier, VerifyOptions};
-use crate::wording;
+use crate::verify::{Pair, VerifyOptions};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -69,28 +68,20 @@ fn supported_net(content: Content, budget: &Budget) -> Result<Net> {
 }
 
 fn check_modes(original: &Net, reversed: &Net, arguments: &Arguments, budget: &Budget) -> Result<Exit> {
-    let check = match arguments.depth {
-        Some(depth) => Check::ToDepth(depth),
-        None if arguments.literal => Check::Literal,
-        None => Check::Scalable,
-    };
-    let options = VerifyOptions { pairs: arguments.pair.clone(), check };
-    let mut verifier =
-        Verifier::new(original, reversed, &options, proofs_of_reversal, budget).map_err(|error| match error {
-            Error::Invalid(why) => Error::file(&io::name(&arguments.reversed), why),
-            error => error,
-        })?;
-    verifier.is_content_with_one_mode = arguments.mode.is_none();
+    let options = VerifyOptions { pairs: arguments.pair.clone(), check: check(arguments.depth, arguments.literal) };
+    let inquiry = Inquiry::new(original, reversed, arguments.mode, &options, budget).map_err(|error| match error {
+        Error::Invalid(why) => Error::file(&io::name(&arguments.reversed), why),
+        error => error,
+    })?;
     let mut exits = Vec::new();
-    for mode in arguments.mode.map_or(Mode::ALL.to_vec(), |mode| vec![mode]) {
-        let (exit, answer) = match (verifier.failure(mode), arguments.depth) {
-            (Ok(None), Some(depth)) => (Exit::Done, format!("no difference up to depth {depth}; this is not a proof")),
-            (Ok(None), None) => (Exit::Done, "yes".to_owned()),
-            (Ok(Some(failure)), _) => (Exit::No, format!("no: {}", wording::failure(original, reversed, &failure))),
-            (Err(stop), _) => (Exit::Undecided, format!("unknown: {}", wording::limit_of(&stop.into_limit()?, budget))),
-        };
+    for &mode in &inquiry.modes {
+        let answer = inquiry.answer(mode)?;
         terminal::print(&format!("{mode}: {answer}\n"))?;
-        exits.push(exit);
+        exits.push(match answer {
+            Answer::Yes | Answer::PassedToDepth(_) => Exit::Done,
+            Answer::No(_) => Exit::No,
+            Answer::Unknown(_) => Exit::Undecided,
+        });
     }
     // One mode that holds is a yes, and a no needs all of them to fail.
     Ok(if exits.contains(&Exit::Done) { Exit::Done } else { Exit::worst(exits) })

@@ -40,7 +40,7 @@ impl Content {
 }
 
 impl Entry {
-    pub(super) fn of(content: Content, warnings: Vec<Warning>) -> Self {
+    pub fn of(content: Content, warnings: Vec<Warning>) -> Self {
         let id = match &content {
             Content::Net(net) => net.id.clone(),
             Content::System(system) => system.id.clone(),

@@ -96,6 +96,23 @@ pub enum Limit {
     Cancelled,
 }
 
+/// As in `512M` or `8G`.
+pub(crate) fn parse_size(text: &str) -> Result<u64, &'static str> {
+    const ADVICE: &str = "give a size such as 512M or 8G";
+    let text = text.trim().to_lowercase();
+    let number = text.trim_end_matches(char::is_alphabetic);
+    let unit: u64 = match text[number.len()..].trim_end_matches('b').trim_end_matches('i') {
+        "" => 1,
+        "k" => 1 << 10,
+        "m" => 1 << 20,
+        "g" => 1 << 30,
+        "t" => 1 << 40,
+        _ => return Err(ADVICE),
+    };
+    let bytes = number.trim().parse::<f64>().map_err(|_| ADVICE)? * unit as f64;
+    if bytes >= 1.0 { Ok(bytes as u64) } else { Err(ADVICE) }
+}
+
 /// In the largest unit that divides it.
 fn show_size(bytes: u64) -> String {
     for (shift, unit) in [(30, "GiB"), (20, "MiB"), (10, "KiB")] {

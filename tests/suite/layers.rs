@@ -29,9 +29,10 @@ const LAYERS: &[(&str, &str)] = &[
     ("classify", "structure region verify space wording evidence model error limits"),
     ("construct", "classify export system structure region verify space wording evidence model error limits"),
     ("batch", "construct classify prepare format picture wording evidence model error limits"),
+    ("operations", "construct diff export format system structure verify wording model error limits"),
     (
         "cli",
-        "batch construct classify diff prepare export format system structure verify space wording evidence model error limits",
+        "operations batch construct classify diff prepare export format system verify space wording evidence model error limits",
     ),
 ];
 

@@ -14,6 +14,7 @@ use crate::error::{Error, Result};
 use crate::format::{self, Entry, Format, Source, atomic};
 use crate::limits::Budget;
 use crate::model::{Map, Set};
+use crate::operations::with_phase;
 
 struct Folder<'a> {
     path: &'a Path,
@@ -96,7 +97,7 @@ impl Folder<'_> {
                 self.job.preparation().apply(entry, budget);
                 log.lines.extend(entry.warnings.iter().map(|warning| warning.about(&log.file)));
             }
-            let product = terminal::with_phase(self.job.run(entries, budget), budget)?;
+            let product = with_phase(self.job.run(entries, budget), budget)?;
             self.store(&with_suffix(base, product.format.extension()), &product)?;
             Ok(product)
         });

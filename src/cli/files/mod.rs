@@ -13,6 +13,7 @@ use crate::error::{Error, Result};
 use crate::export::Exported;
 use crate::format::{self, Entry, Format};
 use crate::limits::Budget;
+use crate::operations::with_phase;
 use crate::prepare::Preparation;
 
 #[derive(Args)]
@@ -74,8 +75,8 @@ impl Files {
             job.preparation().apply(entry, budget);
             terminal::warn(&name, &entry.warnings);
         }
-        let product = terminal::with_phase(job.run(entries, budget), budget)?;
-        terminal::with_phase(io::deliver(input, &product.exported, &self.write, &product.budget), &product.budget)?;
+        let product = with_phase(job.run(entries, budget), budget)?;
+        with_phase(io::deliver(input, &product.exported, &self.write, &product.budget), &product.budget)?;
         if let Some(note) = product.note {
             terminal::tell(&format!("{name}: {note}"));
         }

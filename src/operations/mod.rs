@@ -1,0 +1,19 @@
+//! What the commands do between reading and telling, so that the Python package does just the same.
+
+pub mod diff;
+pub mod reverse;
+pub mod synthesize;
+pub mod target;
+pub mod verify;
+
+use crate::error::{Error, Result};
+use crate::limits::{Budget, Limit};
+use crate::wording;
+
+/// Gives a limit on time or memory the phase that it ended.
+pub fn with_phase<T>(outcome: Result<T>, budget: &Budget) -> Result<T> {
+    outcome.map_err(|error| match error {
+        Error::Undecided(limit) => Limit::Method(wording::limit_of(&limit, budget)).into(),
+        error => error,
+    })
+}
