@@ -32,6 +32,9 @@
 
 #[cfg(feature = "cli")]
 mod batch;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod bindings;
 mod classify;
 #[cfg(feature = "cli")]
 mod cli;

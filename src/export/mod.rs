@@ -75,13 +75,7 @@ fn export_metered<'a>(nets: &[&'a Net], target: &Target, search: &Budget, meter:
     for net in nets {
         meter.charge(net.bytes())?;
     }
-    let mut adapt_to = |net: &'a Net, tool: &Tool| -> Result<Cow<'a, Net>> {
-        let adapted = adapt::adapt(net, tool, target.lossy, search, meter, &mut warnings)?;
-        if target.keep_steps && !target.lossy {
-            check_steps_are_kept(&warnings)?;
-        }
-        Ok(adapted)
-    };
+    let mut adapt_to = |net: &'a Net, tool: &Tool| adapt_as_asked(net, tool, target, search, meter, &mut warnings);
     let text = match (&target.format.row().net_writer, nets) {
         (Some(NetWriter::InDialect(write)), nets) => {
             let adapted = nets.iter().map(|net| adapt_to(net, target.dialect.tool())).collect::<Result<Vec<_>>>()?;
@@ -96,6 +90,28 @@ fn export_metered<'a>(nets: &[&'a Net], target: &Target, search: &Budget, meter:
         (None, _) => return Err(no_writer_of_nets(target.format)),
     };
     Ok(Exported { text, warnings })
+}
+
+/// The net that would be written for the tool, and what was changed.
+pub(crate) fn adapted_for(net: &Net, tool: &Tool, target: &Target, budget: &Budget) -> Result<(Net, Vec<Warning>)> {
+    let mut warnings = Vec::new();
+    let adapted = adapt_as_asked(net, tool, target, budget, &Meter::new(budget)?, &mut warnings)?;
+    Ok((adapted.into_owned(), warnings))
+}
+
+fn adapt_as_asked<'a>(
+    net: &'a Net,
+    tool: &Tool,
+    target: &Target,
+    search: &Budget,
+    meter: &Meter,
+    warnings: &mut Vec<Warning>,
+) -> Result<Cow<'a, Net>> {
+    let adapted = adapt::adapt(net, tool, target.lossy, search, meter, warnings)?;
+    if target.keep_steps && !target.lossy {
+        check_steps_are_kept(warnings)?;
+    }
+    Ok(adapted)
 }
 
 pub(crate) fn no_writer_of_nets(format: Format) -> Error {

@@ -56,6 +56,7 @@ pub(crate) enum Positions {
 /// What a file has room for beside the net, if only where the tool passes over it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Keeps {
+    Nothing,
     /// The options of the net and its nodes.
     NodeOptions,
     /// Those of arcs too.

@@ -34,6 +34,7 @@ const LAYERS: &[(&str, &str)] = &[
         "cli",
         "operations batch construct classify diff prepare export format system verify space wording evidence model error limits",
     ),
+    ("bindings", "cli operations batch construct classify diff prepare export format verify model error limits"),
 ];
 
 /// The crates that only the command needs.
@@ -125,5 +126,8 @@ fn only_the_command_uses_its_crates() {
     let uses = |code: &str| COMMAND_CRATES.iter().any(|name| code.contains(&format!("{name}::")));
     let users: BTreeSet<String> =
         modules().into_iter().filter(|(_, code)| uses(code)).map(|(module, _)| module[0].clone()).collect();
-    assert!(users.contains("cli") && users.iter().all(|user| user == "cli" || user == "batch"), "{users:?}");
+    assert!(
+        users.contains("cli") && users.iter().all(|user| ["cli", "batch", "bindings"].contains(&user.as_str())),
+        "{users:?}"
+    );
 }

@@ -1,0 +1,201 @@
+"""The questions that can be asked about nets."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Generator, Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Literal
+
+from ._call import Call, Limits, Path
+from ._errors import warn
+from ._files import Source, native_of
+from ._net import Net
+from ._results import Classification, Mode, Reversal, Verification, classification_of, row_of
+from ._system import Semantics
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+Counting = Literal["always", "cheap", "never"]
+SpecialArcs = Literal["refuse", "loops"]
+
+
+def classify(
+    net: Source,
+    *,
+    counts: Counting = "cheap",
+    mark_source: bool = False,
+    special_arcs: SpecialArcs = "refuse",
+    **limits: Unpack[Limits],
+) -> Classification:
+    """Decides all five verdicts. A limit raises nothing: it leaves verdicts "unknown", and keeps the rest.
+
+    Args:
+        net: The net. A transition system stands for a net that solves it.
+        counts: When to count the states of a net whose class needs no exploration.
+        mark_source: Put one token on the only source place of a net that has no tokens, as workflow nets mean it.
+        special_arcs: With "loops", a net with read or inhibitor arcs is taken as the ordinary net with the same firing
+            sequences. Otherwise it is "unsupported".
+    """
+    with Call(limits, counts=counts, mark_source=mark_source, special_arcs=special_arcs) as call:
+        return classification_of(json.loads(call.classify(native_of(net, call))))
+
+
+def reverse(
+    net: Source,
+    mode: Mode | Literal["auto", "strict"] = "auto",
+    *,
+    construction: Literal["unfire", "paper"] = "unfire",
+    unverified: bool = False,
+    mark_source: bool = False,
+    special_arcs: SpecialArcs = "refuse",
+    **limits: Unpack[Limits],
+) -> Net:
+    """Builds the net that undoes a net's steps, and verifies it. Its `reversal` says how it came about.
+
+    Args:
+        net: The net, which stays whole inside the result.
+        mode: "auto" is the strongest that holds. "strict" adds the mirrors alone, with a warning unless they are known
+            to keep the behaviour.
+        construction: Whose construction to use. The paper's exists for "mixed" and "ptr".
+        unverified: Return the net, with a warning, even if a limit stops its verification.
+        mark_source: As for `classify`.
+        special_arcs: As for `classify`.
+
+    Raises:
+        RefusedError: The mode does not hold.
+        UndecidedError: A limit was reached.
+        UnsupportedError: The net is outside the theory.
+    """
+    options = {"mode": mode, "construction": construction, "unverified": unverified}
+    with Call(limits, **options, mark_source=mark_source, special_arcs=special_arcs) as call:
+        native, about = call.reverse(native_of(net, call))
+    reversed_net = Net._of(native)
+    reversed_net._reversal = Reversal(**json.loads(about))
+    if not reversed_net._reversal.verified:
+        warn({"kind": "unverified", "message": reversed_net._reversal.summary})
+    return reversed_net
+
+
+def verify(
+    original: Source,
+    reversed: Net | Path,
+    mode: Mode | None = None,
+    *,
+    pair: Mapping[str, str] | None = None,
+    depth: int | None = None,
+    literal: bool = False,
+    mark_source: bool = False,
+    special_arcs: SpecialArcs = "refuse",
+    **limits: Unpack[Limits],
+) -> Verification:
+    """Checks whether one net reverses another. The result is true if some mode is proved to hold.
+
+    Args:
+        original: The net. Its actions are matched by id.
+        reversed: The net that should reverse it.
+        mode: The mode to check; all by default.
+        pair: The ids of reverses that carry no mark, each with the id of its action.
+        depth: Check only the states within so many firings. Passing is no proof, so the verdict is then "unknown".
+        literal: List every step of both nets. It is slow, but follows the definition to the letter.
+        mark_source: As for `classify`, for both nets.
+        special_arcs: As for `classify`, for the original.
+
+    Raises:
+        InvalidError: The transitions of the two nets cannot be paired.
+        UnsupportedError: The original is outside the theory.
+    """
+    options = {"mode": mode, "pair": pair, "depth": depth, "literal": literal}
+    with Call(limits, **options, mark_source=mark_source, special_arcs=special_arcs) as call:
+        answers = json.loads(call.verify(native_of(original, call), native_of(reversed, call)))
+    return Verification(
+        verdicts={checked: verdict for checked, (verdict, _) in answers.items()},
+        reasons={checked: reason for checked, (_, reason) in answers.items() if reason is not None},
+    )
+
+
+def diff(
+    first: Source,
+    second: Source,
+    *,
+    by: Literal["id", "name"] = "id",
+    included: bool = False,
+    mark_source: bool = False,
+    **limits: Unpack[Limits],
+) -> list[str]:
+    """Returns a line for each difference of two nets, or of two transition systems; none if they are the same.
+
+    Args:
+        first: A net or a transition system.
+        second: Another of the same kind. Systems are the same if they are isomorphic.
+        by: How the nodes of nets are matched.
+        included: For systems, it is enough that the first is included in the second.
+        mark_source: As for `classify`, for both nets.
+    """
+    with Call(limits, by=by, included=included, mark_source=mark_source) as call:
+        return call.diff(native_of(first, call), native_of(second, call))
+
+
+def synthesize(
+    system: Source,
+    *,
+    semantics: Semantics | None = None,
+    initial: str | None = None,
+    **limits: Unpack[Limits],
+) -> Net:
+    """Finds a net whose graph is the transition system, and checks it.
+
+    Args:
+        system: The transition system.
+        semantics: By default the system's own.
+        initial: Of several initial states, the one whose marking the net gets; the first by default.
+
+    Raises:
+        RefusedError: No net solves the system.
+        UndecidedError: A limit was reached.
+    """
+    with Call(limits, semantics=semantics, initial=initial) as call:
+        return Net._of(call.synthesize(native_of(system, call)))
+
+
+def survey(
+    paths: Path | Iterable[Path],
+    *,
+    from_: str | None = None,
+    net: str | None = None,
+    counts: Counting = "cheap",
+    timings: bool = False,
+    mark_source: bool = False,
+    special_arcs: SpecialArcs = "refuse",
+    **limits: Unpack[Limits],
+) -> Generator[dict[str, Any], None, None]:
+    """Classifies every net in files, folders and archives, on all cores, and yields a flat dict for each in path order.
+
+    `pandas.DataFrame` takes the dicts as they are. A file that cannot be read raises nothing: its "class" is "error",
+    and its "reason" says why. The limits hold for each net. Closing the generator stops the work.
+
+    Args:
+        paths: One path, or several.
+        from_: As for `read`.
+        net: As for `read`.
+        counts: As for `classify`.
+        timings: Fill the column "seconds".
+        mark_source: As for `classify`.
+        special_arcs: As for `classify`.
+
+    Raises:
+        InvalidError: The paths lead to no file of nets.
+    """
+    listed = [paths] if isinstance(paths, str | bytes | os.PathLike) else paths
+    options = {"from_": from_, "net": net, "counts": counts, "timings": timings}
+    with Call(limits, **options, mark_source=mark_source, special_arcs=special_arcs) as call:
+        records = call.survey([os.fsdecode(path) for path in listed])
+    try:
+        while (line := records.next()) is not None:
+            record = json.loads(line)
+            for warning in record["warnings"]:
+                warn({**warning, "file": record["file"]})
+            yield row_of(record)
+    finally:
+        records.cancel()

@@ -1,0 +1,176 @@
+"""What the analyses return."""
+
+from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, Literal
+
+Mode = Literal["direct", "mixed", "set", "split", "ptr"]
+Verdict = Literal["yes", "no", "unknown"]
+
+
+@dataclass(frozen=True)
+class MeanPart:
+    """One state of the weighted mean in a `Witness`.
+
+    Attributes:
+        weight: The weights of a mean are positive and add up to 1.
+        marking: The ids of the marked places, with their tokens.
+        run: Transitions that lead there from the initial marking.
+        floor: How many times at once the reverse must be enabled there.
+    """
+
+    weight: Fraction
+    marking: dict[str, int]
+    run: tuple[str, ...]
+    floor: int
+
+
+@dataclass(frozen=True)
+class Witness:
+    """The exactly checked proof of a no, or of unboundedness. What its kind lacks is None or empty.
+
+    Attributes:
+        kind: "double-enabling", "hull", "face", "pump", "pumped-threat", "growing-steps" or "unsolvable".
+        refutes: The modes that it rules out.
+        action: The transition that it is about.
+        marking: The marking that it is about: for "hull", "face" and "pumped-threat", the threat.
+        run: A run to that marking, or for "pump" to the start of the cycle.
+        cycle: For "pump" and "pumped-threat", the run that can be repeated.
+        step: For "face", the step.
+        mean: For "hull" and "face", the states of which the threat is a weighted mean.
+        explanation: The same in words. The wording may change between releases.
+    """
+
+    kind: str
+    refutes: tuple[Mode, ...]
+    action: str | None
+    marking: dict[str, int] | None
+    run: tuple[str, ...] | None
+    cycle: tuple[str, ...] | None
+    step: dict[str, int] | None
+    mean: tuple[MeanPart, ...]
+    explanation: str = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Classification:
+    """What is known about a net's reversals.
+
+    Attributes:
+        class_: The first mode that holds, with "ptr-needed" for the last. Or else "unbounded", "unsolvable",
+            "unsupported" or "undecided".
+        verdicts: "yes", "no" or "unknown" for each mode, strongest first.
+        states: The reachable markings; None if they were not counted.
+        edges: Those of the sequential reachability graph.
+        bound: The most tokens in one place.
+        reason: Why there is no class, or why some verdict is unknown.
+        engine: The engine that explored the states, or else "structural" if that gave a verdict.
+        basis: For each yes or no, the criterion or theorem that it rests on.
+        witnesses: The proofs of the noes. For an unbounded net the first is its pump.
+        cuts: Inequalities that every state meets, if mixed rests on a structural proof.
+        explanation: Why each verdict is as it is, in words.
+    """
+
+    class_: str
+    verdicts: dict[Mode, Verdict]
+    states: int | None
+    edges: int | None
+    bound: int | None
+    reason: str | None
+    engine: str | None = field(repr=False)
+    basis: dict[Mode, str] = field(repr=False)
+    witnesses: tuple[Witness, ...] = field(repr=False)
+    cuts: tuple[str, ...] = field(repr=False)
+    explanation: str = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Reversal:
+    """How a reversed net came about.
+
+    Attributes:
+        mode: The mode in which it reverses the original; None for mirrors that are not known to keep the behaviour.
+        verified: Whether it passed the verifier. Only `unverified=True` and `mode="strict"` give a net that did not.
+        summary: The line that the command prints.
+    """
+
+    mode: Mode | None
+    verified: bool
+    summary: str
+
+
+@dataclass(frozen=True)
+class Verification:
+    """Whether one net reverses another. It is true if some mode that was asked for is proved to hold.
+
+    Attributes:
+        verdicts: "yes", "no" or "unknown" for each mode that was asked for.
+        reasons: For a no, a run and the step that is extra or missing there. For an unknown, why.
+    """
+
+    verdicts: dict[Mode, Verdict]
+    reasons: dict[Mode, str] = field(repr=False)
+
+    def __bool__(self) -> bool:
+        return "yes" in self.verdicts.values()
+
+
+def whole(digits: str) -> int:
+    """`int` alone refuses more than 4,300 digits."""
+    return int(Decimal(digits))
+
+
+def counts_of(record: dict[str, Any]) -> dict[str, int | None]:
+    return {key: None if record[key] is None else whole(record[key]) for key in ("states", "edges", "bound")}
+
+
+def multiset(counts: dict[str, str]) -> dict[str, int]:
+    return {key: whole(count) for key, count in counts.items()}
+
+
+def part_of(fields: dict[str, Any]) -> MeanPart:
+    numerator, _, denominator = fields["weight"].partition("/")
+    weight = Fraction(whole(numerator), whole(denominator or "1"))
+    return MeanPart(weight, multiset(fields["marking"]), tuple(fields["run"]), fields["floor"])
+
+
+def witness_of(fields: dict[str, Any]) -> Witness:
+    return Witness(
+        kind=fields["kind"],
+        refutes=tuple(fields["refutes"]),
+        action=fields.get("action"),
+        marking=multiset(fields["marking"]) if "marking" in fields else None,
+        run=tuple(fields["run"]) if "run" in fields else None,
+        cycle=tuple(fields["cycle"]) if "cycle" in fields else None,
+        step=multiset(fields["step"]) if "step" in fields else None,
+        mean=tuple(map(part_of, fields.get("mean", ()))),
+        explanation=fields["explanation"],
+    )
+
+
+def classification_of(record: dict[str, Any]) -> Classification:
+    return Classification(
+        class_=record["class"],
+        verdicts=record["verdicts"],
+        **counts_of(record),
+        reason=record["reason"],
+        engine=record["engine"],
+        basis={mode: grounds["by"] for mode, grounds in record["basis"].items() if grounds},
+        witnesses=tuple(map(witness_of, record["witnesses"])),
+        cuts=tuple(record.get("cuts", ())),
+        explanation=record["explanation"],
+    )
+
+
+def row_of(record: dict[str, Any]) -> dict[str, Any]:
+    """A record with one plain value in each column."""
+    return {
+        **{key: record[key] for key in ("file", "net", "class")},
+        **record["verdicts"],
+        **{key: record[key] for key in ("places", "transitions", "arcs")},
+        **counts_of(record),
+        **{key: record[key] for key in ("engine", "reason", "explanation")},
+        "warnings": "\n".join(warning["message"] for warning in record["warnings"]),
+        **{key: record.get(key) for key in ("marked_source", "special_arcs", "sha256", "seconds")},
+    }

@@ -1,0 +1,82 @@
+"""Step transition systems."""
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import Literal
+
+from . import _native
+from ._call import to_json
+from ._parts import Edge
+from ._subject import Subject
+
+Semantics = Literal["sequential", "step"]
+
+
+class TransitionSystem(Subject):
+    """A finite step transition system. It never changes, can be pickled, and draws itself in Jupyter.
+
+    >>> TransitionSystem("twice", [("s0", "a", "s1"), ("s1", "a", "s2"), ("s0", {"a": 2}, "s2")], "s0")
+    <unfire.TransitionSystem 'twice': 3 states, 1 action, 3 edges>
+
+    Args:
+        id: The system's id.
+        edges: Each is a source, a step and a target. A step is one action, or actions with their counts.
+        initial: The initial state, or several.
+        states: States that come first, or that no edge has.
+        actions: The same for actions.
+        semantics: By default "step" if some edge is not a single action.
+
+    Raises:
+        InvalidError: An id is not a str, or an initial state is not one of the system.
+    """
+
+    def __init__(
+        self,
+        id: str,
+        edges: Iterable[tuple[str, str | Mapping[str, int], str]],
+        initial: str | Iterable[str],
+        states: Iterable[str] = (),
+        actions: Iterable[str] = (),
+        semantics: Semantics | None = None,
+    ) -> None:
+        parts = {
+            "id": id,
+            "states": list(states),
+            "actions": list(actions),
+            "initial": [initial] if isinstance(initial, str) else list(initial),
+            "edges": [(source, counted(step), target) for source, step, target in edges],
+            "semantics": semantics,
+        }
+        self._native = _native.Subject.system_from_parts(to_json(parts))
+
+    @property
+    def states(self) -> tuple[str, ...]:
+        """The ids of the states."""
+        return tuple(self._parts["states"])
+
+    @property
+    def actions(self) -> tuple[str, ...]:
+        """The ids of the actions."""
+        return tuple(self._parts["actions"])
+
+    @property
+    def initial(self) -> tuple[str, ...]:
+        """The initial states. There is at least one."""
+        return tuple(self._parts["initial"])
+
+    @cached_property
+    def edges(self) -> tuple[Edge, ...]:
+        """The edges. The empty step loops at every state, and is not listed."""
+        return tuple(map(Edge._make, self._parts["edges"]))
+
+    @property
+    def semantics(self) -> Semantics:
+        """Whether the system speaks of steps, or only of single actions."""
+        return "step" if self._parts["semantics"] == "step" else "sequential"
+
+    def __repr__(self) -> str:
+        return self._describe("state", "action", "edge")
+
+
+def counted(step: str | Mapping[str, int]) -> list[tuple[str, int]]:
+    return list(step.items()) if isinstance(step, Mapping) else [(step, 1)]

@@ -1,0 +1,140 @@
+//! The calls that answer a question about nets.
+
+use std::borrow::Cow;
+
+use serde_json::{Value, json};
+
+use super::call::Call;
+use super::options::{text, unfit};
+use super::subject::Subject;
+use super::survey::describe_record;
+use crate::batch::survey::{failed, record_of_net, record_of_solution};
+use crate::classify::{Counting, Verdict};
+use crate::construct::synthesize::{net_for, solve};
+use crate::diff::MatchBy;
+use crate::error::{Error, Result};
+use crate::format::{Content, Format};
+use crate::model::{Net, require_supported};
+use crate::operations::diff::{Question, compare};
+use crate::operations::reverse::{Request, WantedMode, warnings_of_tool_data};
+use crate::operations::synthesize::{initial_state, needs_system, net_to_reverse, warning_of_ignored_steps};
+use crate::operations::verify::{Answer, Inquiry, check};
+use crate::prepare::{Preparation, Purpose};
+use crate::verify::{Pair, VerifyOptions};
+
+impl Call {
+    /// A record of the report. Only a fault of ours or of the options is an error.
+    pub fn classify(&self, subject: &Subject) -> Result<String> {
+        let counting = self.options.word("counts")?.unwrap_or(Counting::Cheap);
+        let preparation = self.options.preparation(Purpose::Analysis)?;
+        let (file, id, budget) = (subject.file.as_deref().unwrap_or_default(), subject.id(), &self.budget);
+        let record = match &subject.content {
+            Content::Net(_) => {
+                self.prepared(subject, preparation).map(|net| record_of_net(file, id, &net, counting, budget))
+            }
+            Content::System(system) => {
+                net_for(system, budget).map(|net| record_of_solution(file, id, &net, counting, budget))
+            }
+        };
+        Ok(describe_record(&match record {
+            Err(error @ Error::Internal(_)) => return Err(error),
+            Err(error) => failed(file, Some(id.to_owned()), error),
+            Ok(record) => record,
+        }))
+    }
+
+    /// The reversed net, and how it came about.
+    pub fn reverse(&self, subject: &Subject) -> Result<(Subject, String)> {
+        let options = &self.options;
+        let mode = options.word("mode")?.unwrap_or(WantedMode::Auto);
+        let request =
+            Request::new(mode, options.word("construction")?.unwrap_or_default(), options.flag("unverified")?)?;
+        let net = self.prepared(subject, options.preparation(Purpose::Analysis)?)?;
+        let reversed = request.run(&net, &self.budget)?;
+        self.warn(subject.file.as_deref(), &warnings_of_tool_data(&net, Format::Pnml));
+        let mode = reversed.mode.map(|mode| mode.word());
+        let about = json!({"mode": mode, "verified": reversed.is_verified, "summary": reversed.note});
+        Ok((Subject::of_net(reversed.net), about.to_string()))
+    }
+
+    /// The verdict for each mode that was asked for, and its reason unless it is a yes.
+    pub fn verify(&self, original: &Subject, reversed: &Subject) -> Result<String> {
+        let (mode, options) = (self.options.word("mode")?, self.verify_options()?);
+        let preparation = self.options.preparation(Purpose::Analysis)?;
+        let marked = self.mark_source(reversed)?;
+        let reversed = marked.as_ref().unwrap_or(reversed).net()?;
+        let original = self.prepared(original, preparation)?;
+        require_supported(&original)?;
+
+        let inquiry = Inquiry::new(&original, reversed, mode, &options, &self.budget)?;
+        let mut answers = serde_json::Map::new();
+        for &mode in &inquiry.modes {
+            let answer = match inquiry.answer(mode)? {
+                Answer::Yes => json!([Verdict::Yes, null]),
+                passed @ Answer::PassedToDepth(_) => json!([Verdict::Unknown, passed.to_string()]),
+                Answer::No(why) => json!([Verdict::No, why]),
+                Answer::Unknown(why) => json!([Verdict::Unknown, why]),
+            };
+            answers.insert(mode.to_string(), answer);
+        }
+        Ok(Value::Object(answers).to_string())
+    }
+
+    /// None if the two are the same.
+    pub fn diff(&self, first: &Subject, second: &Subject) -> Result<Vec<String>> {
+        let question = Question {
+            by: self.options.word("by")?.unwrap_or(MatchBy::Id),
+            included: self.options.flag("included")?,
+            names: ["the first", "the second"],
+        };
+        let (marked_first, marked_second) = (self.mark_source(first)?, self.mark_source(second)?);
+        let (first, second) = (marked_first.as_ref().unwrap_or(first), marked_second.as_ref().unwrap_or(second));
+        let outcome = compare(&first.content, &second.content, &question, &self.budget)?;
+        Ok(if outcome.is_yes { Vec::new() } else { outcome.lines })
+    }
+
+    pub fn synthesize(&self, subject: &Subject) -> Result<Subject> {
+        let Content::System(system) = &subject.content else { return Err(needs_system()) };
+        let start = initial_state(system, self.options.text("initial")?)?;
+        let semantics = self.options.word("semantics")?.unwrap_or(system.semantics());
+        self.warn(subject.file.as_deref(), warning_of_ignored_steps(system, semantics).as_slice());
+        Ok(Subject::of_net(solve(system, semantics, &self.budget)?.into_net_from(start)))
+    }
+
+    /// `None` if it is to stay as it is.
+    pub fn mark_source(&self, subject: &Subject) -> Result<Option<Subject>> {
+        if !self.options.flag("mark_source")? || !subject.is_net() {
+            return Ok(None);
+        }
+        let preparation = Preparation { purpose: Purpose::Comparison, marks_source: true, loops_special_arcs: false };
+        let net = self.prepared(subject, preparation)?.into_owned();
+        Ok(Some(Subject { file: subject.file.clone(), ..Subject::of_net(net) }))
+    }
+
+    /// A transition system stands for a net that solves it.
+    fn prepared<'a>(&self, subject: &'a Subject, preparation: Preparation) -> Result<Cow<'a, Net>> {
+        let mut warnings = Vec::new();
+        let net = match &subject.content {
+            Content::Net(net) => preparation.applied_to(net, &self.budget, &mut warnings),
+            Content::System(system) => net_to_reverse(system, &self.budget).map(Cow::Owned),
+        };
+        self.warn(subject.file.as_deref(), &warnings);
+        net
+    }
+
+    fn verify_options(&self) -> Result<VerifyOptions> {
+        let depth = self.options.count("depth")?.map(|depth| usize::try_from(depth).unwrap_or(usize::MAX));
+        let literal = self.options.flag("literal")?;
+        if literal && depth.is_some() {
+            return Err(Error::Invalid("give literal or depth, not both".into()));
+        }
+        let mut pairs = Vec::new();
+        if let Some(given) = self.options.get("pair") {
+            let entries = given.as_object().ok_or_else(|| unfit("pair", "a dict from reverses to actions", given))?;
+            for (reverse, action) in entries {
+                pairs.push(Pair::new(reverse, text(action, format_args!("the action of `{reverse}`"))?));
+            }
+        }
+        Ok(VerifyOptions { pairs, check: check(depth, literal) })
+    }
+}

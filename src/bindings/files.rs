@@ -1,0 +1,70 @@
+//! The calls that read and write.
+
+use std::path::Path;
+
+use super::call::Call;
+use super::subject::Subject;
+use crate::batch::input::is_archive;
+use crate::error::{Error, Result};
+use crate::export::{Target, adapted_for, export_system_within, export_within};
+use crate::format::{self, Content, Dialect, Format, Keeps, NET_FLAG, Source, Tool, atomic, source};
+use crate::operations::target::Choice;
+
+impl Call {
+    pub fn read(&self, path: &Path) -> Result<Subject> {
+        let name = path.display().to_string();
+        if path.is_dir() || is_archive(&name) {
+            return Err(Error::file(&name, "`read` takes one file; `survey` takes folders and archives"));
+        }
+        self.parse(&name, source::load(path, &self.budget)?)
+    }
+
+    /// `name` appears in messages.
+    pub fn parse(&self, name: &str, bytes: Vec<u8>) -> Result<Subject> {
+        let entries = format::parse(&Source::decode(name, bytes, &self.budget)?, self.options.word("from_")?)?;
+        let entry = format::select(name, entries, self.options.text("net")?, NET_FLAG)?;
+        self.warn(Some(name), &entry.warnings);
+        Ok(Subject { content: entry.content?, file: Some(name.to_owned()) })
+    }
+
+    pub fn write(&self, subject: &Subject, path: &Path) -> Result<()> {
+        atomic::write_within(path, self.text(subject, Some(path))?.as_bytes(), &self.budget)
+    }
+
+    /// The extension of `output` may name the format.
+    pub fn text(&self, subject: &Subject, output: Option<&Path>) -> Result<String> {
+        let exported = match &subject.content {
+            Content::Net(net) => export_within(net, &self.target(output, Format::Pnml)?, &self.budget)?,
+            Content::System(system) => {
+                export_system_within(system, &[], self.target(output, Format::Apt)?.format, &self.budget)?
+            }
+        };
+        self.warn(subject.file.as_deref(), &exported.warnings);
+        Ok(exported.text)
+    }
+
+    /// The net with only what pm4py's objects can hold.
+    pub fn adapt_to_pm4py(&self, subject: &Subject) -> Result<Subject> {
+        let tool = Tool {
+            name: "a pm4py net",
+            max_tokens: u64::MAX,
+            max_weight: u64::MAX,
+            keeps: Keeps::Nothing,
+            ..*Dialect::Prom.tool()
+        };
+        let (net, warnings) = adapted_for(subject.net()?, &tool, &self.target(None, Format::Pnml)?, &self.budget)?;
+        self.warn(subject.file.as_deref(), &warnings);
+        Ok(Subject::of_net(net))
+    }
+
+    fn target(&self, output: Option<&Path>, default: Format) -> Result<Target> {
+        let options = &self.options;
+        let choice = Choice {
+            output,
+            to: options.word("to")?,
+            dialect: options.word("dialect")?,
+            lossy: options.flag("lossy")?,
+        };
+        Ok(Target { keep_steps: options.flag("keep_steps")?, ..choice.target(default)? })
+    }
+}

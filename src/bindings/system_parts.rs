@@ -1,0 +1,92 @@
+//! A transition system as plain lists, in which states and actions go by their ids.
+
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::options::{count, from_json, text, unfit, word};
+use crate::error::Result;
+use crate::model::{Map, Semantics, SystemBuilder, TransitionSystem};
+
+/// States and actions that only the edges name are added as they come.
+#[derive(Deserialize)]
+struct Parts {
+    id: Value,
+    states: Vec<Value>,
+    actions: Vec<Value>,
+    initial: Vec<Value>,
+    /// The source of each, its actions with their counts, and its target.
+    edges: Vec<(Value, Vec<[Value; 2]>, Value)>,
+    semantics: Value,
+}
+
+struct Assembly<'a> {
+    builder: SystemBuilder,
+    states: Map<&'a str, usize>,
+    actions: Map<&'a str, usize>,
+}
+
+pub fn describe(system: &TransitionSystem) -> Value {
+    let edges = system.edges.iter().map(|edge| {
+        let step = Value::from_iter(edge.step.iter().map(|(action, times)| (&system.actions[action], times)));
+        json!([system.states[edge.source], step, system.states[edge.target]])
+    });
+    json!({
+        "states": system.states(),
+        "actions": system.actions(),
+        "initial": Vec::from_iter(system.initial.iter().map(|&state| &system.states[state])),
+        "edges": Value::from_iter(edges),
+        "semantics": if system.semantics() == Semantics::Step { "step" } else { "sequential" },
+    })
+}
+
+pub fn build(json: &str) -> Result<TransitionSystem> {
+    let parts: Parts = from_json(json)?;
+    let builder = SystemBuilder::new(text(&parts.id, "a system's id")?);
+    let mut assembly = Assembly { builder, states: Map::default(), actions: Map::default() };
+    for state in &parts.states {
+        assembly.state(state)?;
+    }
+    for action in &parts.actions {
+        assembly.action(action)?;
+    }
+    for (source, step, target) in &parts.edges {
+        let [source, target] = [assembly.state(source)?, assembly.state(target)?];
+        let mut counted = Vec::new();
+        for [action, times] in step {
+            counted.push((assembly.action(action)?, count(times, format_args!("the count of {action} in a step"))?));
+        }
+        assembly.builder.edge(source, &counted, target)?;
+    }
+    for id in &parts.initial {
+        let found = id.as_str().and_then(|id| assembly.states.get(id));
+        assembly.builder.initial(*found.ok_or_else(|| unfit("initial", "the id of a state", id))?)?;
+    }
+    let mut system = assembly.builder.finish()?;
+    if !parts.semantics.is_null() {
+        system.set_semantics(word(&parts.semantics, "semantics")?);
+    }
+    Ok(system)
+}
+
+impl<'a> Assembly<'a> {
+    fn state(&mut self, id: &'a Value) -> Result<usize> {
+        find_or_add(&mut self.states, text(id, "a state's id")?, |id| self.builder.state(id))
+    }
+
+    fn action(&mut self, id: &'a Value) -> Result<usize> {
+        find_or_add(&mut self.actions, text(id, "an action's id")?, |id| self.builder.action(id))
+    }
+}
+
+fn find_or_add<'a>(
+    known: &mut Map<&'a str, usize>,
+    id: &'a str,
+    add: impl FnOnce(&str) -> Result<usize>,
+) -> Result<usize> {
+    if let Some(&index) = known.get(id) {
+        return Ok(index);
+    }
+    let index = add(id)?;
+    known.insert(id, index);
+    Ok(index)
+}
