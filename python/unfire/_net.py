@@ -15,6 +15,9 @@ from ._subject import Subject
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
+# What is in memory already needs no limits. Nor do other tools' bounds on numbers count here.
+PICKLE_OPTIONS = to_json({"timeout": None, "max_memory": 2**62, "lossy": True})
+
 
 class Net(Subject):
     """A marked Petri net. It never changes, can be pickled, and draws itself in Jupyter.
@@ -32,6 +35,8 @@ class Net(Subject):
     Raises:
         InvalidError: An id is used twice, an arc does not join a place and a transition, or a number is out of range.
     """
+
+    _reversal: Reversal | None = None
 
     def __init__(
         self,
@@ -101,6 +106,14 @@ class Net(Subject):
 
     def __repr__(self) -> str:
         return self._describe("place", "transition", "arc")
+
+    def __getstate__(self) -> tuple[str, Reversal | None]:
+        # PNML also keeps the drawing and other tools' data.
+        return _native.Call(PICKLE_OPTIONS).text(self._native), self._reversal
+
+    def __setstate__(self, state: tuple[str, Reversal | None]) -> None:
+        text, self._reversal = state
+        self._native = _native.Call(PICKLE_OPTIONS).parse("pickle", text.encode())
 
 
 def fields(part: object) -> Iterable[Any]:

@@ -49,7 +49,7 @@ def text(value: object) -> str | None:
 def order_of(node: Any) -> tuple[object, ...]:
     before = sorted(str(arc.source.name) for arc in node.in_arcs)
     after = sorted(str(arc.target.name) for arc in node.out_arcs)
-    return str(node.name), str(getattr(node, "label", "")), before, after
+    return str(getattr(node, "label", "")), str(node.name), before, after
 
 
 def unique_ids(nodes: Sequence[Any]) -> dict[Any, str]:

@@ -7,21 +7,17 @@ from typing import Any, TypeVar
 from ._errors import InvalidError, UndecidedError
 from ._native import Call
 from ._native import Subject as NativeSubject
-from ._results import Reversal
 
 Self = TypeVar("Self", bound="Subject")
 
 # A notebook draws the value of every cell, and must not hang for it.
 PICTURE_OPTIONS = json.dumps({"to": "svg", "timeout": 5})
-# What is in memory already needs no limits. Nor do other tools' bounds on numbers count here.
-PICKLE_OPTIONS = json.dumps({"timeout": None, "max_memory": 2**62, "lossy": True})
 
 
 class Subject:
     """Holds the extension module's object, which never changes."""
 
     _native: NativeSubject
-    _reversal: Reversal | None = None
 
     @classmethod
     def _of(cls: type[Self], native: NativeSubject) -> Self:
@@ -49,11 +45,3 @@ class Subject:
         sizes = zip(self._native.sizes(), nouns, strict=True)
         counted = ", ".join(f"{size} {noun}{'' if size == 1 else 's'}" for size, noun in sizes)
         return f"<unfire.{type(self).__name__} {self.id!r}: {counted}>"
-
-    def __getstate__(self) -> dict[str, Any]:
-        # As a file, which also keeps the drawing and other tools' data.
-        return {"text": Call(PICKLE_OPTIONS).text(self._native), "reversal": self._reversal}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self._native = Call(PICKLE_OPTIONS).parse("pickle", state["text"].encode())
-        self._reversal = state["reversal"]

@@ -77,6 +77,12 @@ class TransitionSystem(Subject):
     def __repr__(self) -> str:
         return self._describe("state", "action", "edge")
 
+    def __getstate__(self) -> str:
+        return self._native.parts()
 
-def counted(step: str | Mapping[str, int]) -> list[tuple[str, int]]:
-    return list(step.items()) if isinstance(step, Mapping) else [(step, 1)]
+    def __setstate__(self, parts: str) -> None:
+        self._native = _native.Subject.system_from_parts(parts)
+
+
+def counted(step: str | Mapping[str, int]) -> Mapping[str, int]:
+    return step if isinstance(step, Mapping) else {step: 1}

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::options::{count, from_json, text, unfit, word};
 use crate::error::Result;
-use crate::model::{Map, Semantics, SystemBuilder, TransitionSystem};
+use crate::model::{ActionIx, Map, Semantics, SystemBuilder, TransitionSystem};
 
 /// States and actions that only the edges name are added as they come.
 #[derive(Deserialize)]
@@ -15,7 +15,10 @@ struct Parts {
     actions: Vec<Value>,
     initial: Vec<Value>,
     /// The source of each, its actions with their counts, and its target.
-    edges: Vec<(Value, Vec<[Value; 2]>, Value)>,
+    edges: Vec<(Value, serde_json::Map<String, Value>, Value)>,
+    /// Each reverse with its action.
+    #[serde(default)]
+    reverses: Vec<[Value; 2]>,
     semantics: Value,
 }
 
@@ -30,7 +33,10 @@ pub fn describe(system: &TransitionSystem) -> Value {
         let step = Value::from_iter(edge.step.iter().map(|(action, times)| (&system.actions[action], times)));
         json!([system.states[edge.source], step, system.states[edge.target]])
     });
+    let marked = system.reverses.iter_enumerated().filter_map(|(reverse, action)| Some([reverse, (*action)?]));
     json!({
+        "id": system.id,
+        "reverses": Vec::from_iter(marked.map(|pair| pair.map(|action| &system.actions[action]))),
         "states": system.states(),
         "actions": system.actions(),
         "initial": Vec::from_iter(system.initial.iter().map(|&state| &system.states[state])),
@@ -47,13 +53,13 @@ pub fn build(json: &str) -> Result<TransitionSystem> {
         assembly.state(state)?;
     }
     for action in &parts.actions {
-        assembly.action(action)?;
+        assembly.action(text(action, "an action's id")?)?;
     }
     for (source, step, target) in &parts.edges {
         let [source, target] = [assembly.state(source)?, assembly.state(target)?];
         let mut counted = Vec::new();
-        for [action, times] in step {
-            counted.push((assembly.action(action)?, count(times, format_args!("the count of {action} in a step"))?));
+        for (action, times) in step {
+            counted.push((assembly.action(action)?, count(times, format_args!("the count of `{action}` in a step"))?));
         }
         assembly.builder.edge(source, &counted, target)?;
     }
@@ -61,7 +67,14 @@ pub fn build(json: &str) -> Result<TransitionSystem> {
         let found = id.as_str().and_then(|id| assembly.states.get(id));
         assembly.builder.initial(*found.ok_or_else(|| unfit("initial", "the id of a state", id))?)?;
     }
+    let mut reverses = Vec::new();
+    for [reverse, action] in &parts.reverses {
+        reverses.push([assembly.action(text(reverse, "a reverse")?)?, assembly.action(text(action, "an action")?)?]);
+    }
     let mut system = assembly.builder.finish()?;
+    for [reverse, action] in reverses {
+        system.reverses[ActionIx::new(reverse)] = Some(ActionIx::new(action));
+    }
     if !parts.semantics.is_null() {
         system.set_semantics(word(&parts.semantics, "semantics")?);
     }
@@ -73,8 +86,8 @@ impl<'a> Assembly<'a> {
         find_or_add(&mut self.states, text(id, "a state's id")?, |id| self.builder.state(id))
     }
 
-    fn action(&mut self, id: &'a Value) -> Result<usize> {
-        find_or_add(&mut self.actions, text(id, "an action's id")?, |id| self.builder.action(id))
+    fn action(&mut self, id: &'a str) -> Result<usize> {
+        find_or_add(&mut self.actions, id, |id| self.builder.action(id))
     }
 }
 
