@@ -15,10 +15,10 @@ from typing import Any
 
 # pm4py may print as it is imported, and standard output is for the reports alone.
 with redirect_stdout(sys.stderr):
-    import pm4py  # type: ignore[import-not-found]
-    from pm4py.objects.petri_net.inhibitor_reset import semantics  # type: ignore[import-not-found]
-    from pm4py.objects.petri_net.obj import Marking, PetriNet  # type: ignore[import-not-found]
-    from pm4py.util import constants  # type: ignore[import-not-found]
+    import pm4py
+    from pm4py.objects.petri_net.inhibitor_reset import semantics
+    from pm4py.objects.petri_net.obj import Marking, PetriNet
+    from pm4py.util import constants
 
 MAX_STATES = 5_000
 TIMEOUT_SECONDS = 20

@@ -1,0 +1,31 @@
+"""Paths, the installed command, and nets that several tests use."""
+
+import os
+import subprocess
+import sysconfig
+from pathlib import Path
+
+import pytest
+
+import unfire
+
+ROOT = Path(__file__).parents[2]
+CORPUS = ROOT / "corpus"
+COMMAND = Path(sysconfig.get_path("scripts")) / "unfire"
+ONE_SPIKE = CORPUS / "paper/one-spike.apt"
+
+
+def command(*arguments, code=0):
+    done = subprocess.run([COMMAND, *arguments], capture_output=True, text=True, timeout=300)
+    assert code is None or done.returncode == code, done.stderr
+    return done
+
+
+def external():
+    if "UNFIRE_EXTERNAL" not in os.environ:
+        pytest.skip("UNFIRE_EXTERNAL is not set")
+    return Path(os.environ["UNFIRE_EXTERNAL"])
+
+
+def pair(tokens=2):
+    return unfire.Net("pair", {"p": tokens, "q": 0}, ["a"], [("p", "a"), ("a", "q")])
