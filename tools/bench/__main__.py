@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import agreement, coloured, contest, corpora, large, limits, loaders, readings, release, speed
+from . import agreement, coloured, contest, corpora, large, limits, loaders, package, readings, release, speed
 from .setup import MissingError, Setup
 
 SECTIONS: dict[str, Callable[[Setup], None]] = {
@@ -29,6 +29,7 @@ SECTIONS: dict[str, Callable[[Setup], None]] = {
     "readings": readings.readings,
     "systems": agreement.systems,
     "limits": limits.limits,
+    "python": package.calls,
     "release": release.release,
 }
 
@@ -59,6 +60,7 @@ def main() -> int:
     parser.add_argument("--lola", type=Path, help="an installed LoLA 2")
     parser.add_argument("--apt", type=Path, help="an installed apt.jar")
     parser.add_argument("--pm4py", type=Path, help="a Python interpreter that has pm4py")
+    parser.add_argument("--package", type=Path, help="a Python interpreter that has unfire's wheel")
     options = parser.parse_args()
     if unknown := set(options.sections) - set(SECTIONS):
         parser.error(f"no such section: {', '.join(sorted(unknown))}")
