@@ -3,10 +3,10 @@
 use super::assembly::SystemAssembly;
 use super::scanner::{Scanner, Token};
 use super::tool::NameRules;
-use super::{Content, Source, Warning, WarningKind, ids, plain};
+use super::{Content, Source, Warning, WarningKind, plain};
 use crate::error::Result;
 use crate::limits::Meter;
-use crate::model::{Names, TransitionSystem};
+use crate::model::TransitionSystem;
 
 const TITLE: &str = "Aldebaran";
 /// A quoted action has no escapes, and TINA gives backquotes a meaning of its own.
@@ -144,9 +144,7 @@ pub(super) fn write(
     warnings: &mut Vec<Warning>,
 ) -> Result<String> {
     plain::check_sequential_system(system, TITLE, warnings)?;
-    let given: Vec<&str> = system.actions.iter().map(String::as_str).collect();
-    let actions = ids::rename(&given, &mut Names::default(), |id| ACTIONS.mend(id), meter)?;
-    plain::warn_of_lost_names(&system.actions.raw, &actions, TITLE, warnings);
+    let actions = plain::rename(&system.actions.raw, |id| ACTIONS.mend(id), TITLE, meter, warnings)?;
     let is_numbered = |(index, name): (usize, &String)| name.trim_start_matches('s').parse() == Ok(index);
     if !system.states.iter().enumerate().all(is_numbered) {
         warnings.push(plain::no_place_for("the names of states, which it numbers", TITLE));

@@ -1,10 +1,10 @@
 //! What the writers of the plain-text formats share.
 
 use super::tool::Positions;
-use super::{Keeps, Tool, Warning, WarningKind, marks};
+use super::{Keeps, Tool, Warning, WarningKind, ids, marks};
 use crate::error::{Error, Result};
 use crate::limits::Meter;
-use crate::model::{Arc, ArcKind, Net, TransitionSystem};
+use crate::model::{Arc, ArcKind, Names, Net, TransitionSystem};
 
 /// A transition's list of arcs, without the arcs.
 const LIST_BYTES: usize = 64;
@@ -72,13 +72,22 @@ pub fn check_sequential_system(system: &TransitionSystem, format: &str, warnings
     Ok(())
 }
 
-/// Says once which names of a system are lost.
-pub fn warn_of_lost_names(given: &[String], written: &[String], format: &str, warnings: &mut Vec<Warning>) {
-    if let Some((old, new)) = given.iter().zip(written).find(|(old, new)| old != new) {
+/// The names of a system's states or actions as they can be written. Says once which are lost.
+pub fn rename(
+    given: &[String],
+    mend: impl Fn(&str) -> String,
+    format: &str,
+    meter: &Meter,
+    warnings: &mut Vec<Warning>,
+) -> Result<Vec<String>> {
+    let written =
+        ids::rename(&given.iter().map(String::as_str).collect::<Vec<_>>(), &mut Names::default(), mend, meter)?;
+    if let Some((old, new)) = given.iter().zip(&written).find(|(old, new)| old != new) {
         let message =
             format!("{format} cannot hold some names, so `{old}` is written as `{new}`, and any others likewise");
         warnings.push(Warning::new(WarningKind::Renamed, message));
     }
+    Ok(written)
 }
 
 pub fn no_place_for(what: &str, format: &str) -> Warning {

@@ -94,7 +94,7 @@ pub fn read_net(path: impl AsRef<Path>) -> Result<Imported> {
 
 /// Like [`read_net`], for bytes. `name` appears in messages, and `id` picks one of several nets.
 pub fn parse_net(name: &str, bytes: impl Into<Vec<u8>>, id: Option<&str>) -> Result<Imported> {
-    import(&without_limits(name, bytes.into())?, id)
+    import(&decode_freely(name, bytes.into())?, id)
 }
 
 /// Like [`parse_net`], for an open file or any other reader, and within the time and memory of `limits`.
@@ -116,14 +116,15 @@ pub fn read_net_within(name: &str, reader: impl Read, id: Option<&str>, limits: 
 
 /// Reads a transition system in the format of APT, Petrify or Aldebaran. `name` appears in messages.
 pub fn parse_system(name: &str, bytes: impl Into<Vec<u8>>) -> Result<ImportedSystem> {
-    let entry = select(name, parse(&without_limits(name, bytes.into())?, None)?, None, NET_FLAG)?;
+    let entry = select(name, parse(&decode_freely(name, bytes.into())?, None)?, None, NET_FLAG)?;
     match entry.content? {
         Content::System(system) => Ok(ImportedSystem { system, warnings: entry.warnings }),
         Content::Net(_) => Err(Error::file(name, "this is a net, not a transition system")),
     }
 }
 
-fn without_limits(name: &str, bytes: Vec<u8>) -> Result<Source> {
+/// Reading always ends, so only unfolding gets limits: the default ones.
+fn decode_freely(name: &str, bytes: Vec<u8>) -> Result<Source> {
     let mut source = Source::decode(name, bytes, &unlimited())?;
     source.unfolding_budget = Some(Budget::new(&Limits::default()));
     Ok(source)

@@ -3,9 +3,9 @@
 use super::TOOL;
 use super::events::Spelling;
 use crate::error::Result;
-use crate::format::{Warning, ids, plain};
+use crate::format::{Warning, plain};
 use crate::limits::Meter;
-use crate::model::{Names, Set, TransitionSystem};
+use crate::model::{Set, TransitionSystem};
 
 pub(crate) fn write_system(
     system: &TransitionSystem,
@@ -14,8 +14,8 @@ pub(crate) fn write_system(
     warnings: &mut Vec<Warning>,
 ) -> Result<String> {
     plain::check_sequential_system(system, TOOL.name, warnings)?;
-    let actions = renamed(&system.actions.raw, mend_action, meter, warnings)?;
-    let states = renamed(&system.states.raw, |id| TOOL.ids.mend(id), meter, warnings)?;
+    let actions = plain::rename(&system.actions.raw, mend_action, TOOL.name, meter, warnings)?;
+    let states = plain::rename(&system.states.raw, |id| TOOL.ids.mend(id), TOOL.name, meter, warnings)?;
 
     // APT reads no other declaration in a state graph.
     let mut text = format!(".model {}\n.inputs", TOOL.ids.mend(&system.id));
@@ -49,16 +49,4 @@ fn event_of(action: &str) -> &str {
 fn mend_action(id: &str) -> String {
     let event = event_of(id);
     if Spelling::of(id).id == id && TOOL.ids.mend(event) == event { id.to_owned() } else { TOOL.ids.mend(id) }
-}
-
-fn renamed(
-    given: &[String],
-    mend: impl Fn(&str) -> String,
-    meter: &Meter,
-    warnings: &mut Vec<Warning>,
-) -> Result<Vec<String>> {
-    let written =
-        ids::rename(&given.iter().map(String::as_str).collect::<Vec<_>>(), &mut Names::default(), mend, meter)?;
-    plain::warn_of_lost_names(given, &written, TOOL.name, warnings);
-    Ok(written)
 }

@@ -1,13 +1,16 @@
 //! From an expression to a typed term. Declared operators are written out on the way.
 
-use std::cell::Cell;
-use std::rc::Rc;
+mod declared;
+mod partitions;
+
+use declared::Call;
+use partitions::Partition;
 
 use super::Spot;
-use super::signature::{MAX_DEPTH, Meaning, Signature};
+use super::signature::{MAX_DEPTH, Signature};
 use super::sorts::{BOOLEAN, DOT, Shape, SortIx};
-use super::syntax::{Comparison, Declared, Expression, Operator, Parameter, SortExpression, SortForm};
-use super::terms::{Bag, Binding, Failure, Scalar};
+use super::syntax::{Comparison, Expression, Operator, SortExpression};
+use super::terms::{Bag, Failure, Scalar};
 use crate::error::{Error, Result};
 use crate::model::{Map, Set};
 
@@ -28,24 +31,6 @@ struct Site<'s, 'a> {
     /// The innermost declared operator that is being written out.
     call: Option<&'s Call<'s, 'a>>,
     depth: usize,
-}
-
-struct Call<'s, 'a> {
-    parameters: &'a [Parameter],
-    /// Empty when the body is only checked.
-    arguments: &'a [Expression],
-    /// For each parameter, whether the body has used it.
-    is_used: Vec<Cell<bool>>,
-    /// In which the arguments stand.
-    outer: Option<&'s Call<'s, 'a>>,
-}
-
-#[derive(Clone)]
-struct Partition {
-    of: SortIx,
-    sort: SortIx,
-    /// For each colour, its part.
-    parts: Rc<[u64]>,
 }
 
 pub struct Typer<'a> {
@@ -77,31 +62,6 @@ impl<'a> Typer<'a> {
 
     pub fn guard(&mut self, expression: &'a Expression) -> Result<Scalar> {
         self.colour_of(expression, BOOLEAN, Site::default())
-    }
-
-    /// A partition may serve only as a sort, and then no term has checked it.
-    pub fn check_partitions(&mut self) -> Result<()> {
-        for (index, declaration) in self.signature.declarations.iter().enumerate() {
-            if matches!(declaration.declared, Declared::Partition { .. }) {
-                self.partition(index, declaration.name.spot, Site::default())?;
-            }
-        }
-        Ok(())
-    }
-
-    /// What the net does not use has no part in its unfolding, but a valid file has no fault there either.
-    pub fn check_unused_declarations(&mut self) -> Result<()> {
-        let mut checked = Set::default();
-        for (index, declaration) in self.signature.declarations.iter().enumerate() {
-            match &declaration.declared {
-                Declared::Sort(sort) | Declared::Variable(sort) => self.signature.check_names(sort, &mut checked, 0)?,
-                Declared::Operator { parameters, body } if !self.called.contains(&index) => {
-                    self.call(parameters, &[], body, Site::default())?;
-                }
-                _ => {}
-            }
-        }
-        Ok(())
     }
 
     /// The error for a term that has no value. `circumstance` ends its message.
@@ -267,148 +227,6 @@ impl<'a> Typer<'a> {
         let sort = self.signature.finite(sort)?;
         let is_whole = matches!(expression.operator, Operator::All(_));
         Ok(Term::Bag(if is_whole { Bag::All(self.signature.sorts.size(sort)) } else { Bag::Sum(Vec::new()) }, sort))
-    }
-
-    /// A parameter stands for its argument.
-    fn variable(&mut self, id: &str, expression: &'a Expression, site: Site<'_, 'a>) -> Result<Term> {
-        self.operands::<0>(expression)?;
-        if let Some(call) = site.call
-            && let Some(index) = call.parameters.iter().position(|parameter| parameter.name.id == id)
-        {
-            call.is_used[index].set(true);
-            return match call.arguments.get(index) {
-                Some(argument) => self.argument(&call.parameters[index], argument, Site { call: call.outer, ..site }),
-                None => self.stand_in(&call.parameters[index]),
-            };
-        }
-        let (variable, sort) = self.signature.variable(id, expression.spot)?;
-        self.variables.push((variable, sort));
-        Ok(Term::Colour(Scalar::Variable(variable), sort))
-    }
-
-    fn argument(&mut self, parameter: &'a Parameter, argument: &'a Expression, site: Site<'_, 'a>) -> Result<Term> {
-        self.written_out += 1;
-        Ok(match &self.signature.unnamed(&parameter.sort)?.form {
-            SortForm::Integers { least: None, .. } => Term::Integer(self.integer(argument, site)?),
-            &SortForm::Integers { least: Some(start), .. } => {
-                let number = self.integer(argument, site)?.into();
-                let checked = Scalar::InRange { number, start, size: u64::MAX, spot: argument.spot };
-                Term::Integer(Scalar::Offset(checked.into(), start))
-            }
-            SortForm::Multiset(of) => {
-                let sort = self.signature.finite(of)?;
-                Term::Bag(self.bag(argument, site.wanting(Some(sort)))?.0, sort)
-            }
-            _ => {
-                let sort = self.signature.finite(&parameter.sort)?;
-                Term::Colour(self.colour_of(argument, sort, site)?, sort)
-            }
-        })
-    }
-
-    /// Some term of the parameter's sort.
-    fn stand_in(&mut self, parameter: &'a Parameter) -> Result<Term> {
-        Ok(match &self.signature.unnamed(&parameter.sort)?.form {
-            SortForm::Integers { .. } => Term::Integer(Scalar::Constant(1)),
-            SortForm::Multiset(of) => Term::Bag(Bag::Sum(Vec::new()), self.signature.finite(of)?),
-            _ => Term::Colour(Scalar::Constant(0), self.signature.finite(&parameter.sort)?),
-        })
-    }
-
-    /// An argument that the body does not use is typed too: its variables belong to the transition.
-    fn call(
-        &mut self,
-        parameters: &'a [Parameter],
-        arguments: &'a [Expression],
-        body: &'a Expression,
-        site: Site<'_, 'a>,
-    ) -> Result<Term> {
-        let call = Call { parameters, arguments, is_used: vec![Cell::new(false); parameters.len()], outer: site.call };
-        let term = self.term(body, Site { call: Some(&call), ..site })?;
-        for ((parameter, argument), is_used) in parameters.iter().zip(arguments).zip(&call.is_used) {
-            if !is_used.get() {
-                self.argument(parameter, argument, site)?;
-            }
-        }
-        Ok(term)
-    }
-
-    fn named(&mut self, id: &str, expression: &'a Expression, site: Site<'_, 'a>) -> Result<Term> {
-        let declared = |index: usize| &self.signature.declarations[index].declared;
-        match self.signature.operator(id) {
-            Some(Meaning::Declaration(index)) if let Declared::Operator { parameters, body } = declared(index) => {
-                let arguments = &expression.operands;
-                if arguments.len() != parameters.len() {
-                    let message =
-                        format!("type error: `{id}` has {} operands, and needs {}", arguments.len(), parameters.len());
-                    return Err(self.fault(expression.spot, message));
-                }
-                self.called.insert(index);
-                self.call(parameters, arguments, body, site)
-            }
-            Some(Meaning::Constant { sort, colour }) => {
-                self.operands::<0>(expression)?;
-                Ok(Term::Colour(Scalar::Constant(colour.into()), sort))
-            }
-            Some(Meaning::Part { partition, part }) => {
-                self.operands::<0>(expression)?;
-                self.part(partition, part as u64, expression.spot, site)
-            }
-            // TAPAAL names the dot after its sort.
-            None if id == "dot" => Ok(Term::Colour(Scalar::Constant(0), DOT)),
-            _ => Err(self.fault(expression.spot, format!("the operator `{id}` is not declared"))),
-        }
-    }
-
-    /// A colour of the partition. Where the sort that it divides is wanted, it stands for its members, as in GreatSPN.
-    fn part(&mut self, partition: usize, part: u64, spot: Spot, site: Site<'_, 'a>) -> Result<Term> {
-        let Partition { of, sort, parts } = self.partition(partition, spot, site)?;
-        if site.wanted != Some(of) {
-            return Ok(Term::Colour(Scalar::Constant(part.into()), sort));
-        }
-        self.signature.setting.meter.spend(parts.len())?;
-        let members = (0..).zip(parts.iter()).filter(|&(_, &other)| other == part);
-        let members: Vec<Bag> = members.map(|(colour, _)| Bag::One(Scalar::Constant(colour))).collect();
-        self.signature.setting.meter.charge(size_of_val(&members[..]))?;
-        Ok(Term::Bag(Bag::Sum(members), of))
-    }
-
-    fn part_of(&mut self, id: &str, expression: &'a Expression, site: Site<'_, 'a>) -> Result<Term> {
-        let [operand] = self.operands(expression)?;
-        let declaration = self.signature.sort_declaration(id, expression.spot)?;
-        let Partition { of, sort, parts } = self.partition(declaration, expression.spot, site)?;
-        Ok(Term::Colour(Scalar::PartOf(self.colour_of(operand, of, site)?.into(), parts), sort))
-    }
-
-    /// Each colour must lie in exactly one part.
-    fn partition(&mut self, index: usize, spot: Spot, site: Site<'_, 'a>) -> Result<Partition> {
-        if let Some(known) = self.partitions.get(&index) {
-            return Ok(known.clone());
-        }
-        let declaration = &self.signature.declarations[index];
-        let Declared::Partition { of, parts } = &declaration.declared else {
-            return Err(self.fault(spot, format!("type error: `{}` is no partition", declaration.name.id)));
-        };
-        let of = self.signature.finite(of)?;
-        let unbound = vec![None; self.signature.declarations.len()];
-        let binding = Binding { colours: &unbound, meter: self.signature.setting.meter };
-        let mut part_of = Map::<u64, u64>::default();
-        for (part, member) in (0..).zip(parts).flat_map(|(part, given)| given.members.iter().map(move |it| (part, it)))
-        {
-            let (bag, _) = self.bag(member, Site { wanted: Some(of), call: None, depth: site.depth })?;
-            for (colour, _) in binding.tokens(&bag).map_err(|failure| self.explain(failure, member.spot, ""))? {
-                binding.meter.charge(4 * size_of::<u64>())?;
-                if part_of.insert(colour, part).is_some_and(|earlier| earlier != part) {
-                    return Err(self.fault(member.spot, "this colour lies in two parts of the partition"));
-                }
-            }
-        }
-        let parts: Option<Rc<[u64]>> = (0..self.signature.sorts.size(of)).map(|it| part_of.get(&it).copied()).collect();
-        let parts =
-            parts.ok_or_else(|| self.fault(declaration.name.spot, "some colour lies in no part of this partition"))?;
-        let partition = Partition { of, sort: self.signature.declared_sort(index, 0)?, parts };
-        self.partitions.insert(index, partition.clone());
-        Ok(partition)
     }
 
     /// With a multiset among its components, it is the multiset of all the tuples.
