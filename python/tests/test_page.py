@@ -154,7 +154,7 @@ def test_a_disabled_reverse_names_and_marks_its_guard_or_mutex(page, play):
     assert page.locator(".blocking[data-node]").get_attribute("data-kind") == "guard"
     row(page, "a_rev").locator(".more").click(force=True)
     assert page.locator("#status").inner_text() == "a_rev is blocked: guard1 holds 1, needs 2."
-    assert page.locator("#fire").inner_text() == "Fire"
+    assert page.locator("#step").inner_text() == "{}"
 
 
 def test_a_pinned_reverse_names_its_read_arc(page, play):
@@ -185,7 +185,7 @@ def test_a_wrong_reverse_is_not_passed_off_as_an_undoing(page, play):
     fire(page, "a")
     page.locator("#undo").click()
     assert "its reverses lead to another marking" in page.locator("#status").inner_text()
-    assert marking(page) == ["q 1"] and page.locator("#final").is_visible()
+    assert marking(page) == ["q: 1"] and page.locator("#final").is_visible()
 
 
 def test_the_page_says_that_a_net_is_unverified_or_timed(page, play):
@@ -199,7 +199,7 @@ def test_the_page_says_that_a_net_is_unverified_or_timed(page, play):
 def test_counts_are_exact_beyond_javascripts_numbers(page, play):
     play(Net("n", {"p": 2**64 - 1}, ["a"], [("p", "a"), ("a", "p", 3)]))
     fire(page, "a")
-    assert marking(page) == [f"p {2**64 + 1}"]
+    assert marking(page) == [f"p: {2**64 + 1}"]
 
 
 def test_guards_mutexes_and_reverses_are_each_hidden_and_still_act(page, play):
@@ -216,6 +216,30 @@ def test_guards_mutexes_and_reverses_are_each_hidden_and_still_act(page, play):
         page.locator(f"input[value={hidden}]").check()
 
 
+def test_a_long_list_has_the_enabled_transitions_first(page, play):
+    play(unfire.reverse(CORPUS / "families/kanban-1.apt"))
+    page.locator(".more").first.press("Enter")
+    page.keyboard.press("f")
+    assert page.locator("#transitions .title").all_inner_texts()[:5] == [
+        "fail1",
+        "pass1",
+        "redo1_rev",
+        "enter_rev",
+        "redo1",
+    ]
+    page.keyboard.press("Enter")
+    assert page.locator("#step").inner_text() == "{fail1}"
+
+
+def test_a_net_in_which_nothing_fires_says_so_on_its_page_and_in_its_row(page, play, tmp_path):
+    play(Net("n", ["p"], ["a"], [("p", "a")]))
+    assert "Nothing can fire" in page.locator("#status").inner_text()
+    (tmp_path / "dead.net").write_text("tr a p ->")
+    command("classify", tmp_path / "dead.net", "-o", tmp_path / "report.html")
+    page.goto((tmp_path / "report.html").as_uri())
+    assert "nothing can fire" in page.locator("tbody tr").first.inner_text()
+
+
 def test_the_pointer_pans_zooms_and_picks(page, play):
     play(unfire.reverse(ONE_SPIKE))
     whole = view(page)
@@ -228,7 +252,7 @@ def test_the_pointer_pans_zooms_and_picks(page, play):
     assert (shape.bounding_box()["x"], shape.bounding_box()["y"]) == pytest.approx(
         (box["x"] + 100, box["y"] + 50), abs=1
     )
-    assert page.locator("#fire").inner_text() == "Fire"
+    assert page.locator("#step").inner_text() == "{}"
     page.locator("#picture").dispatch_event("wheel", {"deltaY": -100})
     assert view(page)[2] < whole[2]
     page.locator("#fit").click()
@@ -236,7 +260,7 @@ def test_the_pointer_pans_zooms_and_picks(page, play):
     shape.click()
     shape.click()
     shape.click(modifiers=["Shift"])
-    assert page.locator("#fire").inner_text() == "Fire {a}"
+    assert page.locator("#step").inner_text() == "{a}"
 
 
 def test_the_keyboard_alone_does_everything(page, play):
@@ -251,7 +275,7 @@ def test_the_keyboard_alone_does_everything(page, play):
     assert page.locator("[data-kind~=guard]:visible").count() == 0
     press("Space Tab Tab + ArrowRight")
     assert view(page)[2] < whole[2] and view(page)[0] + view(page)[2] / 2 > whole[0] + whole[2] / 2
-    press("0 Tab Enter ArrowRight ArrowLeft Space f ArrowDown Enter f")
+    press("0 Tab Tab Tab Tab Tab Tab Enter ArrowRight ArrowLeft Space f ArrowDown Enter f")
     assert view(page) == whole
     assert page.locator("#history li").all_inner_texts() == ["{2*a}", "{b}"]
     press("ArrowDown")
@@ -259,9 +283,11 @@ def test_the_keyboard_alone_does_everything(page, play):
     press("u u")
     assert marking(page) == start
     press("b")
-    assert page.locator("#history li").count() == 4
+    assert page.locator("#history li").count() == 3
+    press("u")
+    assert marking(page) == start
     press("r ArrowUp ArrowUp Enter Escape")
-    assert page.locator("#history li").count() == 0 and page.locator("#fire").inner_text() == "Fire"
+    assert page.locator("#history li").count() == 0 and page.locator("#step").inner_text() == "{}"
 
 
 NASTY = ["</script><img src=x onerror=alert(1)>", "\"'><svg onload=alert(2)>", "<!--", "&amp;\u2028${x}", "__proto__"]

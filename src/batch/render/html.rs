@@ -4,7 +4,8 @@ use super::tally::{nets_by_class, short, summary};
 use super::tours;
 use crate::batch::record::{Picture, Record};
 use crate::classify::Class;
-use crate::picture::page::{NO_REQUESTS, PLAYER_KIT, Playable};
+use crate::format::WarningKind;
+use crate::picture::page::{PAGE_START, PLAYER_KIT, Playable};
 use crate::picture::svg::escape;
 
 const STYLE: &str = include_str!("page.css");
@@ -20,12 +21,7 @@ pub fn write(records: &[Record]) -> String {
     let headings = headings();
     let rows: String = records.iter().map(rows).collect();
     format!(
-        r#"<!DOCTYPE html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-{NO_REQUESTS}
+        r#"{PAGE_START}
 <title>unfire report</title>
 <style>
 {STYLE}</style>
@@ -84,6 +80,10 @@ fn cells(record: &Record) -> String {
         && let Some(strongest) = record.holding().next()
     {
         tags += &format!(r#" <span class="tag {strongest}">{strongest}</span>"#);
+    }
+    // Such a net is direct for no good reason.
+    if record.warnings.iter().any(|warning| warning.kind == WarningKind::Dead) {
+        tags += r#" <span class="warning">nothing can fire</span>"#;
     }
     cells += &format!(r#"<td data-key="{}">{tags}</td>"#, class as usize);
     for verdict in record.verdicts.all() {

@@ -26,6 +26,10 @@ class Game {
     return this.net.hasResets && this.picked.size > 0;
   }
 
+  enables(transition) {
+    return blockingArcs(transition, this.marking, this.marking).length === 0;
+  }
+
   /** Returns whether the transition could join the picked step. */
   pick(transition) {
     const blocking = blockingArcs(transition, this.marking, restAfter(this.marking, this.picked));
@@ -47,6 +51,9 @@ class Game {
 
   /** Forgets the later steps. It fires nothing, so it also works in a net without reverses. */
   goBackTo(length) {
+    // The turns of one undoing go together, since some of them leave the step neither fired nor undone.
+    const undone = this.history[length]?.undoes ?? null;
+    while (undone !== null && this.history[length - 1].undoes === undone) length--;
     this.history.length = length;
     this.picked = new Map();
   }

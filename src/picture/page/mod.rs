@@ -13,8 +13,13 @@ use crate::error::Result;
 use crate::limits::Meter;
 use crate::model::Net;
 
-/// The browser then refuses any request, whatever a net's texts are.
-pub const NO_REQUESTS: &str = r#"<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">"#;
+/// How each of our pages starts. The browser then refuses any request, whatever a net's texts are.
+pub const PAGE_START: &str = r#"<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">"#;
 
 /// What a page with players needs once. `play(element)` starts one.
 pub const PLAYER_KIT: &str = concat!(
@@ -87,12 +92,7 @@ pub fn write(net: &Net, meter: &Meter) -> Result<String> {
     meter.charge(2 * player.len())?;
     let title = escape(net.name.as_deref().filter(|name| !name.trim().is_empty()).unwrap_or(&net.id));
     Ok(format!(
-        r#"<!DOCTYPE html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-{NO_REQUESTS}
+        r#"{PAGE_START}
 <title>{title}</title>
 <style>
 body {{ font: 14px/1.45 system-ui, sans-serif; color: #1d2330; background: #fff; margin: .75rem 1rem; }}

@@ -1,16 +1,22 @@
 
 // The controls, and what they say. A net's texts reach the page only through `textContent` and `setAttribute`.
 
+/** A longer list needs scrolling, and so has the enabled transitions first. */
+const LONGEST_FIXED_LIST = 10;
+
 /** Makes a player of an element that holds a net's picture, with the net and its tours in its data. */
 function play(host) {
   return new Player(host);
 }
 
-/** Gives each node its label, with its id if another has the same label. */
-function nameApart(nodes) {
+/** Gives each node its label. The id is added if another has that label, or if a text nearby speaks of ids. */
+function nameApart(nodes, showsIds) {
   const counts = new Map();
   for (const { label } of nodes) counts.set(label, (counts.get(label) ?? 0) + 1);
-  for (const node of nodes) node.title = counts.get(node.label) > 1 ? `${node.label} (${node.id})` : node.label;
+  for (const node of nodes) {
+    const needsId = counts.get(node.label) > 1 || (showsIds && node.label !== node.id);
+    node.title = needsId ? `${node.label} (${node.id})` : node.label;
+  }
 }
 
 function showStep(step) {
@@ -56,10 +62,9 @@ class Player {
   constructor(host) {
     const data = JSON.parse(host.dataset.net);
     this.net = loadNet(data);
-    nameApart(this.net.places);
-    nameApart(this.net.transitions);
-    this.game = new Game(this.net);
     this.tours = JSON.parse(host.dataset.tours);
+    for (const nodes of [this.net.places, this.net.transitions]) nameApart(nodes, this.tours.length > 0);
+    this.game = new Game(this.net);
     /** The transition whose blockers the picture shows. */
     this.pointed = null;
 
@@ -77,7 +82,9 @@ class Player {
     this.setUpHiding();
     this.setUpTours();
     this.setUpCommands();
-    this.update("Pick transitions in the list or the picture, then fire them as one step.");
+    const isDead = !this.net.transitions.some(transition => this.game.enables(transition));
+    const advice = "Pick transitions in the list or the picture, then fire them as one step.";
+    this.update(isDead ? "Nothing can fire in the initial marking." : advice);
   }
 
   part(id) {
@@ -118,7 +125,7 @@ class Player {
 
   shownRows() {
     const hidden = this.part("stage").dataset.hidden.split(" ");
-    return this.transitionRows.filter(row => !hidden.includes(row.dataset.kind));
+    return [...this.part("transitions").children].filter(row => !hidden.includes(row.dataset.kind));
   }
 
   moveFocus(row, direction) {
@@ -159,7 +166,7 @@ class Player {
   setUpCommands() {
     const commands = {
       fire: () => this.fire(),
-      clear: () => this.goBackTo(this.game.history.length, "No step is picked."),
+      clear: () => this.clear(),
       undo: () => this.undo(),
       restart: () => this.goBackTo(0),
       next: () => this.followTour(),
@@ -180,7 +187,8 @@ class Player {
     const { game } = this;
     if (game.pick(transition)) return this.update(`Picked ${showStep(game.picked)}.`);
     const why = whyBlocked(transition, game.marking, restAfter(game.marking, game.picked));
-    this.update(`${transition.title} is blocked: ${why || "in this net a step is one transition"}.`);
+    const state = game.picked.has(transition) ? "is picked, and cannot join once more" : "is blocked";
+    this.update(`${transition.title} ${state}: ${why || "in this net a step is one transition"}.`);
   }
 
   drop(transition) {
@@ -208,9 +216,15 @@ class Player {
     this.update(`Undid ${undone} in turns, by firing ${fired}. Not at once: ${why}.`);
   }
 
-  goBackTo(length, message = length === 0 ? "At the start." : `Went back to after step ${length}, without firing.`) {
+  goBackTo(length) {
     this.game.goBackTo(length);
-    this.update(message);
+    const left = this.game.history.length;
+    this.update(left === 0 ? "At the start." : `Went back to after step ${left}, without firing.`);
+  }
+
+  clear() {
+    this.game.picked = new Map();
+    this.update("No step is picked.");
   }
 
   get tour() {
@@ -220,7 +234,7 @@ class Player {
   /** How many steps of the history are those of the tour. */
   get stepsOnTour() {
     const { history } = this.game;
-    const stray = history.findIndex(({ step }, at) => showStep(step) !== showStep(this.tour.steps[at] ?? new Map()));
+    const stray = history.findIndex(({ step }, at) => !isSameStep(step, this.tour.steps[at] ?? new Map()));
     return stray < 0 ? history.length : stray;
   }
 
@@ -246,7 +260,7 @@ class Player {
   update(message) {
     const { game } = this;
     this.part("status").textContent = message;
-    this.part("fire").textContent = game.picked.size > 0 ? `Fire ${showStep(game.picked)}` : "Fire";
+    this.part("step").textContent = showStep(game.picked);
     setAvailable(this.part("fire"), game.picked.size > 0);
     setAvailable(this.part("clear"), game.picked.size > 0);
     setAvailable(this.part("undo"), game.undoable >= 0);
@@ -254,6 +268,7 @@ class Player {
     this.part("undo").hidden = !this.net.transitions.some(transition => transition.isReverse);
     if (this.tour) this.part("progress").textContent = `${this.stepsOnTour} of ${this.tour.steps.length} steps`;
     this.updateTransitions();
+    this.putEnabledFirst();
     this.updateMarking();
     this.updateHistory();
     this.point(this.pointed);
@@ -270,10 +285,26 @@ class Player {
       setAvailable(more, mayJoin);
       fewer.hidden = !picked.has(transition);
       row.querySelector(".times").textContent = picked.has(transition) ? `×${picked.get(transition)}` : "";
-      row.querySelector(".why").textContent = why;
+      row.querySelector(".why").textContent = picked.has(transition) ? "" : why;
+      row.classList.toggle("picked", picked.has(transition));
       this.view.mark(transition, "enabled", mayJoin);
       this.view.mark(transition, "picked", picked.has(transition));
     });
+  }
+
+  /** Only when the marking has changed, so that no row moves while a step is being picked. */
+  putEnabledFirst() {
+    const { game, transitionRows } = this;
+    if (transitionRows.length <= LONGEST_FIXED_LIST || this.sortedAt === game.marking) return;
+    this.sortedAt = game.marking;
+    const list = this.part("transitions");
+    const hadFocus = list.contains(this.root.activeElement);
+    const isEnabled = this.net.transitions.map(transition => game.enables(transition));
+    list.append(...transitionRows.filter((_, at) => isEnabled[at]), ...transitionRows.filter((_, at) => !isEnabled[at]));
+    list.scrollTop = 0;
+    const [first] = this.shownRows();
+    this.setTabStop(first);
+    if (hadFocus) first?.querySelector("button").focus();
   }
 
   updateMarking() {

@@ -64,6 +64,10 @@ function markingAfter(marking, step) {
   return next;
 }
 
+function isSameStep(one, other) {
+  return one.size === other.size && [...one].every(([transition, times]) => other.get(transition) === times);
+}
+
 function withOneMore(step, transition) {
   return new Map(step).set(transition, (step.get(transition) ?? 0n) + 1n);
 }
@@ -75,6 +79,8 @@ function occurrences(step) {
 
 /** With many copies of many reverses, the choices among them could keep the page busy for ever. */
 const MOST_CHOICES = 200000;
+/** The search recurses once for each. */
+const MOST_OCCURRENCES = 2000;
 
 /**
  * An enabled step that has an undoer for each of the `wanted` occurrences, and passes `isRight`.
@@ -96,6 +102,7 @@ function findUndoing(wanted, marking, isRight) {
     }
     return null;
   }
+  if (wanted.length > MOST_OCCURRENCES) return { furthest, gaveUp: true };
   const step = extend(new Map(), 0, 0);
   return step ? { step } : { furthest, gaveUp: choices > MOST_CHOICES };
 }
