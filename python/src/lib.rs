@@ -99,6 +99,10 @@ impl Call {
         work::run(py, &self.0, move |call| call.classify(&subject))
     }
 
+    fn classify_file(&self, py: Python<'_>, path: PathBuf) -> PyResult<String> {
+        work::run(py, &self.0, move |call| call.classify_file(&path))
+    }
+
     fn reverse(&self, py: Python<'_>, subject: &Subject) -> PyResult<(Subject, String)> {
         let subject = subject.0.clone();
         let (reversed, about) = work::run(py, &self.0, move |call| call.reverse(&subject))?;

@@ -57,6 +57,13 @@ def test_classify_gives_a_class_where_the_others_raise():
         unfire.reverse(ONE_SPIKE, max_states=2, engine="explicit")
 
 
+def test_a_limit_while_a_path_is_read_is_a_class_too(tmp_path):
+    (tmp_path / "large.net").write_text("".join(f"pl p{number}\n" for number in range(200_000)))
+    assert unfire.classify(tmp_path / "large.net", max_memory="1M").class_ == "undecided"
+    with pytest.raises(unfire.UndecidedError, match="memory"):
+        unfire.read(tmp_path / "large.net", max_memory="1M", timeout=float("inf"))
+
+
 def test_a_net_in_which_nothing_fires_gives_a_warning():
     flow = unfire.loads("tr pay start -> end")
     with pytest.warns(unfire.UnfireWarning, match="nothing can fire"):
@@ -127,7 +134,7 @@ def test_a_synthesized_net_has_the_system_as_its_graph(tmp_path):
     [
         {"timeout": -1},
         {"timeout": "soon"},
-        {"timeout": float("inf")},
+        {"timeout": float("nan")},
         {"max_memory": "lots"},
         {"max_memory": 0},
         {"max_states": -1},

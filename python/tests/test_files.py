@@ -28,6 +28,8 @@ def test_the_options_of_writing_are_keywords():
 def test_the_options_of_reading_are_keywords():
     two = "<pnml><net id='x'><place id='p'/></net><net id='y'><place id='q'/></net></pnml>"
     assert unfire.loads(two, net="y").places[0].id == "q"
+    with pytest.raises(unfire.InputError, match=r"read\(path, net="):
+        unfire.loads(two)
     assert unfire.loads("tr pay start -> end", mark_source=True).initial_marking == {"start": 1}
     with pytest.raises(unfire.InputError):
         unfire.read(ONE_SPIKE, from_="lola")

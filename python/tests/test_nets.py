@@ -38,7 +38,8 @@ def test_a_net_gives_back_what_it_was_built_from_also_through_pnml_and_pickle():
 
 def test_a_copy_of_a_reversed_net_is_still_one():
     reversed_net = unfire.reverse(ONE_SPIKE)
-    assert copy.deepcopy(reversed_net).reversal == reversed_net.reversal
+    assert pickle.loads(pickle.dumps(reversed_net)).reversal == reversed_net.reversal
+    assert parts(copy.deepcopy(reversed_net)) == parts(reversed_net)
 
 
 def test_a_pickled_system_keeps_its_reverses():
@@ -81,6 +82,15 @@ def test_an_invalid_net_is_refused_with_its_cause(keywords, message):
         Net(**{"places": ["p"], "transitions": ["a"], **keywords})
 
 
+@pytest.mark.parametrize(
+    "keywords",
+    [{"arcs": {("p", "a"): 3}}, {"transitions": {"a": "approve"}}, {"transitions": "a"}, {"final_markings": {"p": 1}}],
+)
+def test_a_dict_or_a_str_is_not_taken_for_a_list(keywords):
+    with pytest.raises(TypeError, match="must be a list"):
+        Net(**{"places": ["p"], "transitions": ["a"], **keywords})
+
+
 def test_a_system_gives_back_what_it_was_built_from():
     edges = (Edge("s 0", {"a": 1}, "s1"), Edge("s 0", {"a": 2, "b c": 1}, "s2"))
     system = TransitionSystem("x", [("s 0", "a", "s1"), edges[1]], "s 0")
@@ -89,6 +99,10 @@ def test_a_system_gives_back_what_it_was_built_from():
         assert it.semantics == "step"
     with pytest.raises(unfire.InvalidError, match="initial must be the id of a state"):
         TransitionSystem("x", edges, "s9")
+    with pytest.raises(unfire.InvalidError, match="single action"):
+        TransitionSystem("x", edges, "s1", semantics="sequential")
+    with pytest.raises(unfire.InvalidError, match="must be a str"):
+        TransitionSystem("x", [("s", None, "t")], "s")
 
 
 def test_nets_and_systems_draw_themselves_unless_they_are_too_large():

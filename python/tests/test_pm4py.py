@@ -67,8 +67,9 @@ def test_read_arcs_become_loops_only_when_asked():
     pinned = unfire.reverse(CORPUS / "paper/splitting-fails.apt")
     with pytest.raises(unfire.LossyError):
         pinned.to_pm4py()
-    with pytest.warns(unfire.UnfireWarning, match="steps may change"):
+    with pytest.warns(unfire.UnfireWarning) as given:
         net, initial, _ = pinned.to_pm4py(lossy=True)
+    assert "steps-changed" in {warning.message.kind for warning in given}
     assert len(graph(net, initial)[0]) == 6
 
 
@@ -79,6 +80,12 @@ def test_inhibitor_and_reset_arcs_go_both_ways():
     assert len(graph(net, initial)[0]) == 6 and final == Marking()
     back = unfire.from_pm4py(net, initial, final)
     assert unfire.diff(ours, back) == [] and set(back.transitions) == set(ours.transitions)
+
+    [inhibitor] = [arc for arc in net.arcs if arc.properties.get("arctype") == "inhibitor"]
+    inhibitor.weight = 2
+    assert len(graph(net, initial)[0]) == 6
+    with pytest.warns(unfire.UnfireWarning, match="gets weight 1"):
+        assert unfire.diff(ours, unfire.from_pm4py(net, initial)) == []
 
 
 def test_nodes_with_one_name_stay_apart():
@@ -91,12 +98,28 @@ def test_nodes_with_one_name_stay_apart():
     add_arc_from_to(transition, second, net)
     with pytest.warns(unfire.UnfireWarning, match="same name"):
         ours = unfire.from_pm4py(net, Marking({first: 1}), Marking({second: 1}))
-        with pytest.raises(unfire.InvalidError, match="the initial marking has the node"):
+        with pytest.raises(unfire.InvalidError, match="the initial marking has the Place"):
             unfire.from_pm4py(net, Marking({PetriNet.Place("stranger"): 1}))
     assert [place.id for place in ours.places] == ["x_3", "x_4", "x_2"]
     assert (ours.initial_marking, ours.final_markings) == ({"x_3": 1}, [{"x_4": 1}])
     with pytest.raises(TypeError, match="from_pm4py"):
         unfire.classify(net)
+
+
+def test_what_pm4py_would_misread_gives_a_warning():
+    with pytest.warns(unfire.UnfireWarning, match="default alignments"):
+        net, initial, _ = Net("n", {"p": 1}, ["a"], [("p", "a", 2)]).to_pm4py()
+    assert graph(net, initial)[1] == 0
+    [arc] = net.arcs
+    add_arc_from_to(arc.source, arc.target, net)
+    with pytest.warns(unfire.UnfireWarning, match="parallel arcs"):
+        unfire.from_pm4py(net, initial)
+    with pytest.raises(unfire.InvalidError, match="has the Transition"):
+        unfire.from_pm4py(net, {arc.target: 1})
+
+    clashing = Net("n", {"p": 1}, [Transition("a", "pay"), Transition("b", "pay_rev")], [("p", "a"), ("p", "b")])
+    with pytest.warns(unfire.UnfireWarning, match="both have the label `pay_rev`"):
+        unfire.reverse(clashing).to_pm4py()
 
 
 def test_nothing_is_lost_without_a_word():
@@ -113,7 +136,8 @@ def test_nothing_is_lost_without_a_word():
 def test_we_and_pm4py_read_the_same_net_from_process_miners_files():
     paths = [*(external() / "dialects/prom").iterdir(), *(external() / "dialects/pm4py").iterdir()]
     compared = 0
-    for path in paths:
+    # The generated files have an inhibitor arc with a weight, which pm4py ignores.
+    for path in (path for path in paths if not path.name.startswith("generated")):
         try:
             theirs = pm4py.read_pnml(str(path), auto_guess_final_marking=True)
         except TypeError:
@@ -122,4 +146,4 @@ def test_we_and_pm4py_read_the_same_net_from_process_miners_files():
         compared += 1
         assert facts(*unfire.from_pm4py(*theirs).to_pm4py()) == facts(*theirs), path
         assert facts(*unfire.read(path).to_pm4py(lossy=True))[:3] == facts(*theirs)[:3], path
-    assert compared >= 10
+    assert compared >= 7

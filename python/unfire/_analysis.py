@@ -39,6 +39,8 @@ def classify(
             sequences. Otherwise it is "unsupported".
     """
     with Call(limits, counts=counts, mark_source=mark_source, special_arcs=special_arcs) as call:
+        if isinstance(net, str | os.PathLike):
+            return classification_of(json.loads(call.classify_file(os.fsdecode(net))))
         return classification_of(json.loads(call.classify(native_of(net, call))))
 
 
@@ -185,7 +187,7 @@ def survey(
         special_arcs: As for `classify`.
 
     Raises:
-        InvalidError: The paths lead to no file of nets.
+        InvalidError: The paths are only folders, and those hold no file of nets.
     """
     listed = [paths] if isinstance(paths, str | bytes | os.PathLike) else paths
     options = {"from_": from_, "net": net, "counts": counts, "timings": timings}

@@ -1,9 +1,10 @@
 """Handing options to the extension module, and taking its warnings."""
 
 import json
+import math
 import operator
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal, TypedDict
 
 from . import _native
@@ -42,12 +43,21 @@ def as_plain(value: Any) -> object:
     return dict(value) if isinstance(value, Mapping) else operator.index(value)
 
 
+def each(items: Iterable[Any], name: str) -> list[Any]:
+    """Going through a str or a dict would give its letters or only its keys."""
+    if isinstance(items, str | Mapping):
+        raise TypeError(f"{name} must be a list or the like, not a {type(items).__name__}")
+    return list(items)
+
+
 class Call:
     """Gives the call's warnings when it is left, even with an exception."""
 
     def __init__(self, limits: Limits, **options: object) -> None:
         for keyword in limits.keys() - Limits.__annotations__.keys():
             raise TypeError(f"unexpected keyword argument {keyword!r}")
+        if limits.get("timeout") == math.inf:
+            limits = {**limits, "timeout": None}
         self.native = _native.Call(to_json({**limits, **options}))
 
     def __enter__(self) -> _native.Call:

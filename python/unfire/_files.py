@@ -80,8 +80,9 @@ def write(
         LossyError: The format cannot say what the net does, and `lossy` is not set.
         FileError: The file cannot be written.
     """
+    output = os.fsdecode(path)
     with Call(limits, to=to, dialect=dialect, lossy=lossy, keep_steps=is_reversed(net)) as call:
-        call.write(native_of(net, call), os.fsdecode(path))
+        call.write(native_of(net, call), output)
 
 
 def dumps(
@@ -112,5 +113,6 @@ def native_of(source: Source, call: _native.Call) -> _native.Subject:
         return source._native
     if isinstance(source, str | os.PathLike):
         return call.read(os.fsdecode(source))
-    advice = "; `from_pm4py` takes over pm4py's nets" if type(source).__module__.startswith("pm4py") else ""
+    is_pm4pys = isinstance(source, tuple) or type(source).__module__.startswith("pm4py")
+    advice = "; `from_pm4py(net, initial, final)` takes over pm4py's nets" if is_pm4pys else ""
     raise TypeError(f"expected a Net, a TransitionSystem or a path, not {type(source).__name__}{advice}")

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from . import _native, _pm4py
-from ._call import Call, Limits, to_json
+from ._call import Call, Limits, each, to_json
 from ._parts import Arc, Place, Transition
 from ._results import Reversal
 from ._subject import Subject
@@ -46,14 +46,13 @@ class Net(Subject):
         arcs: Iterable[Arc | tuple[str, str] | tuple[str, str, int] | tuple[str, str, int, str]] = (),
         final_markings: Iterable[Mapping[str, int]] = (),
     ) -> None:
-        given_places: Iterable[Any] = places.items() if isinstance(places, Mapping) else places
-        given_arcs: Iterable[Any] = arcs
+        given_places = places.items() if isinstance(places, Mapping) else each(places, "places")
         parts = {
             "id": id,
             "places": [Place(*fields(place)) for place in given_places],
-            "transitions": [Transition(*fields(transition)) for transition in transitions],
-            "arcs": [Arc(*fields(arc)) for arc in given_arcs],
-            "final_markings": [list(dict(marking).items()) for marking in final_markings],
+            "transitions": [Transition(*fields(transition)) for transition in each(transitions, "transitions")],
+            "arcs": [Arc(*fields(arc)) for arc in each(arcs, "arcs")],
+            "final_markings": [list({**marking}.items()) for marking in each(final_markings, "final_markings")],
         }
         self._native = _native.Subject.net_from_parts(to_json(parts))
 

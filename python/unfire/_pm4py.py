@@ -1,6 +1,6 @@
 """Between pm4py's objects and the parts of a net. pm4py is imported only when it is needed."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ._errors import InvalidError, warn
@@ -8,38 +8,56 @@ from ._parts import Arc, Place, Transition
 
 Marking = dict[str, int]
 
-# The properties by which pm4py keeps a place's name and a transition's, and those that decide when a transition fires.
+# The properties by which pm4py keeps a place's name and a transition's.
 PLACE_NAME = "place_name_tag"
 TRANSITION_NAME = "trans_name_tag"
-CONDITIONS = {"guard": ("data-guards", "guards on data"), "stochastic_distribution": ("timing", "times or rates")}
+DATA_PROPERTIES = ("guard", "readVariable", "writeVariable")
 
 
 def take_apart(
     net: Any, initial: Mapping[Any, int], final: Mapping[Any, int] | None
 ) -> tuple[str, list[Place], list[Transition], list[Arc], list[Marking]]:
     """pm4py keeps nodes in sets, so they are sorted to give the same net in every run."""
+    from pm4py.objects.petri_net.obj import PetriNet
+
+    if not isinstance(net, PetriNet):
+        raise TypeError(f"expected a PetriNet, not {type(net).__name__}; `pm4py.convert_to_petri_net` may make one")
     places, transitions = sorted(net.places, key=order_of), sorted(net.transitions, key=order_of)
     ids = unique_ids([*transitions, *places])
-    for key, (kind, words) in CONDITIONS.items():
-        if any(transition.properties.get(key) not in (None, "", "true") for transition in transitions):
-            warn({"kind": kind, "message": f"the net has {words}, which are left out"})
-
-    def id_of(node: Any, user: str) -> str:
-        if node not in ids:
-            raise InvalidError(f"{user} has the node {node!r}, which is not in the net")
-        return ids[node]
-
-    def by_id(marking: Mapping[Any, int], user: str) -> Marking:
-        return {id_of(place, user): tokens for place, tokens in marking.items()}
-
-    tokens = by_id(initial, "the initial marking")
+    warn_of_conditions(transitions)
+    place_ids = {place: ids[place] for place in places}
+    tokens = by_id(initial, place_ids, "the initial marking")
+    ends = [(id_of(arc.source, ids, "an arc"), id_of(arc.target, ids, "an arc"), arc) for arc in net.arcs]
+    arcs = sorted(take_arc(*it) for it in ends)
+    if len({(arc.source, arc.target, arc.kind) for arc in arcs}) < len(arcs):
+        message = "the weights of parallel arcs are added up, whereas pm4py asks for each arc's tokens alone"
+        warn({"kind": "ambiguous", "message": message})
     return (
         str(net.name or "net"),
         [Place(ids[place], tokens.get(ids[place], 0), text(place.properties.get(PLACE_NAME))) for place in places],
         [take_transition(ids[transition], transition) for transition in transitions],
-        sorted(take_arc(id_of(arc.source, "an arc"), id_of(arc.target, "an arc"), arc) for arc in net.arcs),
-        [by_id(final, "the final marking")] if final else [],
+        arcs,
+        [by_id(final, place_ids, "the final marking")] if final else [],
     )
+
+
+def warn_of_conditions(transitions: Sequence[Any]) -> None:
+    if any(it.properties.get(key) not in (None, "", "true", []) for it in transitions for key in DATA_PROPERTIES):
+        warn({"kind": "data-guards", "message": "the net has variables or guards on data, which are left out"})
+    if any("stochastic_distribution" in it.properties or hasattr(it, "weight") for it in transitions):
+        warn({"kind": "timing", "message": "the net has times or rates, which are left out"})
+
+
+def id_of(node: Any, ids: Mapping[Any, str], user: str) -> str:
+    if node not in ids:
+        raise InvalidError(
+            f"{user} has the {type(node).__name__} {node!r}, where it needs one of the net's own objects"
+        )
+    return ids[node]
+
+
+def by_id(marking: Mapping[Any, int], place_ids: Mapping[Any, str], user: str) -> Marking:
+    return {id_of(place, place_ids, user): tokens for place, tokens in marking.items()}
 
 
 def text(value: object) -> str | None:
@@ -83,6 +101,9 @@ def take_arc(source: str, target: str, arc: Any) -> Arc:
     from pm4py.objects.petri_net.obj import InhibitorNet, ResetNet
 
     if isinstance(arc, InhibitorNet.InhibitorArc) or arc.properties.get("arctype") == "inhibitor":
+        if arc.weight != 1:
+            message = f"the inhibitor arc from `{source}` to `{target}` gets weight 1, since pm4py fires it so"
+            warn({"kind": "ambiguous", "message": message})
         return Arc(source, target, 1, "inhibitor")
     if isinstance(arc, ResetNet.ResetArc) or arc.properties.get("arctype") == "reset":
         return Arc(source, target, 1, "reset")
@@ -90,7 +111,7 @@ def take_arc(source: str, target: str, arc: Any) -> Arc:
 
 
 def build(
-    id: str, places: Iterable[Place], transitions: Iterable[Transition], arcs: Sequence[Arc], finals: Sequence[Marking]
+    id: str, places: Sequence[Place], transitions: Sequence[Transition], arcs: Sequence[Arc], finals: Sequence[Marking]
 ) -> tuple[Any, Any, Any]:
     """The parts must have been adapted to pm4py."""
     from pm4py.objects.petri_net import obj
@@ -106,19 +127,34 @@ def build(
         if place.tokens:
             initial[nodes[place.id]] = place.tokens
     for transition in transitions:
-        label = transition.id if transition.name is None else transition.name
         properties = named(TRANSITION_NAME, transition.name)
-        nodes[transition.id] = obj.PetriNet.Transition(
-            transition.id, None if transition.silent else label, properties=properties
-        )
+        nodes[transition.id] = obj.PetriNet.Transition(transition.id, label_of(transition), properties=properties)
         net.transitions.add(nodes[transition.id])
     for arc in arcs:
         add_arc_from_to(
             nodes[arc.source], nodes[arc.target], net, arc.weight, None if arc.kind == "normal" else arc.kind
         )
+    warn_of_misreadings(places, transitions, arcs)
     if len(finals) > 1:
         warn({"kind": "dropped", "message": f"pm4py takes one final marking, and gets the first of {len(finals)}"})
     return net, initial, obj.Marking({nodes[place]: tokens for final in finals[:1] for place, tokens in final.items()})
+
+
+def label_of(transition: Transition) -> str | None:
+    if transition.silent:
+        return None
+    return transition.id if transition.name is None else transition.name
+
+
+def warn_of_misreadings(places: Sequence[Place], transitions: Sequence[Transition], arcs: Sequence[Arc]) -> None:
+    # A mutex never blocks a single transition, whatever its weights are taken to be.
+    mutexes = {place.id for place in places if place.role == "mutex"}
+    if any(arc.weight > 1 and mutexes.isdisjoint((arc.source, arc.target)) for arc in arcs):
+        message = "the net has arcs with weights; pm4py's firing rule obeys them, but its default alignments do not"
+        warn({"kind": "ambiguous", "message": message})
+    of_actions = {label_of(it) for it in transitions if it.reverses is None}
+    for label in sorted({label_of(it) or "" for it in transitions if it.reverses is not None} & of_actions - {""}):
+        warn({"kind": "ambiguous", "message": f"a reverse and an action both have the label `{label}`"})
 
 
 def named(key: str, name: str | None) -> dict[str, str]:

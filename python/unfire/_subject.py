@@ -45,3 +45,9 @@ class Subject:
         sizes = zip(self._native.sizes(), nouns, strict=True)
         counted = ", ".join(f"{size} {noun}{'' if size == 1 else 's'}" for size, noun in sizes)
         return f"<unfire.{type(self).__name__} {self.id!r}: {counted}>"
+
+    def __copy__(self: Self) -> Self:
+        return self
+
+    def __deepcopy__(self: Self, memo: object) -> Self:
+        return self

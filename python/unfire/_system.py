@@ -5,7 +5,8 @@ from functools import cached_property
 from typing import Literal
 
 from . import _native
-from ._call import to_json
+from ._call import each, to_json
+from ._errors import InvalidError
 from ._parts import Edge
 from ._subject import Subject
 
@@ -27,7 +28,7 @@ class TransitionSystem(Subject):
         semantics: By default "step" if some edge is not a single action.
 
     Raises:
-        InvalidError: An id is not a str, or an initial state is not one of the system.
+        InvalidError: An id is not a str, an initial state is not one of the system, or a step is against `semantics`.
     """
 
     def __init__(
@@ -41,10 +42,10 @@ class TransitionSystem(Subject):
     ) -> None:
         parts = {
             "id": id,
-            "states": list(states),
-            "actions": list(actions),
+            "states": each(states, "states"),
+            "actions": each(actions, "actions"),
             "initial": [initial] if isinstance(initial, str) else list(initial),
-            "edges": [(source, counted(step), target) for source, step, target in edges],
+            "edges": [counted(Edge(*edge)) for edge in each(edges, "edges")],
             "semantics": semantics,
         }
         self._native = _native.Subject.system_from_parts(to_json(parts))
@@ -84,5 +85,9 @@ class TransitionSystem(Subject):
         self._native = _native.Subject.system_from_parts(parts)
 
 
-def counted(step: str | Mapping[str, int]) -> Mapping[str, int]:
-    return step if isinstance(step, Mapping) else {step: 1}
+def counted(edge: Edge) -> Edge:
+    step = edge.step if isinstance(edge.step, Mapping) else {edge.step: 1}
+    # JSON would make a str of any key.
+    if not all(isinstance(action, str) for action in step):
+        raise InvalidError(f"an action's id must be a str, but a step is {edge.step!r}")
+    return edge._replace(step=step)

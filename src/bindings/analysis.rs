@@ -1,6 +1,7 @@
 //! The calls that answer a question about nets.
 
 use std::borrow::Cow;
+use std::path::Path;
 
 use serde_json::{Value, json};
 
@@ -41,6 +42,14 @@ impl Call {
             Err(error) => failed(file, Some(id.to_owned()), error),
             Ok(record) => record,
         }))
+    }
+
+    /// Like [`Call::classify`], for which a limit that is reached while reading is a class too.
+    pub fn classify_file(&self, path: &Path) -> Result<String> {
+        match self.read(path) {
+            Err(limit @ Error::Undecided(_)) => Ok(describe_record(&failed(&path.display().to_string(), None, limit))),
+            outcome => self.classify(&outcome?),
+        }
     }
 
     /// The reversed net, and how it came about.

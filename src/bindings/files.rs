@@ -7,8 +7,11 @@ use super::subject::Subject;
 use crate::batch::input::is_archive;
 use crate::error::{Error, Result};
 use crate::export::{Target, adapted_for, export_system_within, export_within};
-use crate::format::{self, Content, Dialect, Format, Keeps, NET_FLAG, Source, Tool, atomic, source};
+use crate::format::{self, Content, Dialect, Format, Keeps, Source, Tool, atomic, source};
 use crate::operations::target::Choice;
+
+/// It stands before "ID" in a message.
+const CHOICE_OF_NET: &str = "`read(path, net=...)`, by its";
 
 impl Call {
     pub fn read(&self, path: &Path) -> Result<Subject> {
@@ -22,7 +25,7 @@ impl Call {
     /// `name` appears in messages.
     pub fn parse(&self, name: &str, bytes: Vec<u8>) -> Result<Subject> {
         let entries = format::parse(&Source::decode(name, bytes, &self.budget)?, self.options.word("from_")?)?;
-        let entry = format::select(name, entries, self.options.text("net")?, NET_FLAG)?;
+        let entry = format::select(name, entries, self.options.text("net")?, CHOICE_OF_NET)?;
         self.warn(Some(name), &entry.warnings);
         Ok(Subject { content: entry.content?, file: Some(name.to_owned()) })
     }

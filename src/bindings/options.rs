@@ -47,7 +47,10 @@ pub fn flag(value: &Value, what: impl Display) -> Result<bool> {
 pub fn word<T: ValueEnum>(value: &Value, what: impl Display) -> Result<T> {
     value.as_str().and_then(|word| T::from_str(word, false).ok()).ok_or_else(|| {
         let possible = T::value_variants().iter().filter_map(T::to_possible_value);
-        let words: Vec<String> = possible.map(|possible| format!("\"{}\"", possible.get_name())).collect();
+        let mut words = Vec::new();
+        for possible in possible {
+            words.extend(possible.get_name_and_aliases().map(|word| format!("\"{word}\"")));
+        }
         unfit(what, &format!("one of {}", words.join(", ")), value)
     })
 }

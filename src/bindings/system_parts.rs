@@ -4,7 +4,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::options::{count, from_json, text, unfit, word};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::{ActionIx, Map, Semantics, SystemBuilder, TransitionSystem};
 
 /// States and actions that only the edges name are added as they come.
@@ -76,7 +76,11 @@ pub fn build(json: &str) -> Result<TransitionSystem> {
         system.reverses[ActionIx::new(reverse)] = Some(ActionIx::new(action));
     }
     if !parts.semantics.is_null() {
-        system.set_semantics(word(&parts.semantics, "semantics")?);
+        let semantics = word(&parts.semantics, "semantics")?;
+        if semantics == Semantics::Sequential && !system.is_sequential() {
+            return Err(Error::Invalid("under sequential semantics, each edge must have a single action".into()));
+        }
+        system.set_semantics(semantics);
     }
     Ok(system)
 }

@@ -35,6 +35,10 @@ fn format_to_write(path: &Path) -> Result<Format> {
     let is_only_read = path.extension().is_some_and(|extension| extension == "tapn");
     match Format::of_path(path) {
         Some(format) if !is_only_read => Ok(format),
-        _ => Err(Error::file(&path.display().to_string(), "the extension names no format; choose one with --to")),
+        _ => {
+            let words = Format::words_where(Format::is_writable);
+            let message = format!("the extension names no format; choose one with --to: {words}");
+            Err(Error::file(&path.display().to_string(), message))
+        }
     }
 }
