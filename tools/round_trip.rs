@@ -59,7 +59,7 @@ pub fn check(net: &Net) {
             assert_eq!(export(&back, &target).expect("the net can be written again").text, text);
         }
     }
-    for format in [Format::Dot, Format::Svg].into_iter().filter(|_| is_small) {
+    for format in [Format::Dot, Format::Svg, Format::Html].into_iter().filter(|_| is_small) {
         target.format = format;
         assert!(!export(net, &target).expect("a small net can be drawn").text.contains("\"NaN"));
     }

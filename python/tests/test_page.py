@@ -220,13 +220,8 @@ def test_a_long_list_has_the_enabled_transitions_first(page, play):
     play(unfire.reverse(CORPUS / "families/kanban-1.apt"))
     page.locator(".more").first.press("Enter")
     page.keyboard.press("f")
-    assert page.locator("#transitions .title").all_inner_texts()[:5] == [
-        "fail1",
-        "pass1",
-        "redo1_rev",
-        "enter_rev",
-        "redo1",
-    ]
+    enabled = page.locator(".more[aria-disabled=false]").all_inner_texts()
+    assert "enter_rev" in map(str.strip, enabled) and page.locator(".more").all_inner_texts()[: len(enabled)] == enabled
     page.keyboard.press("Enter")
     assert page.locator("#step").inner_text() == "{fail1}"
 

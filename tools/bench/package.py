@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from .setup import ROOT, Setup, Word, header, row, run
 from .speed import write_ring
 
-ROUNDS = 9
+ROUNDS = 31
 # Each round has an interpreter of its own, as the command has a process. Its start and the import are not timed.
 TIMED = """
 import sys, time, warnings, unfire
@@ -76,7 +76,7 @@ def cases(setup: Setup) -> list[Case]:
 
 def calls(setup: Setup) -> None:
     python = setup.path("package")
-    start = setup.unfire("--version", repeat=5 * ROUNDS).wall
+    start = setup.unfire("--version", repeat=ROUNDS).wall
     header("Work", "Command, less its start", "Call", "Ratio")
     for case in cases(setup):
         works, timed = [], []

@@ -20,11 +20,13 @@ pub fn make_room(net: &mut Net) {
     let points: Vec<Position> = net.nodes().filter_map(|node| net.look_of(node).position).collect();
     let scale = scale_for(&points).filter(|&scale| scale < HOPELESS_SCALE);
     let awaits_reverses = net.transitions.iter().any(|it| it.reverses.is_some() && it.look.position.is_none());
-    let [across, down] = if awaits_reverses { [ROOM_ACROSS, ROOM_DOWN] } else { [1.0, 1.0] };
+    let room = if awaits_reverses { [ROOM_ACROSS, ROOM_DOWN] } else { [1.0, 1.0] };
     let left = points.iter().map(|point| point.x).fold(f64::INFINITY, f64::min);
     let top = points.iter().map(|point| point.y).fold(f64::INFINITY, f64::min);
     let moved = |Position { x, y }: Position| {
-        scale.map(|scale| Position { x: MARGIN + (x - left) * scale * across, y: MARGIN + (y - top) * scale * down })
+        let scale = scale?;
+        let [across, down] = room.map(|room| (room * scale).max(1.0));
+        Some(Position { x: MARGIN + (x - left) * across, y: MARGIN + (y - top) * down })
     };
 
     let mut taken: Vec<Position> = Vec::new();
@@ -42,7 +44,7 @@ pub fn make_room(net: &mut Net) {
     }
 }
 
-/// `None` if there are no points.
+/// That which gives most points the wanted distance. `None` if there are no points.
 fn scale_for(points: &[Position]) -> Option<f64> {
     let to_nearest = |own: usize| {
         let others = (0..points.len()).filter(|&other| other != own);
@@ -51,5 +53,5 @@ fn scale_for(points: &[Position]) -> Option<f64> {
     let mut distances: Vec<f64> = (0..points.len()).map(to_nearest).collect();
     distances.sort_by(f64::total_cmp);
     let distance = distances.get(distances.len() / CROWDED_SHARE)?;
-    Some((WANTED_DISTANCE / distance).max(1.0))
+    Some(WANTED_DISTANCE / distance)
 }
