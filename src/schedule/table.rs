@@ -129,7 +129,7 @@ pub(super) const METHODS: &[Method] = &[
     Method { name: "pair table", engines: WITH_PROOFS, needs: &[Ordinary, PastListing, MayBeBounded, NoStates], proves: &[PairTable], share: 2, turns: arguments::pair_table, ..SEARCHING },
     Method { name: "sphere", needs: &[PairTable], proves: &[Verdicts, Bounded], pace: Pace::Restarts, turns: arguments::sphere, ..SEARCHING },
     Method { name: "whole firings", needs: &[PairTable, Bounded, SplitIsOpen], proves: &[Verdicts], pace: Pace::Restarts, turns: arguments::whole_firings, ..SEARCHING },
-    Method { name: "shifts", needs: &[PairTable, SingleActionsMatter, MayBeBounded], proves: &[Verdicts, EachAction, FreshProof], share: 8, turns: shifts::prove, ..SEARCHING },
+    Method { name: "shifts", needs: &[PairTable, SingleActionsMatter, MayBeBounded], proves: &[Verdicts, EachAction, FreshProof], share: 8, start: 4, turns: shifts::prove, ..SEARCHING },
     Method { name: "walks", engines: WITH_PROOFS, needs: &[Ordinary, PastListing], proves: &[EachAction], share: 2, pace: Pace::Restarts, turns: actions::by_walks, ..SEARCHING },
     Method { needs: &[SafeSets, PastListing, MayBeBounded, NoStates], ..OWN_PROOFS },
     Method { needs: &[SafeSets, Pump], share: 8, most: 2 * WORK_FOR_ACTIONS_WHEN_UNBOUNDED, ..OWN_PROOFS },

@@ -6,8 +6,8 @@ use fastrand::Rng;
 use super::work::Work;
 use crate::evidence::proof::FiringCounts;
 use crate::evidence::{Enabling, Pump, Reached};
-use crate::limits::{Budget, Lease, Limited};
-use crate::model::{ActionIx, ByAction, ByPlace, Flow, Marking, PlaceIx, Run, Sparse, Tokens, filled};
+use crate::limits::{Budget, Lease, Limited, Stop};
+use crate::model::{ActionIx, ByAction, ByPlace, Flow, Marking, PlaceIx, Run, Sparse, Step, Tokens, filled};
 use crate::space::cover::LONGEST_RUN;
 
 const FIRST_LENGTH: usize = 16;
@@ -20,6 +20,10 @@ const DRAWS: usize = 4;
 /// A run may double before it is counted again, and the two witnesses may each keep a copy.
 const BYTES_PER_FIRING: usize = 6 * size_of::<ActionIx>();
 const WORK_PER_FIRING: usize = 32;
+/// Most actions that a survey leaves are never enabled twice, so the search for more gets a few hundredths of a second.
+const WORK_FOR_REPEATING: u64 = 1 << 22;
+/// For so many actions, a survey keeps the firings that led to them.
+const MOST_FIRST_FIRINGS: usize = 256;
 
 /// Which of the enabled actions a walk prefers.
 #[derive(Clone, Copy)]
@@ -58,6 +62,8 @@ pub(super) struct Walker<'a> {
     /// The actions for which a double enabling is still sought, and how many more are wanted.
     is_sought: ByAction<bool>,
     doubles_wanted: usize,
+    /// If they are kept: sought actions, each with the firings that it needed when it first fired.
+    first_firings: Option<Vec<(ActionIx, Step)>>,
     for_doubles: Lease,
     lease: Lease,
 }
@@ -90,7 +96,9 @@ pub(crate) fn double_enablings(flow: &Flow, actions: &[ActionIx], budget: &Budge
     let mut walker = Walker { doubles_wanted: actions.len(), ..Walker::new(flow, &work)? };
     walker.is_sought.iter_mut().for_each(|is_sought| *is_sought = false);
     actions.iter().for_each(|&action| walker.is_sought[action] = true);
+    walker.first_firings = Some(Vec::new());
     walker.survey(&work)?;
+    Stop::optional(walker.repeat_first_firings(&Work::new(WORK_FOR_REPEATING, budget)))?;
     Ok(walker.seen.doubles)
 }
 
@@ -108,6 +116,7 @@ impl<'a> Walker<'a> {
             seen,
             is_sought,
             doubles_wanted: 1,
+            first_firings: None,
             for_doubles: lease.another(),
             lease,
         })
@@ -145,6 +154,34 @@ impl<'a> Walker<'a> {
             if self.doubles_wanted > 0 {
                 self.walk(Guide::Towards(counts), length.saturating_mul(times), work)?;
             }
+        }
+        Ok(())
+    }
+
+    /// Where a net has two tokens for a process, the firings that enable an action can often be made twice.
+    fn repeat_first_firings(&mut self, work: &Work<'_>) -> Limited<()> {
+        for (action, counts) in self.first_firings.take().unwrap_or_default() {
+            let twice: FiringCounts = counts.iter().map(|(action, count)| (action, 2 * i128::from(count))).collect();
+            for _ in 0..WALKS_PER_SOLUTION {
+                if self.is_sought[action] {
+                    self.walk(Guide::Towards(&twice), 2 * counts.size() as usize, work)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn note_first_firing(&mut self, walk: &Walk, action: ActionIx, work: &Work<'_>) -> Limited<()> {
+        let has_room = self.first_firings.as_ref().is_some_and(|kept| kept.len() < MOST_FIRST_FIRINGS);
+        if !has_room || !self.is_sought[action] || self.seen.firings[action] > 0 {
+            return Ok(());
+        }
+        work.spend(walk.run.len() + walk.marking.len())?;
+        let needed = self.reach(&walk.run, &walk.marking, &self.flow.actions[action].pre);
+        let counts = needed.and_then(|state| Step::sum(state.run.iter().map(|&action| (action, 1))));
+        if let Some((kept, counts)) = self.first_firings.as_mut().zip(counts) {
+            self.for_doubles.grow(counts.bytes())?;
+            kept.push((action, counts));
         }
         Ok(())
     }
@@ -216,6 +253,7 @@ impl<'a> Walker<'a> {
     /// `None` if a count overflows, which ends the walk.
     fn fire(&mut self, walk: &mut Walk, action: ActionIx, work: &Work<'_>) -> Limited<Option<()>> {
         work.spend(WORK_PER_FIRING)?;
+        self.note_first_firing(walk, action, work)?;
         let fired = &self.flow.actions[action];
         if fired.fire_in_place(&mut walk.marking).is_none() {
             return Ok(None);

@@ -40,7 +40,10 @@ fn purpose_of_guards(knowledge: &Knowledge<'_>) -> GuardPurpose {
 
 pub(in crate::schedule) fn on_list<'a>(knowledge: &mut Knowledge<'a>, _: Grant) -> Vec<Turn<'a>> {
     let Some(list) = knowledge.list.clone() else { return Vec::new() };
-    let (progress, purpose) = (knowledge.paused.take_list_progress(), purpose_of_guards(knowledge));
+    // Each action then looks for few guards as well, so the same search here keeps the cost near that of reversing.
+    let asks_each = knowledge.actions.is_some();
+    let purpose = if asks_each { GuardPurpose::Building } else { purpose_of_guards(knowledge) };
+    let progress = knowledge.paused.take_list_progress();
     let job = move |findings: &mut Findings, budget: &Budget| {
         let behaviour = ExplicitBehaviour::new(&list.space, &progress, budget);
         let outcome =
