@@ -35,6 +35,9 @@ mod batch;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod bindings;
+mod certificate;
+mod certify;
+mod check;
 mod classify;
 #[cfg(feature = "cli")]
 mod cli;
@@ -61,6 +64,7 @@ mod system;
 mod verify;
 mod wording;
 
+pub use certificate::Certificate;
 pub use classify::{ActionClassification, Class, Classification, Verdict};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -72,7 +76,9 @@ pub use error::{Diagnostic, Error, Result};
 pub use evidence::diff::{Change, Comparison, Difference, Exclusion};
 pub use evidence::proof::Cut;
 pub use evidence::system::{BrokenAxiom, DivergingPaths, IndivisibleStep, InseparableStep, Unsolvable, WeightedStep};
-pub use evidence::{Basis, Count, Counts, Enabling, Hull, HullPart, Pump, PumpedThreat, Reached, Size, Witness};
+pub use evidence::{
+    Basis, Count, Counts, Enabling, Hull, HullCycle, HullPart, Pump, PumpedThreat, Reached, Size, Witness,
+};
 pub use export::{Exported, Target, export, export_system, write_net};
 pub use format::{
     Dialect, Format, Imported, ImportedSystem, Warning, WarningKind, parse_net, parse_system, read_net, read_net_within,
@@ -84,8 +90,8 @@ pub use model::{
 };
 pub use prepare::loop_special_arcs;
 pub use questions::{
-    ClassifyOptions, Counting, Mirrored, add_mirrors, classify, classify_with, count_states, lift, reverse,
-    reverse_with, verify, verify_literally, verify_with,
+    ClassifyOptions, Counting, Mirrored, Proved, add_mirrors, check, check_reversed, classify, classify_with,
+    count_states, lift, reverse, reverse_with, verify, verify_literally, verify_with,
 };
 pub use system::axioms::broken_axioms;
 pub use system::compare::diff_systems;

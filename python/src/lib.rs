@@ -118,6 +118,11 @@ impl Call {
         work::run(py, &self.0, move |call| call.verify(&original, &reversed))
     }
 
+    fn check(&self, py: Python<'_>, subject: &Subject, path: PathBuf, reversed: Option<&Subject>) -> PyResult<String> {
+        let (subject, reversed) = (subject.0.clone(), reversed.map(|reversed| reversed.0.clone()));
+        work::run(py, &self.0, move |call| call.check(&subject, &path, reversed.as_deref()))
+    }
+
     fn diff(&self, py: Python<'_>, first: &Subject, second: &Subject) -> PyResult<Vec<String>> {
         let (first, second) = (first.0.clone(), second.0.clone());
         work::run(py, &self.0, move |call| call.diff(&first, &second))

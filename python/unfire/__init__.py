@@ -11,7 +11,7 @@ Each function does what the command of its name does, and takes that command's o
 keywords of `Limits`. They release the GIL while they work, and stop on Ctrl-C.
 """
 
-from ._analysis import classify, diff, reverse, survey, synthesize, verify
+from ._analysis import check, classify, diff, reverse, survey, synthesize, verify
 from ._call import Limits
 from ._errors import (
     Error,
@@ -30,7 +30,17 @@ from ._files import dumps, loads, read, write
 from ._native import VERSION
 from ._net import Net, from_pm4py
 from ._parts import Arc, Edge, Place, Transition
-from ._results import ActionClassification, Classification, MeanPart, Reversal, Rule, Verification, Witness
+from ._results import (
+    ActionClassification,
+    Classification,
+    Cycle,
+    MeanPart,
+    Proved,
+    Reversal,
+    Rule,
+    Verification,
+    Witness,
+)
 from ._system import TransitionSystem
 
 __version__ = VERSION
@@ -39,6 +49,7 @@ __all__ = [
     "ActionClassification",
     "Arc",
     "Classification",
+    "Cycle",
     "Edge",
     "Error",
     "FileError",
@@ -51,6 +62,7 @@ __all__ = [
     "MissingFileError",
     "Net",
     "Place",
+    "Proved",
     "RefusedError",
     "Reversal",
     "Rule",
@@ -61,6 +73,7 @@ __all__ = [
     "UnsupportedError",
     "Verification",
     "Witness",
+    "check",
     "classify",
     "diff",
     "dumps",

@@ -11,7 +11,17 @@ from ._call import Call, Limits, Path, log_turns
 from ._errors import warn
 from ._files import Source, native_of
 from ._net import Net
-from ._results import Classification, Mode, Reversal, Verification, classification_of, row_of
+from ._results import (
+    Classification,
+    Mode,
+    Proved,
+    Reversal,
+    Verification,
+    certificate_columns,
+    claims_on_engine,
+    classification_of,
+    row_of,
+)
 from ._system import Semantics
 
 if TYPE_CHECKING:
@@ -31,6 +41,10 @@ def scope(only: Names | None, except_: Names | None, semantics: Semantics | None
     return {"only": listed(only), "except_": listed(except_), "semantics": semantics}
 
 
+def path_or_none(path: Path | None) -> str | None:
+    return None if path is None else os.fsdecode(path)
+
+
 def classify(
     net: Source,
     *,
@@ -39,6 +53,7 @@ def classify(
     only: Names | None = None,
     except_: Names | None = None,
     semantics: Semantics = "step",
+    certificate: Path | None = None,
     mark_source: bool = False,
     special_arcs: SpecialArcs = "refuse",
     skip_isolated: bool = False,
@@ -53,6 +68,8 @@ def classify(
         only: Undo only these actions. A name is the id of a transition, or else a label, which may mean several.
         except_: Undo all actions but these.
         semantics: With "sequential", transitions fire one at a time, and a bounded net is "direct" or "split".
+        certificate: Write the evidence for every yes and no to this file, for `check`. That work has the time limit
+            again for itself.
         mark_source: Put one token on the only source place of a net that has no tokens, as workflow nets mean it.
         special_arcs: With "loops", a net with read or inhibitor arcs is taken as the ordinary net with the same firing
             sequences. Otherwise it is "unsupported".
@@ -61,7 +78,8 @@ def classify(
     Raises:
         InvalidError: The net has no transition of a given name.
     """
-    options = {"counts": counts, "actions": actions, **scope(only, except_, semantics)}
+    options: dict[str, object] = {"counts": counts, "actions": actions, "certificate": path_or_none(certificate)}
+    options.update(scope(only, except_, semantics))
     with Call(
         limits, **options, mark_source=mark_source, special_arcs=special_arcs, skip_isolated=skip_isolated
     ) as call:
@@ -80,6 +98,7 @@ def reverse(
     only: Names | None = None,
     except_: Names | None = None,
     semantics: Semantics = "step",
+    certificate: Path | None = None,
     mark_source: bool = False,
     special_arcs: SpecialArcs = "refuse",
     skip_isolated: bool = False,
@@ -99,6 +118,7 @@ def reverse(
         except_: As for `classify`.
         semantics: With "sequential" the net gets no mutexes and no read arcs. It is then right only for a tool that
             fires one transition at a time, as pm4py does.
+        certificate: As for `classify`. It has the reversed net too.
         mark_source: As for `classify`.
         special_arcs: As for `classify`.
         skip_isolated: As for `classify`. Those transitions stay in the result, without a reverse.
@@ -110,10 +130,14 @@ def reverse(
     """
     options = {"mode": mode, "construction": construction, "smallest": smallest, "unverified": unverified}
     preparation = {"mark_source": mark_source, "special_arcs": special_arcs, "skip_isolated": skip_isolated}
-    with Call(limits, **options, **scope(only, except_, semantics), **preparation) as call:
+    with Call(
+        limits, **options, **scope(only, except_, semantics), **preparation, certificate=path_or_none(certificate)
+    ) as call:
         native, about = call.reverse(native_of(net, call))
+    fields = json.loads(about)
+    fields["rests_on_engine"] = claims_on_engine(fields.pop("certificate"))
     reversed_net = Net._of(native)
-    reversed_net._reversal = Reversal(**json.loads(about))
+    reversed_net._reversal = Reversal(**fields)
     if not reversed_net._reversal.verified:
         warn({"kind": "unverified", "message": reversed_net._reversal.summary})
     return reversed_net
@@ -167,6 +191,39 @@ def verify(
         mode=outcome["mode"],
         notes=tuple(outcome["notes"]),
     )
+
+
+def check(
+    net: Source,
+    certificate: Path,
+    *,
+    reversed: Net | Path | None = None,
+    mark_source: bool = False,
+    special_arcs: SpecialArcs = "refuse",
+    skip_isolated: bool = False,
+    **limits: Unpack[Limits],
+) -> Proved:
+    """Checks a certificate without any of the engines. The result is true if all its claims are proved.
+
+    Args:
+        net: The net that it must be about.
+        certificate: The file that `classify` or `reverse` wrote.
+        reversed: The net that its reversed net must be.
+        mark_source: As it was for the analysis.
+        special_arcs: Likewise.
+        skip_isolated: Likewise.
+
+    Raises:
+        RefusedError: An obligation fails.
+        InputError: The file is no certificate, or one of a later version.
+        UndecidedError: A limit was reached.
+    """
+    with Call(limits, mark_source=mark_source, special_arcs=special_arcs, skip_isolated=skip_isolated) as call:
+        larger = None if reversed is None else native_of(reversed, call)
+        fields = json.loads(call.check(native_of(net, call), os.fsdecode(certificate), larger))
+    fields["only"] = None if fields["only"] is None else tuple(fields["only"])
+    fields["rests_on_engine"] = tuple(fields["rests_on_engine"])
+    return Proved(**fields)
 
 
 def diff(
@@ -224,6 +281,7 @@ def survey(
     except_: Names | None = None,
     semantics: Semantics = "step",
     timings: bool = False,
+    certificates: Path | None = None,
     mark_source: bool = False,
     special_arcs: SpecialArcs = "refuse",
     skip_isolated: bool = False,
@@ -244,6 +302,7 @@ def survey(
         except_: Likewise.
         semantics: As for `classify`.
         timings: Fill the column "seconds".
+        certificates: Write one for each net below this folder, and add the columns "certificate" and "rests_on_engine".
         mark_source: As for `classify`.
         special_arcs: As for `classify`.
         skip_isolated: As for `classify`.
@@ -253,7 +312,7 @@ def survey(
     """
     listed = [paths] if isinstance(paths, str | bytes | os.PathLike) else paths
     options: dict[str, object] = {"from_": from_, "net": net, "counts": counts, "actions": actions, "timings": timings}
-    options.update(scope(only, except_, semantics))
+    options.update(scope(only, except_, semantics), certificates=path_or_none(certificates))
     with Call(
         limits, **options, mark_source=mark_source, special_arcs=special_arcs, skip_isolated=skip_isolated
     ) as call:
@@ -264,6 +323,11 @@ def survey(
             record = json.loads(line)
             for warning in record["warnings"]:
                 warn({**warning, "file": record["file"]})
-            yield {**row_of(record), "actions": classification_of(record).action_rows()} if actions else row_of(record)
+            row = row_of(record)
+            if actions:
+                row["actions"] = classification_of(record).action_rows()
+            if certificates is not None:
+                row.update(certificate_columns(record))
+            yield row
     finally:
         records.cancel()

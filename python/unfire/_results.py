@@ -31,6 +31,21 @@ class MeanPart:
 
 
 @dataclass(frozen=True)
+class Cycle:
+    """Two runs to one state, in a `Witness`. Its firing counts are those of the one less those of the other.
+
+    Attributes:
+        factor: In firing counts, the mean less the threat is the sum of the cycles, each times its factor.
+        one_way: Transitions that lead to the state from the initial marking.
+        other_way: Others that do.
+    """
+
+    factor: Fraction
+    one_way: tuple[str, ...]
+    other_way: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Witness:
     """The exactly checked proof of a no, or of unboundedness. What its kind lacks is None or empty.
 
@@ -44,6 +59,7 @@ class Witness:
         step: For "face", the step.
         mean: For "hull" and "face", the states of which the threat is a weighted mean.
         explanation: The same in words. The wording may change between releases.
+        cycles: For "hull" and "face", what makes the firing counts of the mean those of the threat.
     """
 
     kind: str
@@ -55,6 +71,7 @@ class Witness:
     step: dict[str, int] | None
     mean: tuple[MeanPart, ...]
     explanation: str = field(repr=False)
+    cycles: tuple[Cycle, ...] = field(default=(), repr=False)
 
 
 @dataclass(frozen=True)
@@ -121,6 +138,8 @@ class Classification:
         cuts: Inequalities that every state meets, if mixed rests on a structural proof.
         explanation: Why each verdict is as it is, in words.
         actions: With `actions=True`, the answer for each chosen action by its id, in the order of the net.
+        rests_on_engine: If a certificate was written, the claims whose evidence could not be written or checked
+            within the limits, such as "mixed" or "set for a".
     """
 
     class_: str
@@ -135,6 +154,7 @@ class Classification:
     cuts: tuple[str, ...] = field(repr=False)
     explanation: str = field(repr=False)
     actions: dict[str, ActionClassification] = field(default_factory=dict, repr=False)
+    rests_on_engine: tuple[str, ...] | None = field(default=None, repr=False)
 
     def action_rows(self) -> list[dict[str, Any]]:
         """A dict for each of the `actions`, which `pandas.DataFrame` takes as they are."""
@@ -171,6 +191,7 @@ class Reversal:
         proved_smallest: Whether `smallest=True` has proved that no net has fewer reverses, or as many and fewer places.
         least_reverses: With `smallest=True`, a lower bound for the reverses.
         least_places: Likewise for the added places of a net with no more reverses than this one.
+        rests_on_engine: As for `Classification`. The net itself is the claim "reversed".
     """
 
     mode: Mode | None
@@ -180,6 +201,7 @@ class Reversal:
     proved_smallest: bool = False
     least_reverses: int | None = None
     least_places: int | None = None
+    rests_on_engine: tuple[str, ...] | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)
@@ -202,6 +224,34 @@ class Verification:
         return self.verdicts[self.mode] == "yes" if self.mode else "yes" in self.verdicts.values()
 
 
+@dataclass(frozen=True)
+class Proved:
+    """What a certificate proves. It is true if that is all that the certificate claims.
+
+    Attributes:
+        class_: The class that the proved claims give, or else "undecided".
+        verdicts: "yes", "no" or "unknown" for each mode, strongest first.
+        actions: The class of each action that has claims of its own, by its id.
+        reversed: The mode in which the certificate's reversed net is proved right.
+        only: The ids of the actions that the claims are about, unless those are all.
+        semantics: "step" or "sequential".
+        rests_on_engine: The claims that have no evidence, and are not counted.
+        summary: What the command prints.
+    """
+
+    class_: str
+    verdicts: dict[Mode, Verdict]
+    actions: dict[str, str] = field(repr=False)
+    reversed: Mode | None
+    only: tuple[str, ...] | None
+    semantics: str
+    rests_on_engine: tuple[str, ...]
+    summary: str = field(repr=False)
+
+    def __bool__(self) -> bool:
+        return not self.rests_on_engine
+
+
 class LongCount(int):
     """An int that can be shown. A plain one refuses to beyond some thousand digits."""
 
@@ -221,10 +271,21 @@ def multiset(counts: dict[str, str]) -> dict[str, int]:
     return {key: whole(count) for key, count in counts.items()}
 
 
+def fraction(text: str) -> Fraction:
+    numerator, _, denominator = text.partition("/")
+    return Fraction(whole(numerator), whole(denominator or "1"))
+
+
 def part_of(fields: dict[str, Any]) -> MeanPart:
-    numerator, _, denominator = fields["weight"].partition("/")
-    weight = Fraction(whole(numerator), whole(denominator or "1"))
-    return MeanPart(weight, multiset(fields["marking"]), tuple(fields["run"]), fields["floor"])
+    return MeanPart(fraction(fields["weight"]), multiset(fields["marking"]), tuple(fields["run"]), fields["floor"])
+
+
+def cycle_of(fields: dict[str, Any]) -> Cycle:
+    return Cycle(fraction(fields["factor"]), tuple(fields["one_way"]), tuple(fields["other_way"]))
+
+
+def claims_on_engine(certificate: dict[str, Any] | None) -> tuple[str, ...] | None:
+    return None if certificate is None else tuple(certificate["rests_on_engine"])
 
 
 def witness_of(fields: dict[str, Any]) -> Witness:
@@ -238,6 +299,7 @@ def witness_of(fields: dict[str, Any]) -> Witness:
         step=multiset(fields["step"]) if "step" in fields else None,
         mean=tuple(map(part_of, fields.get("mean", ()))),
         explanation=fields["explanation"],
+        cycles=tuple(map(cycle_of, fields.get("cycles", ()))),
     )
 
 
@@ -270,6 +332,7 @@ def classification_of(record: dict[str, Any]) -> Classification:
         cuts=tuple(record.get("cuts", ())),
         explanation=record["explanation"],
         actions={action: action_of(fields) for action, fields in record.get("actions", {}).items()},
+        rests_on_engine=claims_on_engine(record.get("certificate")),
     )
 
 
@@ -285,3 +348,10 @@ def row_of(record: dict[str, Any]) -> dict[str, Any]:
         **{key: record.get(key) for key in ("marked_source", "special_arcs", "sha256", "seconds")},
         "set_aside": "\n".join(record.get("set_aside", ())),
     }
+
+
+def certificate_columns(record: dict[str, Any]) -> dict[str, str | None]:
+    certificate = record.get("certificate")
+    if certificate is None:
+        return {"certificate": None, "rests_on_engine": None}
+    return {"certificate": certificate["file"], "rests_on_engine": "\n".join(certificate["rests_on_engine"])}

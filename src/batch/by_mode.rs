@@ -17,7 +17,7 @@ pub struct ByMode<T> {
 }
 
 impl<T> ByMode<T> {
-    pub(super) fn new(value: impl Fn(Mode) -> T) -> Self {
+    pub fn new(value: impl Fn(Mode) -> T) -> Self {
         Self {
             direct: value(Mode::Direct),
             mixed: value(Mode::Mixed),

@@ -39,6 +39,20 @@ pub(super) enum Data {
 }
 
 impl Input {
+    /// A file that is the only input, with the name of its outputs.
+    pub fn of_file(path: &Path) -> Self {
+        let output = OutputName::new(if path == Path::new("-") {
+            "stdin".as_ref()
+        } else {
+            path.file_name().unwrap_or_default()
+        });
+        let mut inputs =
+            [Self { name: crate::paths::name(path), output, is_found: false, data: Data::File(path.into()) }];
+        name_outputs(&mut inputs);
+        let [input] = inputs;
+        input
+    }
+
     pub fn path(&self) -> Option<&Path> {
         if let Data::File(path) = &self.data { Some(path) } else { None }
     }

@@ -3,7 +3,8 @@
 pub mod actions;
 mod archive;
 pub mod baseline;
-mod by_mode;
+pub mod by_mode;
+pub mod certificate;
 pub mod input;
 pub mod inputs;
 pub mod journal;

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::actions::{self, Actions};
 use super::by_mode::ByMode;
+use super::certificate::Certified;
 use super::question::Question;
 use super::shard::ShardMark;
 use super::witness::Witness;
@@ -67,6 +68,9 @@ pub struct Record {
     /// Only with `--actions`: the answer for each chosen action, by its id.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub actions: Option<Actions>,
+    /// Only with `--certificate` or `--certificates`, and if the net could be analysed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub certificate: Option<Certified>,
     #[serde(default)]
     pub warnings: Vec<Warning>,
     /// The place that `--mark-source` gave a token. The results are those of the net with that token.
@@ -174,6 +178,7 @@ impl Record {
             reason: result.reason().map(Into::into),
             witnesses: result.witnesses.iter().map(|worded| Witness::new(classified, worded)).collect(),
             actions: classified.zip(result.actions.as_deref()).map(|(net, answers)| actions::of(net, answers)),
+            certificate: None,
             warnings: Vec::new(),
             marked_source: None,
             special_arcs: None,

@@ -1,10 +1,12 @@
 //! Classifying everything in one input.
 
+use std::path::Path;
 use std::time::Instant;
 
 use sha2::{Digest, Sha256};
 
 use super::actions::Action;
+use super::certificate::{Certified, Destination};
 use super::input::Input;
 use super::known::KnownRecords;
 use super::pool::isolated;
@@ -17,6 +19,7 @@ use crate::error::{Error, Result};
 use crate::format::{self, Content, Entry, Format, Source, WarningKind};
 use crate::limits::{Budget, Meter};
 use crate::model::Net;
+use crate::paths;
 use crate::picture::drawing::{Drawing, Placing};
 use crate::picture::page::Playable;
 use crate::picture::svg;
@@ -36,6 +39,8 @@ pub struct Survey<'a> {
     pub options: ClassifyOptions,
     pub has_timings: bool,
     pub has_pictures: bool,
+    /// The options must ask for certificates if this is given.
+    pub certificates: Option<Destination>,
     /// The records of earlier runs.
     pub earlier: KnownRecords,
 }
@@ -57,8 +62,15 @@ impl Survey<'_> {
     /// One result for each net of the input, and none if it turns out to be no file of nets.
     pub fn input(&self, input: Input, budget: &Budget) -> Vec<Surveyed> {
         let mut file = SurveyedFile { name: input.name.clone(), sha256: None };
+        let mut output = input.output.clone();
         let error = match isolated(|| self.read(input, &mut file, budget)) {
-            Ok(entries) => return take_turns(entries, budget, |entry, budget| self.entry(&file, entry, budget)),
+            Ok(entries) => {
+                let is_alone = entries.len() == 1;
+                return take_turns(entries, budget, |entry, budget| {
+                    let base = if is_alone { output.base.clone() } else { output.base_of_net(&entry.id) };
+                    self.entry(&file, entry, &base, budget)
+                });
+            }
             Err(error) => error,
         };
         // An unchanged file need not be read within the limits for its records to stand.
@@ -82,10 +94,13 @@ impl Survey<'_> {
             if self.earlier.of_file(&file.name).is_empty() { load(budget) } else { budget.off_the_clock(load) };
         let Some(bytes) = loaded? else { return Ok(Vec::new()) };
         let entries = format::parse(&Source::decode(&file.name, bytes, budget)?, self.from)?;
-        format::narrow(&file.name, entries, self.net)
+        let entries = format::narrow(&file.name, entries, self.net)?;
+        self.certificates.as_ref().map_or(Ok(()), |destination| destination.require_room_for(entries.len()))?;
+        Ok(entries)
     }
 
-    fn entry(&self, file: &SurveyedFile, mut entry: Entry, budget: &Budget) -> Surveyed {
+    /// `base` is the name of its certificate.
+    fn entry(&self, file: &SurveyedFile, mut entry: Entry, base: &Path, budget: &Budget) -> Surveyed {
         let (marked_source, source_title) = self.preparation.set_start(&mut entry).map(|it| (it.id, it.title)).unzip();
         let special_arcs = self.preparation.loops_arcs_of(&entry).then(|| "loops".to_owned());
         let pictured = entry.content.as_ref().ok().filter(|_| self.has_pictures);
@@ -94,7 +109,7 @@ impl Survey<'_> {
             let is_same_net = record.marked_source == marked_source && record.special_arcs == special_arcs;
             record.net.as_ref() == Some(&entry.id) && is_same_net && self.has_same_transitions(record)
         });
-        if let Some(earlier) = earlier.filter(|earlier| self.is_complete(earlier)) {
+        if let Some(earlier) = earlier.filter(|earlier| self.is_complete(earlier) && self.is_certified(earlier, base)) {
             return self.reuse(earlier, picture);
         }
         let start = Instant::now();
@@ -103,13 +118,14 @@ impl Survey<'_> {
             Ok(())
         });
         let Entry { id, content, warnings } = entry;
-        let mut record = isolated(|| self.classify(&file.name, &id, prepared.and(content)?, budget))
+        let mut record = isolated(|| self.classify(&file.name, &id, prepared.and(content)?, base, budget))
             .unwrap_or_else(|error| failed(&file.name, Some(id), &self.options, error));
         record.in_labels.marked_source = source_title.filter(|title| Some(title) != marked_source.as_ref());
         let seconds = self.has_timings.then(|| start.elapsed().as_millis() as f64 / 1000.0);
         let sha256 = file.sha256.clone();
         let record = Record { warnings, marked_source, special_arcs, sha256, seconds, picture, ..record };
-        match earlier {
+        // A new certificate has the claims of the new record, and no others.
+        match earlier.filter(|_| record.certificate.is_none()) {
             Some(earlier) => self.better_of(earlier, record),
             None => Surveyed { record, is_reused: false },
         }
@@ -169,44 +185,64 @@ impl Survey<'_> {
         }
     }
 
+    /// Whether the record has no need of a certificate, or one without gaps that is still in its place.
+    fn is_certified(&self, record: &Record, base: &Path) -> bool {
+        let Some(path) = self.certificates.as_ref().map(|destination| destination.path(base)) else { return true };
+        let is_there =
+            |it: &Certified| it.rests_on_engine.is_empty() && it.file == paths::name(&path) && path.is_file();
+        record.certificate.as_ref().is_some_and(is_there) && record.actions.is_some() == self.options.actions
+    }
+
     fn reuse(&self, earlier: &Record, picture: Option<Picture>) -> Surveyed {
         let seconds = earlier.seconds.filter(|_| self.has_timings);
         let actions = earlier.actions.clone().filter(|_| self.options.actions);
         Surveyed { record: Record { picture, seconds, actions, shard: None, ..earlier.clone() }, is_reused: true }
     }
 
-    fn classify(&self, file: &str, id: &str, content: Content, budget: &Budget) -> Result<Record> {
+    fn classify(&self, file: &str, id: &str, content: Content, base: &Path, budget: &Budget) -> Result<Record> {
+        let destination = self.certificates.as_ref().map(|destination| (destination, base));
         match content {
-            Content::Net(net) => Ok(record_of_net(file, id, &net, &self.options, budget)),
+            Content::Net(net) => record_of_net(file, id, &net, &self.options, destination, budget),
             Content::System(system) => {
                 let net = net_for(&system, budget)?;
                 drop(system);
-                Ok(record_of_solution(file, id, &net, &self.options, budget))
+                record_of_net(file, id, &net, &self.options, destination, budget).map(for_system)
             }
         }
     }
 }
 
-pub fn record_of_net(file: &str, id: &str, net: &Net, options: &ClassifyOptions, budget: &Budget) -> Record {
-    let mut record = Record::new(file, Some(id.to_owned()), Some(net), &classify_within(net, options, budget));
+/// It writes the net's certificate, under the name that comes with the destination.
+pub fn record_of_net(
+    file: &str,
+    id: &str,
+    net: &Net,
+    options: &ClassifyOptions,
+    destination: Option<(&Destination, &Path)>,
+    budget: &Budget,
+) -> Result<Record> {
+    let classification = classify_within(net, options, budget);
+    let mut record = Record::new(file, Some(id.to_owned()), Some(net), &classification);
     if record.class == Class::Error && !file.is_empty() {
         record.reason = record.reason.map(|why| format!("{file}: {why}"));
     }
     let is_uncounted =
         options.counting == Counting::Never && record.class <= Class::PtrNeeded && record.states.is_none();
-    Record {
+    let to_write = destination.zip(classification.certificate());
+    Ok(Record {
         question: Question::of(options),
         counting: is_uncounted.then(|| "never".to_owned()),
         places: Some(net.places.len()),
         transitions: Some(net.transitions.len()),
         arcs: Some(net.arcs.len()),
+        certificate: to_write.map(|((destination, base), it)| destination.write(base, it)).transpose()?,
         ..record
-    }
+    })
 }
 
-/// For a transition system that this net solves. Other nets do too, so its places say nothing about the system.
-pub fn record_of_solution(file: &str, id: &str, net: &Net, options: &ClassifyOptions, budget: &Budget) -> Record {
-    Record { places: None, arcs: None, bound: None, ..record_of_net(file, id, net, options, budget) }
+/// For a transition system that the record's net solves. Other nets do too, so its places say nothing about the system.
+pub fn for_system(of_solution: Record) -> Record {
+    Record { places: None, arcs: None, bound: None, ..of_solution }
 }
 
 pub fn failed(file: &str, net: Option<String>, options: &ClassifyOptions, error: Error) -> Record {

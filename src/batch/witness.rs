@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use dashu_ratio::RBig;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -39,6 +40,9 @@ pub struct Witness {
     /// For `hull` and `face`: the states of which the threat is a weighted mean.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub mean: Vec<Part>,
+    /// For `hull` and `face`: in firing counts, the mean less the threat is the sum of these, each times its factor.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub cycles: Vec<Cycle>,
     /// The same in words. The wording may change between releases.
     pub explanation: String,
 }
@@ -52,6 +56,15 @@ pub struct Part {
     pub run: Vec<String>,
     /// How many times at once the reverse must be enabled there.
     pub floor: u64,
+}
+
+/// Two runs to one state. Its firing counts are those of the one less those of the other.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Cycle {
+    /// A fraction such as `1/2`.
+    pub factor: String,
+    pub one_way: Vec<String>,
+    pub other_way: Vec<String>,
 }
 
 impl Witness {
@@ -100,9 +113,15 @@ impl Witness {
             run: run(net, &part.state.run),
             floor: part.floor,
         };
+        let cycle = |(factor, cycle): &(RBig, evidence::Cycle)| Cycle {
+            factor: factor.to_string(),
+            one_way: run(net, &cycle.one_way),
+            other_way: run(net, &cycle.other_way),
+        };
         let kind = if hull.face.is_some() { "face" } else { "hull" };
         Self {
             step: hull.face.as_ref().map(|face| step(net, &face.step)),
+            cycles: hull.cycles.iter().map(cycle).collect(),
             mean: hull.parts.iter().map(part).collect(),
             ..Self::at(kind, net, &hull.threat, hull.action)
         }

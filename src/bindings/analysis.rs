@@ -9,14 +9,16 @@ use super::call::Call;
 use super::options::{text, unfit};
 use super::subject::Subject;
 use super::survey::describe_record;
-use crate::batch::survey::{failed, record_of_net, record_of_solution};
+use crate::batch::by_mode::ByMode;
+use crate::batch::survey::{failed, for_system, record_of_net};
 use crate::classify::Verdict;
 use crate::construct::synthesize::{net_for, solve};
 use crate::construct::{Pruning, ReverseOptions};
 use crate::diff::MatchBy;
 use crate::error::{Error, Result};
-use crate::format::{Content, Format};
+use crate::format::{Content, Format, source};
 use crate::model::{Mode, Net, Scope, require_supported};
+use crate::operations::check as checking;
 use crate::operations::diff::{Question, compare};
 use crate::operations::reverse::{Request, WantedMode, warnings_of_tool_data};
 use crate::operations::synthesize::{initial_state, needs_system, net_to_reverse, warning_of_ignored_steps};
@@ -25,21 +27,22 @@ use crate::prepare::{Preparation, Purpose};
 use crate::verify::{Pair, VerifyOptions};
 
 impl Call {
-    /// A record of the report. Only a fault of ours or of the options is an error.
+    /// A record of the report. Only a fault of ours, of the options or in writing is an error.
     pub fn classify(&self, subject: &Subject) -> Result<String> {
         let options = &self.options.for_classifying()?;
         let preparation = self.options.preparation(Purpose::Analysis)?;
         let (file, id, budget) = (subject.file.as_deref().unwrap_or_default(), subject.id(), &self.budget);
-        let check_names = |net: &Net| Scope::new(net, &options.chosen, options.semantics).map(drop);
+        let destination = self.options.certificates()?;
+        let record_of = |net: &Net| {
+            Scope::new(net, &options.chosen, options.semantics)?;
+            record_of_net(file, id, net, options, destination.as_ref().map(|it| (it, Path::new(""))), budget)
+        };
         let record = match &subject.content {
-            Content::Net(_) => self
-                .prepared(subject, preparation)
-                .and_then(|net| check_names(&net).map(|()| record_of_net(file, id, &net, options, budget))),
-            Content::System(system) => net_for(system, budget)
-                .and_then(|net| check_names(&net).map(|()| record_of_solution(file, id, &net, options, budget))),
+            Content::Net(_) => self.prepared(subject, preparation).and_then(|net| record_of(&net)),
+            Content::System(system) => net_for(system, budget).and_then(|net| record_of(&net)).map(for_system),
         };
         Ok(describe_record(&match record {
-            Err(error @ (Error::Internal(_) | Error::Invalid(_))) => return Err(error),
+            Err(error @ (Error::Internal(_) | Error::Invalid(_) | Error::Io { .. })) => return Err(error),
             Err(error) => failed(file, Some(id.to_owned()), options, error),
             Ok(record) => record,
         }))
@@ -59,7 +62,9 @@ impl Call {
     pub fn reverse(&self, subject: &Subject) -> Result<(Subject, String)> {
         let options = &self.options;
         let mode = options.word("mode")?.unwrap_or(WantedMode::Auto);
+        let destination = options.certificates()?;
         let wanted = ReverseOptions {
+            certify: destination.is_some(),
             mode: None,
             construction: options.word("construction")?.unwrap_or_default(),
             unverified: options.flag("unverified")?,
@@ -74,7 +79,10 @@ impl Call {
         self.warn(subject.file.as_deref(), reversed.warning.as_slice());
         let mode = reversed.mode.map(|mode| mode.word());
         let minimality = reversed.minimality.as_ref();
+        let to_write = destination.as_ref().zip(reversed.certificate.as_ref());
+        let certified = to_write.map(|(destination, it)| destination.write(Path::new(""), it)).transpose()?;
         let about = json!({
+            "certificate": certified,
             "mode": mode,
             "verified": reversed.is_verified,
             "summary": reversed.note,
@@ -109,6 +117,28 @@ impl Call {
         })?;
         let deciding = deciding_mode(mode, &reversed)?.map(Mode::word);
         Ok(json!({"answers": answers, "mode": deciding, "notes": notes(&original, &reversed, &options)?}).to_string())
+    }
+
+    /// What the certificate in the file proves. One that fails an obligation is an error.
+    pub fn check(&self, subject: &Subject, path: &Path, reversed: Option<&Subject>) -> Result<String> {
+        let net = self.prepared(subject, self.options.preparation(Purpose::Analysis)?)?;
+        let marked = reversed.map(|reversed| self.mark_source(reversed)).transpose()?.flatten();
+        let reversed = marked.as_ref().or(reversed).map(Subject::net).transpose()?;
+        let json = source::load(path, &self.budget)?;
+        let (proved, certificate) = checking::check(&net, reversed, &crate::paths::name(path), &json, &self.budget)?;
+        let actions: serde_json::Map<_, _> =
+            proved.actions().into_iter().map(|(id, class)| (id.into(), json!(class))).collect();
+        let about = json!({
+            "class_": proved.class(),
+            "verdicts": ByMode::new(|mode| proved.verdict(mode)),
+            "actions": actions,
+            "reversed": proved.reversed().map(Mode::word),
+            "only": proved.chosen(),
+            "semantics": proved.semantics().word(),
+            "rests_on_engine": certificate.rests_on_engine(),
+            "summary": checking::lines(&proved).join("\n"),
+        });
+        Ok(about.to_string())
     }
 
     /// None if the two are the same.

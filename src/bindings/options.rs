@@ -7,6 +7,7 @@ use clap::ValueEnum;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
+use crate::batch::certificate::Destination;
 use crate::error::{Error, Result};
 use crate::limits::{Limits, parse_size};
 use crate::model::Chosen;
@@ -107,7 +108,12 @@ impl Options {
             actions: self.flag("actions")?,
             chosen: self.chosen()?.unwrap_or_default(),
             semantics: self.word("semantics")?.unwrap_or_default(),
+            certify: self.certificates()?.is_some(),
         })
+    }
+
+    pub fn certificates(&self) -> Result<Option<Destination>> {
+        Ok(Destination::of(self.text("certificate")?.map(Into::into), self.text("certificates")?.map(Into::into)))
     }
 
     pub fn limits(&self) -> Result<Limits> {

@@ -35,6 +35,7 @@ impl Call {
             options: options.for_classifying()?,
             has_timings: options.flag("timings")?,
             has_pictures: false,
+            certificates: options.certificates()?,
             earlier: KnownRecords::default(),
         };
         // To the command `-` is standard input, but here that belongs to the program.

@@ -2,7 +2,7 @@
 
 use super::findings::Grounds;
 use super::{Findings, Verdict};
-use crate::evidence::{Basis, Hull};
+use crate::evidence::Basis;
 use crate::limits::{Engine, Limited, Phase};
 use crate::model::{ActionIx, Mode};
 use crate::region::{Behaviour, Criteria, ExplicitBehaviour, Floor, GuardPurpose, SymbolicCriteria, bad_face};
@@ -107,14 +107,8 @@ pub(super) fn refute_by_guards<C: Criteria>(
     let Some(unguardable) = guarded.unguardable else { return Ok(false) };
     // The actions are in rising order, and those before this one have their guards.
     unguarded.retain(|&action| action >= unguardable.action);
-    refute_by_hull(unguardable.witness?, C::ENGINE, findings)?;
+    findings.has_hull(C::ENGINE, unguardable.witness?)?;
     Ok(true)
-}
-
-/// If the action leads to every part, the mean meets the lower floor as well, and the witness rules out set too.
-pub(super) fn refute_by_hull(hull: Hull, engine: Engine, findings: &mut Findings) -> Limited<()> {
-    let refuted = if hull.parts.iter().all(|part| part.floor > 0) { Mode::Set } else { Mode::Mixed };
-    findings.has_hull(refuted, engine, hull)
 }
 
 /// Split holds if every step is a single action, or if no piece of the `unguarded` actions is stuck.
@@ -161,5 +155,5 @@ pub(super) fn refute_by_faces(
     let Some(hull) = budget.find_first(actions.len(), |position| bad_face(behaviour, actions[position]))? else {
         return Ok(());
     };
-    findings.has_hull(Mode::Split, Engine::Explicit, hull)
+    findings.has_hull(Engine::Explicit, hull)
 }

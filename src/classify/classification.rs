@@ -6,6 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::findings::Grounds;
+use crate::certificate::Certificate;
 use crate::error::Error;
 use crate::evidence::proof::Cut;
 use crate::evidence::{Basis, Counts, Witness};
@@ -71,6 +72,7 @@ pub struct Classification {
     pub(super) counts: Option<Counts>,
     pub(super) engine: Option<Engine>,
     pub(crate) actions: Option<Vec<ActionClassification>>,
+    pub(crate) certificate: Option<Certificate>,
 }
 
 /// What is known about undoing one action.
@@ -163,6 +165,12 @@ impl Classification {
         self.actions.as_deref().unwrap_or_default()
     }
 
+    /// The evidence for its verdicts and those of the actions, if [`ClassifyOptions::certify`](crate::ClassifyOptions::certify)
+    /// asked for it and the net could be analysed.
+    pub fn certificate(&self) -> Option<&Certificate> {
+        self.certificate.as_ref()
+    }
+
     /// Why some verdict is unknown.
     pub fn reason(&self) -> Option<&str> {
         self.reason.as_deref().filter(|_| self.needs_reason())
@@ -248,6 +256,12 @@ impl Classification {
         let explanation = wording::refutation(&refutes, why);
         classification.witnesses.push(WordedWitness { witness: None, refutes, explanation });
         classification
+    }
+
+    /// The class that these verdicts give. `is_bounded` is `None` if that is not known.
+    pub(crate) fn class_of(verdicts: [Verdict; Mode::ALL.len()], is_bounded: Option<bool>) -> Class {
+        let special = (is_bounded == Some(false)).then_some(Class::Unbounded);
+        Self { verdicts, special, may_be_unbounded: is_bounded != Some(true), ..Self::default() }.class()
     }
 
     pub(super) fn set(&mut self, mode: Mode, verdict: Verdict, grounds: Grounds) {

@@ -1,6 +1,7 @@
 //! What the methods have proved so far. Proofs that contradict each other are a fault of ours, and end the analysis.
 
 use super::{Class, Classification, Verdict, WordedWitness};
+use crate::check::witness::weakest_refuted;
 use crate::evidence::proof::Cut;
 use crate::evidence::{Basis, Counts, Enabling, Hull, Pump, Witness};
 use crate::limits::{Budget, Defect, Engine, Lease, Limit, Limited, Phase, Stop};
@@ -162,7 +163,7 @@ impl Findings {
     }
 
     /// Each with the modes that it was the first to rule out.
-    pub(super) fn witnesses(&self) -> &[(Witness, Vec<Mode>)] {
+    pub fn witnesses(&self) -> &[(Witness, Vec<Mode>)] {
         &self.witnesses
     }
 
@@ -243,8 +244,8 @@ impl Findings {
     }
 
     /// The witness must have been checked. It rules out the stronger modes too.
-    pub fn has_hull(&mut self, mode: Mode, engine: Engine, hull: Hull) -> Limited<()> {
-        self.fails_with_stronger(mode, Grounds::by(Basis::Witness, engine), Witness::Hull(hull))
+    pub fn has_hull(&mut self, engine: Engine, hull: Hull) -> Limited<()> {
+        self.fails_with_stronger(weakest_refuted(&hull), Grounds::by(Basis::Witness, engine), Witness::Hull(hull))
     }
 
     /// The pump must have been checked.
@@ -344,7 +345,7 @@ mod tests {
 
     fn witness() -> Witness {
         let state = Reached { marking: Marking::new(), run: Vec::new() };
-        Witness::DoubleEnabling(Enabling { state, action: ActionIx::new(0) })
+        Witness::DoubleEnabling(Enabling::new(state, ActionIx::new(0)))
     }
 
     #[test]

@@ -16,6 +16,6 @@ pub use classification::{ActionClassification, Class, Classification, Verdict};
 pub(crate) use findings::Findings;
 pub(crate) use product::{DecidedPart, by_parts, counts_of_product};
 pub(crate) use small_witness::by_first_states;
-pub(crate) use states::{by_diagram, by_hull, by_list};
+pub(crate) use states::{by_diagram, by_list};
 pub(crate) use structural::{by_proof, by_safety, by_sphere, by_whole_firings};
 pub(crate) use unbounded::by_pump;

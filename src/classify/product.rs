@@ -4,11 +4,12 @@ use dashu_int::UBig;
 
 use super::findings::Grounds;
 use super::{Findings, Verdict};
+use crate::check::witness::replay;
 use crate::evidence::proof::Cut;
 use crate::evidence::{
-    Basis, Count, Counts, EnabledStep, Enabling, Hull, HullPart, Pump, PumpedThreat, Reached, Witness,
+    Basis, Count, Counts, Cycle, EnabledStep, Enabling, Growth, Hull, HullPart, Pump, PumpedThreat, Reached, Witness,
 };
-use crate::limits::{Defect, Engine, Limited};
+use crate::limits::{Engine, Limited};
 use crate::model::{ActionIx, ByPlace, Flow, Mode, Run, filled};
 use crate::space::Part;
 
@@ -44,16 +45,21 @@ impl DecidedPart<'_> {
         let action = |action: ActionIx| self.part.actions[action];
         let state = |state: &Reached| -> Limited<Reached> {
             let run = self.run_in_whole(&state.run);
-            Ok(Reached { marking: flow.replay(&flow.initial, &run).ok_or(Defect::WitnessRejected)?, run })
+            Ok(Reached { marking: replay(flow, &run)?, run })
         };
         let enabling = |found: &Enabling| -> Limited<Enabling> {
-            Ok(Enabling { state: state(&found.state)?, action: action(found.action) })
+            let growth = found.growth.as_ref().map(|it| Growth { run: self.run_in_whole(&it.run), ..it.clone() });
+            Ok(Enabling { state: state(&found.state)?, action: action(found.action), growth })
         };
         let part =
             |part: &HullPart| -> Limited<HullPart> { Ok(HullPart { state: state(&part.state)?, ..part.clone() }) };
         let face = |face: &EnabledStep| -> Limited<EnabledStep> {
             let step = face.step.iter().map(|(own, times)| (action(own), times)).collect();
             Ok(EnabledStep { source: state(&face.source)?, step })
+        };
+        let cycle = |Cycle { one_way, other_way }: &Cycle| Cycle {
+            one_way: self.run_in_whole(one_way),
+            other_way: self.run_in_whole(other_way),
         };
         Ok(match witness {
             Witness::DoubleEnabling(found) => Witness::DoubleEnabling(enabling(found)?),
@@ -69,6 +75,7 @@ impl DecidedPart<'_> {
                 threat: state(&hull.threat)?,
                 parts: hull.parts.iter().map(part).collect::<Limited<_>>()?,
                 face: hull.face.as_ref().map(face).transpose()?,
+                cycles: hull.cycles.iter().map(|(factor, own)| (factor.clone(), cycle(own))).collect(),
             }),
         })
     }

@@ -9,9 +9,8 @@ use super::bounded::{Search, refute_by_faces, refute_by_guards};
 use super::{Findings, Verdict};
 use crate::limits::{Budget, Lease, Limited};
 use crate::model::{ActionIx, Flow, Marking, Mode, Set};
-use crate::region::{Criteria, ExplicitBehaviour, Floor, GuardPurpose, ListProgress};
-use crate::space::{ExplicitSpace, SymbolicSpace, first_states};
-use crate::verify::witness::{IsReachable, search_backwards};
+use crate::region::{Criteria, ExplicitBehaviour, Floor, GuardPurpose, IsReachable, ListProgress};
+use crate::space::{ExplicitSpace, SymbolicSpace, first_states, search_backwards};
 
 /// Without a diagram, so many states are listed, and a search backwards may visit so many markings.
 const STATES_WITHOUT_DIAGRAM: usize = 1 << 10;

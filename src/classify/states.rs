@@ -1,8 +1,7 @@
-//! The verdicts that follow from all states, or from a witness among some.
+//! The verdicts that follow from all states.
 
 use super::{Findings, Verdict, bounded, small_witness};
-use crate::evidence::Hull;
-use crate::limits::{Engine, Limited, Obstacle, Phase};
+use crate::limits::{Limited, Obstacle, Phase};
 use crate::model::{ActionIx, Mode};
 use crate::region::{Behaviour, ExplicitBehaviour, GuardPurpose, SymbolicCriteria};
 
@@ -45,10 +44,4 @@ pub(super) fn split_by_diagram(
         small_witness::refute_with_diagram(space.whole(budget)?, unguarded, budget, findings)?;
     }
     outcome
-}
-
-/// For a checked witness among some of the states, with a floor at each part.
-pub(crate) fn by_hull(hull: Hull, findings: &mut Findings) -> Limited<()> {
-    let mode = if hull.face.is_some() { Mode::Split } else { Mode::Set };
-    findings.has_hull(mode, Engine::Explicit, hull)
 }

@@ -2,10 +2,10 @@
 
 use super::findings::Grounds;
 use super::{Findings, Verdict};
+use crate::check::structure::{Facts, OnSphere};
 use crate::evidence::{Basis, Witness};
 use crate::limits::{Budget, Engine, Limited};
 use crate::model::{Flow, Mode};
-use crate::verify::structure::{Facts, OnSphere};
 
 fn grounds(basis: Basis) -> Grounds {
     Grounds::by(basis, Engine::Structural)

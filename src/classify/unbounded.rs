@@ -2,11 +2,11 @@
 
 use super::Findings;
 use super::findings::Grounds;
-use crate::evidence::{Basis, Enabling, Pump, Reached, Witness};
-use crate::limits::{Budget, Engine, Limited, Phase};
+use crate::check::witness::{check_growth, checked_enabling};
+use crate::evidence::{Basis, Enabling, Growth, Pump, Reached, Witness};
+use crate::limits::{Budget, Defect, Engine, Limited, Phase};
 use crate::model::{Action, Flow, Mode};
 use crate::space::cover::{Coverability, LONGEST_RUN, SHOWN_GROWTH};
-use crate::verify::witness::checked_enabling;
 
 /// The structural engine, which lists no states, has only the pump in place of the coverability tree.
 pub(crate) fn by_pump(
@@ -36,6 +36,7 @@ pub(crate) fn by_pump(
         findings.has_double_enabling(checked_enabling(flow, enabling, 2)?, Some(engine))?;
     }
     if let Some(enabling) = growing {
+        check_growth(flow, enabling.action, enabling.growth.as_ref().ok_or(Defect::WitnessNotBuilt)?, budget)?;
         let witness = Witness::GrowingSteps(checked_enabling(flow, enabling, SHOWN_GROWTH)?);
         findings.fails(Mode::Set, grounds(Basis::GrowingSteps), witness)?;
     }
@@ -57,5 +58,7 @@ fn fed_by_pump(flow: &Flow, pump: &Pump, budget: &Budget) -> Limited<Option<Enab
         state.marking = next;
         state.run.extend(&pump.cycle);
     }
-    Ok(Some(Enabling { state, action }))
+    let run = [&pump.prefix[..], &pump.cycle].concat();
+    let growth = Growth { loops: Vec::from_iter(std::iter::once(pump.prefix.len()..run.len())), run };
+    Ok(Some(Enabling { state, action, growth: Some(growth) }))
 }

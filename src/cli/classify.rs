@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use super::options::{LimitOptions, ReadOptions, ScopeOptions, TheoryOptions};
+use super::options::{CertificateOptions, LimitOptions, ReadOptions, ScopeOptions, TheoryOptions};
 use super::report::{Report, ReportOptions};
 use super::{Exit, io, terminal};
 use crate::batch::baseline::Coverage;
+use crate::batch::certificate::Certified;
 use crate::batch::input::{Input, load_or_receive};
 use crate::batch::inputs::Inputs;
 use crate::batch::journal::Journal;
@@ -45,6 +46,8 @@ pub struct Arguments {
     actions: bool,
     #[command(flatten)]
     scope: ScopeOptions,
+    #[command(flatten)]
+    certificates: CertificateOptions,
     /// Add each net's time to the report
     #[arg(long)]
     timings: bool,
@@ -78,6 +81,8 @@ struct Results<'a> {
 pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     let pool = limits.pool();
     let mut inputs = gather(arguments, &pool.limits)?;
+    let certificates = arguments.certificates.destination();
+    io::expect_to_certify(certificates.as_ref(), &inputs.list, arguments.report.output.as_deref())?;
     let shard = arguments.shard.map(|shard| shard.keep(&mut inputs.list));
     let mut report = Report::new(&arguments.report, ReportFormat::Table)?;
     report.stream_if_possible();
@@ -102,7 +107,9 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
             actions: arguments.actions,
             chosen: arguments.scope.chosen().unwrap_or_default(),
             semantics: arguments.scope.semantics.unwrap_or_default(),
+            certify: certificates.is_some(),
         },
+        certificates,
         has_timings: arguments.timings,
         has_pictures: report.format == ReportFormat::Html,
         earlier,
@@ -155,6 +162,9 @@ impl Sink<Vec<Surveyed>> for Results<'_> {
                 && let Some(reason) = &record.reason
             {
                 terminal::tell(&format!("error: {reason}"));
+            }
+            if let Some(note) = record.certificate.as_ref().and_then(Certified::note) {
+                terminal::tell(&note);
             }
             self.report.stream(&record)?;
             self.reused += usize::from(is_reused);

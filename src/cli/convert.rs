@@ -60,7 +60,7 @@ impl Job for Converter<'_> {
         let nets: Vec<&Net> = nets.iter().map(AsRef::as_ref).collect();
         let mut exported = export_all(&nets, &self.target, budget)?;
         exported.warnings.extend(left_out);
-        Ok(Product { exported, format: self.target.format, note: None, budget: budget.clone() })
+        Ok(Product { exported, format: self.target.format, note: None, certificate: None, budget: budget.clone() })
     }
 }
 
@@ -71,6 +71,7 @@ impl Converter<'_> {
             exported: export_system_within(system, &[], format, budget)?,
             format,
             note: None,
+            certificate: None,
             budget: budget.clone(),
         })
     }

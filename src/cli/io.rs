@@ -4,7 +4,8 @@ use std::path::Path;
 
 use super::options::{ReadOptions, WriteOptions};
 use super::{Exit, terminal};
-use crate::batch::input::{is_archive, load_or_receive};
+use crate::batch::certificate::Destination;
+use crate::batch::input::{Input, is_archive, load_or_receive};
 use crate::error::{Error, Result};
 use crate::export::{Exported, export_within};
 use crate::format::{self, Content, Entry, Format, Source, atomic};
@@ -12,7 +13,7 @@ use crate::limits::Budget;
 use crate::model::Net;
 use crate::operations::synthesize::net_to_reverse;
 use crate::operations::with_phase;
-use crate::prepare::Preparation;
+use crate::prepare::{Preparation, Purpose};
 
 /// Which net of a file is meant, and how the file is read.
 #[derive(Clone, Copy)]
@@ -55,6 +56,15 @@ pub fn read(path: &Path, selection: Selection<'_>, budget: &Budget) -> Result<Co
     entry.content
 }
 
+/// The net that is said to reverse the one for which `options` were given.
+pub fn read_reversed(path: &Path, net: Option<&str>, options: &ReadOptions, budget: &Budget) -> Result<Net> {
+    let preparation = options.start.preparation(Purpose::Comparison);
+    match read(path, Selection { from: None, net, flag: "--reversed-net", preparation }, budget)? {
+        Content::Net(net) => Ok(*net),
+        Content::System(_) => Err(Error::file(&name(path), "this is a transition system, not a net")),
+    }
+}
+
 /// A transition system stands for a net that solves it.
 pub fn as_net(content: Content, budget: &Budget) -> Result<Net> {
     match content {
@@ -83,6 +93,34 @@ pub fn expect_to_write(output: Option<&Path>) -> Result<()> {
     #[cfg(unix)]
     super::signals::clean_up_before_ending();
     atomic::check_writable(path)
+}
+
+/// The folder, or the nearest one above it that exists, must take a file.
+pub fn expect_to_fill(folder: &Path) -> Result<()> {
+    let existing = folder.ancestors().find(|folder| folder.exists()).unwrap_or(Path::new("."));
+    expect_to_write(Some(&existing.join(".unfire"))).map_err(|error| match error {
+        Error::Io { source, .. } => Error::io(folder, source),
+        error => error,
+    })
+}
+
+/// The certificates must have room, and replace neither an input nor the other `output`.
+pub fn expect_to_certify(destination: Option<&Destination>, inputs: &[Input], output: Option<&Path>) -> Result<()> {
+    let Some(destination) = destination else { return Ok(()) };
+    destination.require_room_for(inputs.len())?;
+    match destination {
+        Destination::Folder(folder) => expect_to_fill(folder),
+        Destination::File(path) if path == Path::new("-") => {
+            Err(Error::Invalid("a certificate is written to a file, not to standard output".into()))
+        }
+        Destination::File(path) if output.is_some_and(|output| output == path || is_same_file(output, path)) => {
+            Err(Error::file(&name(path), "the certificate would overwrite the other output"))
+        }
+        Destination::File(path) => {
+            inputs.iter().filter_map(Input::path).try_for_each(|input| keep_apart(input, Some(path)))?;
+            expect_to_write(Some(path))
+        }
+    }
 }
 
 pub fn write(output: Option<&Path>, text: &str, budget: &Budget) -> Result<()> {

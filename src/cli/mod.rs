@@ -1,5 +1,6 @@
 //! The command line: one file per command.
 
+mod check;
 mod classify;
 mod convert;
 mod diff;
@@ -56,6 +57,8 @@ enum Command {
     Reverse(reverse::Arguments),
     /// Check whether one net reverses another
     Verify(verify::Arguments),
+    /// Check a certificate, and say what it proves about a net
+    Check(check::Arguments),
     /// Convert between formats and tools, or draw a picture
     Convert(convert::Arguments),
     /// Show the sizes and structure of a net or transition system
@@ -108,6 +111,7 @@ fn dispatch(cli: &Cli) -> Result<Exit> {
         Command::Classify(arguments) => classify::run(arguments, limits),
         Command::Reverse(arguments) => reverse::run(arguments, limits),
         Command::Verify(arguments) => verify::run(arguments, limits),
+        Command::Check(arguments) => check::run(arguments, limits),
         Command::Convert(arguments) => convert::run(arguments, limits),
         Command::Info(arguments) => info::run(arguments, limits),
         Command::Validate(arguments) => validate::run(arguments, limits),

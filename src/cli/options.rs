@@ -7,6 +7,7 @@ use clap::Args;
 
 use super::progress::LINE;
 use super::values::formats;
+use crate::batch::certificate::Destination;
 use crate::batch::pool::Pool;
 use crate::error::Result;
 use crate::export::{Target, no_writer_of_nets};
@@ -206,5 +207,21 @@ impl WriteOptions {
     pub fn target_for_net(&self) -> Result<Target> {
         let target = self.target(Format::Pnml)?;
         if target.format.row().net_writer.is_none() { Err(no_writer_of_nets(target.format)) } else { Ok(target) }
+    }
+}
+
+#[derive(Args)]
+pub struct CertificateOptions {
+    /// Write the evidence for every yes and no to this file, for `unfire check`
+    #[arg(long, value_name = "FILE")]
+    certificate: Option<PathBuf>,
+    /// The same for many nets: one file for each, below this folder
+    #[arg(long, value_name = "FOLDER", conflicts_with = "certificate")]
+    certificates: Option<PathBuf>,
+}
+
+impl CertificateOptions {
+    pub fn destination(&self) -> Option<Destination> {
+        Destination::of(self.certificate.clone(), self.certificates.clone())
     }
 }

@@ -1,8 +1,9 @@
 //! `unfire reverse`.
 
 use super::files::{Files, Job, Product};
-use super::options::{LimitOptions, ScopeOptions, TheoryOptions};
+use super::options::{CertificateOptions, LimitOptions, ScopeOptions, TheoryOptions};
 use super::{Exit, io};
+use crate::batch::certificate::Destination;
 use crate::construct::{Construction, ReverseOptions};
 use crate::error::Result;
 use crate::export::{Target, export_within};
@@ -30,6 +31,8 @@ pub struct Arguments {
     #[command(flatten)]
     scope: ScopeOptions,
     #[command(flatten)]
+    certificates: CertificateOptions,
+    #[command(flatten)]
     theory: TheoryOptions,
 }
 
@@ -37,10 +40,13 @@ struct Reverser {
     request: Request,
     target: Target,
     preparation: Preparation,
+    certificates: Option<Destination>,
 }
 
 pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
+    let certificates = arguments.certificates.destination();
     let options = ReverseOptions {
+        certify: certificates.is_some(),
         mode: None,
         construction: arguments.construction,
         unverified: arguments.unverified,
@@ -51,7 +57,7 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     let request = Request::new(arguments.mode, options)?;
     let target = Target { keep_steps: true, ..arguments.files.write.target_for_net()? };
     let preparation = arguments.theory.preparation(arguments.files.read.start);
-    arguments.files.run(&Reverser { request, target, preparation }, limits)
+    arguments.files.run(&Reverser { request, target, preparation, certificates }, limits)
 }
 
 impl Job for Reverser {
@@ -63,6 +69,10 @@ impl Job for Reverser {
         self.preparation
     }
 
+    fn certificates(&self) -> Option<&Destination> {
+        self.certificates.as_ref()
+    }
+
     fn run(&self, mut entries: Vec<Entry>, budget: &Budget) -> Result<Product> {
         let net = io::as_net(entries.swap_remove(0).content?, budget)?;
         let reversed = self.request.run(&net, budget)?;
@@ -72,6 +82,12 @@ impl Job for Reverser {
         budget.begin(Phase::Writing, None);
         let mut exported = export_within(&reversed.net, &self.target, &budget)?;
         exported.warnings.extend(warnings.into_iter().chain(reversed.warning));
-        Ok(Product { exported, format: self.target.format, note: Some(reversed.note), budget })
+        Ok(Product {
+            exported,
+            format: self.target.format,
+            note: Some(reversed.note),
+            certificate: reversed.certificate,
+            budget,
+        })
     }
 }

@@ -10,7 +10,6 @@ use crate::format::Content;
 use crate::limits::Budget;
 use crate::model::{Mode, Net, Scope, Semantics, require_supported};
 use crate::operations::verify::{Answer, check, deciding_mode, inquire, notes, without_those_set_aside};
-use crate::prepare::Purpose;
 use crate::verify::{Pair, VerifyOptions};
 
 #[derive(clap::Args)]
@@ -50,12 +49,7 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
         outcome => outcome?,
     };
     let held = budget.lease(content.bytes())?;
-    let preparation = arguments.read.start.preparation(Purpose::Comparison);
-    let selection =
-        Selection { from: None, net: arguments.reversed_net.as_deref(), flag: "--reversed-net", preparation };
-    let Content::Net(reversed) = io::read(&arguments.reversed, selection, &budget)? else {
-        return Err(Error::file(&io::name(&arguments.reversed), "this is a transition system, not a net"));
-    };
+    let reversed = io::read_reversed(&arguments.reversed, arguments.reversed_net.as_deref(), &arguments.read, &budget)?;
     drop(held);
     let original = match supported_net(content, &budget) {
         Ok(original) => original,

@@ -6,8 +6,7 @@
 use std::cmp::Reverse;
 
 use crate::limits::{Budget, Limited, Stop, work};
-use crate::model::{ActionIx, ByAction};
-use crate::space::ActionSet;
+use crate::model::{ActionIx, ActionSet, ByAction};
 
 /// The further tries get about as much work as it takes to build and write the self-loops.
 const WORK_PER_LOOP: u64 = 2000;

@@ -5,9 +5,8 @@
 use super::mutex::{self, Member};
 use super::plan::{ExactRead, Plan, Reverse};
 use crate::limits::{Budget, Lease, Limited, Stop};
-use crate::model::{ActionIx, ByAction, Flow, Map, PlaceIx, Sparse, Step, Tokens, filled};
+use crate::model::{ActionIx, ActionSet, ByAction, Flow, Map, PlaceIx, Sparse, Step, Tokens, filled};
 use crate::region::Region;
-use crate::space::ActionSet;
 
 pub(super) const TOO_HEAVY: Stop = Stop::overflow("a weight or token count of an added place");
 

@@ -2,9 +2,8 @@
 
 use super::plan::Plan;
 use crate::limits::{Budget, Defect, Limited, Phase};
-use crate::model::{ActionIx, Mode};
+use crate::model::{ActionIx, ActionSet, Mode};
 use crate::region::{Criteria, Floor, GuardPurpose, Region};
-use crate::space::ActionSet;
 
 /// The mode must hold.
 pub(super) fn plan(criteria: &impl Criteria, mode: Mode, budget: &Budget) -> Limited<Plan> {

@@ -30,6 +30,7 @@ mod words;
 
 pub(crate) use assemble::assemble;
 pub(crate) use choice::choose_mode;
+pub(crate) use copies::{SplitGuards, guards_for_split};
 pub(crate) use design::Design;
 pub(crate) use plan::Plan;
 pub(crate) use product::plan_of_product;

@@ -6,8 +6,8 @@ use std::collections::BTreeMap;
 use super::colouring::colour;
 use super::plan::{Pin, Reverse};
 use crate::limits::{Budget, Limited, Stop};
-use crate::model::{ActionIx, ByAction, Map, StateIx, Step};
-use crate::space::{ActionSet, Concurrency};
+use crate::model::{ActionIx, ActionSet, ByAction, Map, StateIx, Step};
+use crate::space::Concurrency;
 
 /// A reverse in the draft, as far as its mutex is concerned.
 #[derive(Clone, Copy)]

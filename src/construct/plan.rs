@@ -1,9 +1,9 @@
 //! The plan of a reversed net: its reverses and what each needs, before any of it is a place or an arc.
 
 use crate::limits::{Budget, Lease, Limited};
-use crate::model::{ActionIx, Flow, PlaceIx, StateIx};
+use crate::model::{ActionIx, ActionSet, Flow, PlaceIx, StateIx};
 use crate::region::{Guard, Region};
-use crate::space::{ActionSet, Concurrency};
+use crate::space::Concurrency;
 
 #[derive(Default)]
 pub(crate) struct Plan {

@@ -3,9 +3,9 @@
 
 use super::plan::{ExactRead, Pin, Plan, Reverse};
 use crate::limits::{Budget, Limited};
-use crate::model::{ActionIx, ByAction, Mode, Scope, filled};
+use crate::model::{ActionIx, ActionSet, ByAction, Mode, Scope, filled};
 use crate::region::{Guard, Region};
-use crate::space::{ActionSet, Concurrency, Part, Product};
+use crate::space::{Concurrency, Part, Product};
 
 /// There may be spanning actions only in mixed mode or without steps, where their mirrors need nothing.
 pub(crate) fn plan_of_product(

@@ -1,10 +1,11 @@
 //! Planning direct, mixed and set reverses from a structural proof, without any states.
 
 use super::plan::Plan;
+use crate::check::structure::Facts;
 use crate::limits::{Budget, Limited, Obstacle};
 use crate::model::{Flow, Mode};
 use crate::region::Region;
-use crate::verify::structure::Facts;
+use crate::verify::concurrency_within;
 
 /// `None` if the facts are not enough.
 pub(crate) fn plan_from_proof(facts: &Facts, flow: &Flow, mode: Mode, budget: &Budget) -> Limited<Option<Plan>> {
@@ -23,7 +24,7 @@ fn suffice(facts: &Facts, flow: &Flow, mode: Mode, budget: &Budget) -> Limited<b
 fn plan(facts: &Facts, flow: &Flow, mode: Mode, budget: &Budget) -> Limited<Plan> {
     let mut plan = Plan::of_mirrors(flow, budget)?;
     for reverse in &mut plan.reverses {
-        reverse.must_never_fire = facts.needs_blocking(flow, reverse.action)?;
+        reverse.must_never_fire = facts.bounds.needs_blocking(flow, reverse.action)?;
     }
     if let Some(mirrors) = &facts.mirrors {
         plan.cuts = Region::of_guards(mirrors)?;
@@ -31,7 +32,7 @@ fn plan(facts: &Facts, flow: &Flow, mode: Mode, budget: &Budget) -> Limited<Plan
     }
     if mode != Mode::Mixed {
         plan.allows_mixtures = false;
-        plan.concurrency = Some(facts.bounds.concurrency(flow, budget)?.ok_or(Obstacle::LargestStepUnknown)?);
+        plan.concurrency = Some(concurrency_within(&facts.bounds, flow, budget)?.ok_or(Obstacle::LargestStepUnknown)?);
     }
     Ok(plan)
 }

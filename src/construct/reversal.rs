@@ -1,6 +1,7 @@
 //! What is asked of a reversal, and what it gives.
 
 use super::Pruning;
+use crate::certificate::Certificate;
 use crate::error::{Error, Result};
 use crate::export::{Exported, Target, export};
 use crate::format::{Warning, WarningKind};
@@ -25,6 +26,9 @@ pub struct ReverseOptions {
     /// Search for the fewest reverses, and then for the fewest added places. At a limit the search gives the best
     /// verified net so far; see [`Reversal::minimality`].
     pub smallest: bool,
+    /// Also give the evidence that the net is right; see [`Reversal::certificate`]. That work has the time limit again
+    /// for itself.
+    pub certify: bool,
 }
 
 /// A way to build a reversed net.
@@ -55,6 +59,9 @@ pub struct Reversal {
     pub pruning: Option<Pruning>,
     /// What is known of the smallest net. It is `None` unless [`ReverseOptions::smallest`] is set.
     pub minimality: Option<Minimality>,
+    /// The evidence for the net, unless that is unverified, and for the verdicts that chose its mode. It is `None` unless
+    /// [`ReverseOptions::certify`] is set.
+    pub certificate: Option<Certificate>,
 }
 
 /// Lower bounds for the nets that keep the original whole and reverse it in the same mode.

@@ -1,4 +1,6 @@
-//! Proofs from a net's structure. `structure` finds them, and `verify::structure` checks them.
+//! Proofs from a net's structure. `structure` finds them, and `check::structure` checks them.
+
+use dashu_int::ops::Gcd;
 
 use super::cases::CaseAnalysis;
 use super::{Enabling, Pump, PumpedThreat};
@@ -6,6 +8,13 @@ use crate::model::{ActionIx, ByAction, Effect, PlaceIx, Run, Sparse, Tokens};
 
 /// How often each action fires. A difference of two has negative entries.
 pub(crate) type FiringCounts = Sparse<ActionIx, i128>;
+
+/// A variable or a place, as an affine function of the firings of live actions.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub(crate) struct AffineForm {
+    pub initial: i128,
+    pub effects: FiringCounts,
+}
 
 /// All that the structural engine found out about a net. None of it counts before it is checked.
 #[derive(Debug, Clone, Default)]
@@ -127,6 +136,21 @@ pub(crate) struct Partition {
     pub parts: Vec<Vec<ActionIx>>,
     /// Actions that change nothing, and read places of several parts.
     pub spanning: Vec<ActionIx>,
+}
+
+impl AffineForm {
+    /// The common divisor of its effects, or 1 if there are none.
+    pub fn unit(&self) -> i128 {
+        let gcd = |divisor: u128, effect: i128| divisor.gcd(effect.unsigned_abs());
+        i128::try_from(self.effects.values().fold(0, gcd)).unwrap_or(1).max(1)
+    }
+
+    /// Divided by its unit. It is negative after just the same firings.
+    pub fn reduced(&self) -> Self {
+        let unit = self.unit();
+        let effects = self.effects.iter().map(|(action, effect)| (action, effect / unit)).collect();
+        Self { initial: self.initial.div_euclid(unit), effects }
+    }
 }
 
 impl Cut {

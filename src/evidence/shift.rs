@@ -1,4 +1,4 @@
-//! Proofs that one action has no threat. `structure::shifts` finds them, and `verify::structure::shifts` checks them.
+//! Proofs that one action has no threat. `structure::shifts` finds them, and `check::structure::shifts` checks them.
 
 use crate::model::ActionIx;
 

@@ -1,10 +1,12 @@
 //! The proofs of a no, and of unboundedness.
 
+use std::ops::Range;
+
 use dashu_int::ops::UnsignedAbs;
 use dashu_ratio::RBig;
 
 use super::Count;
-use crate::model::{ActionIx, Marking, PlaceIx, Run, Step, Tokens};
+use crate::model::{ActionIx, Marking, PlaceIx, Run, Step};
 
 /// The proof of a no, or of unboundedness. Its numbers are indices into [`Net::places`](crate::Net::places) and
 /// [`Net::transitions`](crate::Net::transitions).
@@ -35,6 +37,16 @@ pub struct Reached {
 pub struct Enabling {
     pub(crate) state: Reached,
     pub(crate) action: ActionIx,
+    /// For growing steps.
+    pub(crate) growth: Option<Growth>,
+}
+
+/// Shows that some places hold any number of tokens at once.
+#[derive(Debug, Clone)]
+pub(crate) struct Growth {
+    pub run: Run,
+    /// The stretches of the run that can be repeated, in the order of their ends.
+    pub loops: Vec<Range<usize>>,
 }
 
 /// In firing counts modulo cycles, a threat is a weighted mean of states whose mean floor is at least 1.
@@ -46,6 +58,8 @@ pub struct Hull {
     pub(crate) parts: Vec<HullPart>,
     /// For split: the step on whose face for the action all parts lie.
     pub(crate) face: Option<EnabledStep>,
+    /// With these factors, their firing counts add up to those of the mean less those of the threat.
+    pub(crate) cycles: Vec<(RBig, Cycle)>,
 }
 
 /// One state of a weighted mean.
@@ -57,16 +71,27 @@ pub struct HullPart {
     pub(crate) floor: u64,
 }
 
+/// Two runs from the initial marking to one state. Its firing counts are those of the one less those of the other.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct HullCycle {
+    /// A numerator and a denominator.
+    pub factor: (Count, Count),
+    /// Transitions that lead to the state.
+    pub one_way: Vec<usize>,
+    /// Others that do.
+    pub other_way: Vec<usize>,
+}
+
 #[derive(Debug, Clone)]
 pub(crate) struct EnabledStep {
     pub source: Reached,
     pub step: Step,
 }
 
-/// An undirected cycle of the graph: two runs from one reachable marking that meet again.
+/// An undirected cycle of the graph: two runs from the initial marking to one state.
 #[derive(Debug, Clone)]
 pub(crate) struct Cycle {
-    pub start: Tokens,
     pub one_way: Run,
     pub other_way: Run,
 }
@@ -91,6 +116,11 @@ pub struct PumpedThreat {
 
 fn indices(run: &[ActionIx]) -> Vec<usize> {
     run.iter().map(|action| action.index()).collect()
+}
+
+/// The engines give only positive ones.
+fn fraction(value: &RBig) -> (Count, Count) {
+    (Count(value.numerator().unsigned_abs()), Count(value.denominator().clone()))
 }
 
 impl Witness {
@@ -118,7 +148,9 @@ impl Witness {
         match self {
             Self::DoubleEnabling(enabling) | Self::GrowingSteps(enabling) => enabling.state.run.len(),
             Self::Hull(hull) => {
-                hull.threat.run.len() + hull.parts.iter().map(|part| part.state.run.len()).sum::<usize>()
+                let of_parts = hull.parts.iter().map(|part| part.state.run.len());
+                let of_cycles = hull.cycles.iter().map(|(_, cycle)| cycle.one_way.len() + cycle.other_way.len());
+                hull.threat.run.len() + of_parts.chain(of_cycles).sum::<usize>()
             }
             Self::Pump(pump) => pump.prefix.len() + pump.cycle.len(),
             Self::PumpedThreat(pumped) => 2 * pumped.threat.run.len(),
@@ -135,7 +167,7 @@ impl Cycle {
 
     pub fn bytes(&self) -> usize {
         let actions = self.one_way.capacity() + self.other_way.capacity();
-        size_of::<Self>() + self.start.bytes() + size_of::<ActionIx>() * actions
+        size_of::<Self>() + size_of::<ActionIx>() * actions
     }
 }
 
@@ -152,6 +184,10 @@ impl Reached {
 }
 
 impl Enabling {
+    pub(crate) fn new(state: Reached, action: ActionIx) -> Self {
+        Self { state, action, growth: None }
+    }
+
     /// The state.
     pub fn state(&self) -> &Reached {
         &self.state
@@ -164,6 +200,11 @@ impl Enabling {
 }
 
 impl Hull {
+    /// Without its cycles yet.
+    pub(crate) fn new(action: ActionIx, threat: Reached, parts: Vec<HullPart>, face: Option<EnabledStep>) -> Self {
+        Self { action, threat, parts, face, cycles: Vec::new() }
+    }
+
     /// The transition whose reverse cannot be blocked.
     pub fn action(&self) -> usize {
         self.action.index()
@@ -177,6 +218,16 @@ impl Hull {
     /// The states of which the threat is a weighted mean.
     pub fn parts(&self) -> &[HullPart] {
         &self.parts
+    }
+
+    /// In firing counts, the mean less the threat is the sum of these, each times its factor.
+    pub fn cycles(&self) -> Vec<HullCycle> {
+        let shown = |(factor, Cycle { one_way, other_way }): &(RBig, Cycle)| HullCycle {
+            factor: fraction(factor),
+            one_way: indices(one_way),
+            other_way: indices(other_way),
+        };
+        self.cycles.iter().map(shown).collect()
     }
 
     /// If the witness rules out split: the step on whose face all parts lie, as transitions with their counts.
@@ -194,7 +245,7 @@ impl Hull {
 impl HullPart {
     /// The numerator and denominator of the weight. The weights of a hull are positive and add up to 1.
     pub fn weight(&self) -> (Count, Count) {
-        (Count(self.weight.numerator().unsigned_abs()), Count(self.weight.denominator().clone()))
+        fraction(&self.weight)
     }
 
     /// The state.

@@ -3,6 +3,7 @@
 mod budget;
 mod meter;
 mod monitor;
+mod obligation;
 mod shared;
 mod stop;
 mod threads;
@@ -14,8 +15,9 @@ use std::time::Duration;
 pub(crate) use budget::{Budget, Lease, Recall};
 pub(crate) use meter::{Meter, unlimited};
 pub use monitor::{Monitor, Phase, Progress, Turn};
+pub(crate) use obligation::Obligation;
 pub(crate) use shared::Shared;
-pub(crate) use stop::{Defect, Limited, Obstacle, ProofRule, Stop, SymbolicGap};
+pub(crate) use stop::{Defect, Limited, Obstacle, Stop, SymbolicGap};
 pub(crate) use threads::{Cores, STACK, with_stack};
 
 /// How the behaviour of a net is worked out.

@@ -1,6 +1,6 @@
 //! Why a computation ended without its answer.
 
-use super::Limit;
+use super::{Limit, Obligation};
 
 pub(crate) type Limited<T> = Result<T, Stop>;
 
@@ -61,6 +61,10 @@ pub(crate) enum Obstacle {
     LargestStepUnknown,
     #[error("a step has over 16 million actions, too many to list")]
     StepTooLarge,
+    #[error("the checker's diagrams take at most {0} places")]
+    TooManyLevelsToCheck(usize),
+    #[error("the runs have more than {0} firings between them, too many to replay")]
+    RunsTooLong(u64),
     #[error("there are too many steps to list")]
     TooManySteps,
     #[error("the search takes at most {most} {things}, and this net has more")]
@@ -123,12 +127,10 @@ pub(crate) enum Defect {
     PartNotBuilt,
     #[error("a witness could not be built")]
     WitnessNotBuilt,
-    #[error("a witness failed its exact check")]
-    WitnessRejected,
-    #[error("a certificate failed its exact check")]
-    CertificateRejected,
-    #[error("a proof failed its exact check: {0}")]
-    ProofRejected(ProofRule),
+    #[error("the multipliers of a linear program failed their exact check")]
+    MultipliersRejected,
+    #[error("a witness or a proof failed its exact check: {0}")]
+    Unmet(Obligation),
     #[error("a threat has no guard, although the mode holds")]
     GuardMissing,
     #[error("an edge that must exist is not in the state space")]
@@ -139,83 +141,6 @@ pub(crate) enum Defect {
     GoalNotReached,
     #[error("a net that was built part by part does not divide into those parts")]
     NetDoesNotFitParts,
-}
-
-/// What the checker of structural proofs requires. Each is worded as its breach.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
-pub(crate) enum ProofRule {
-    #[error("it names a place, action or cut that does not exist")]
-    Indices,
-    #[error("an action raises an invariant")]
-    Invariant,
-    #[error("an action changes the sum of an equation")]
-    EquationHolds,
-    #[error("an equation has several places that are not safe")]
-    EquationDetermines,
-    #[error("the initial marking breaks a cut")]
-    CutHoldsInitially,
-    #[error("a cut or a dead action has no case analysis")]
-    EnclosureIsComplete,
-    #[error("a case analysis does not end with all solutions")]
-    AnalysisIsComplete,
-    #[error("firings change a sum that should be constant")]
-    SumIsConstant,
-    #[error("the bounds of a case do not exceed a constant sum")]
-    SumIsExceeded,
-    #[error("a split cites a case that is not closed")]
-    CaseIsClosed,
-    #[error("a split is not on one bound")]
-    SplitsOnOneBound,
-    #[error("the last branch of some splits is open")]
-    SplitsEndClosed,
-    #[error("firing counts have a dead action")]
-    CountsAreLive,
-    #[error("firing counts have the wrong effect")]
-    CountsHaveEffect,
-    #[error("a lemma leads to no smaller solution")]
-    LemmaDescends,
-    #[error("a run does not undo its action")]
-    RunUndoes,
-    #[error("a solution is taken for a state without a descent")]
-    CountsNeedDescent,
-    #[error("an action has no proof for its mirror")]
-    EveryMirrorIsCovered,
-    #[error("the net is no marked graph")]
-    MarkedGraph,
-    #[error("the round does not fire each action once")]
-    RoundFires,
-    #[error("a threat is not one round of a pump after its action")]
-    ThreatIsPumped,
-    #[error("some zones lack the marking, or have the initial one")]
-    ZonesSeparate,
-    #[error("an action may lead into a zone from outside")]
-    ZonesAreClosed,
-    #[error("an action is in no part of a product, or in several")]
-    PartsHaveAllActions,
-    #[error("the parts of a product are not independent")]
-    PartsAreIndependent,
-    #[error("a pair table is not symmetric")]
-    PairsAreSymmetric,
-    #[error("a pair table lacks a pair of the initial marking")]
-    PairsHoldInitially,
-    #[error("an action leads to a pair that the table lacks")]
-    PairsAreClosed,
-    #[error("a move is not enabled, or is a mirror that has no proof")]
-    MovesFire,
-    #[error("some moves do not have the effect of their shift")]
-    MovesShift,
-    #[error("a shift rests on one that is not above it, or whose tokens it lacks")]
-    ShiftIsAssumed,
-    #[error("a last firing has no case")]
-    LastFiringsAreComplete,
-    #[error("an action may leave the sphere")]
-    SphereIsKept,
-    #[error("a place is neither an axis of the sphere nor determined by the axes")]
-    SphereDetermines,
-    #[error("an action is struck out that could fire by a fraction")]
-    FiringIsWhole,
-    #[error("an action is not struck out")]
-    AllAreStruck,
 }
 
 impl Stop {

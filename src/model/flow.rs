@@ -1,6 +1,6 @@
 //! A net's initial marking and flow relation alone, arranged for the analyses, with what is to be undone.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::sparse::{Sparse, Tokens};
 use super::{ActionIx, Arc, ArcKind, ByAction, ByPlace, Marking, Net, PlaceIx, Scope, Set, Step, filled};
@@ -208,6 +208,25 @@ impl Flow {
         Self { scope, ..self }
     }
 
+    /// With only this action chosen.
+    pub fn narrowed_to(&self, action: ActionIx) -> Self {
+        self.clone().within(self.scope.narrowed_to(action, self.actions.len()))
+    }
+
+    /// The net of just these ordinary actions, and the places that they touch, which it has in the same order.
+    pub fn part(&self, actions: &[ActionIx]) -> (Self, ByPlace<PlaceIx>) {
+        let arcs = || actions.iter().map(|&action| &self.actions[action]);
+        let places: BTreeSet<PlaceIx> =
+            arcs().flat_map(|action| action.pre.support().chain(action.post.support())).collect();
+        let places: ByPlace<PlaceIx> = places.into_iter().collect();
+        let in_part = |tokens: &Tokens| {
+            tokens.iter().map(|(place, count)| (places.partition_point(|&other| other < place), count)).collect()
+        };
+        let initial = places.iter().map(|&place| self.initial[place]).collect();
+        let own = arcs().map(|action| Action::new(in_part(&action.pre), in_part(&action.post))).collect();
+        (Self::new(initial, own).within(self.scope.of_part(actions)), places)
+    }
+
     /// The actions that are to be undone, in rising order.
     pub fn chosen(&self) -> impl Iterator<Item = ActionIx> {
         self.actions.keys().filter(|&action| self.scope.undoes(action))
@@ -232,8 +251,13 @@ impl Flow {
 
     /// Whether the net itself has a mirror of every chosen action.
     pub fn is_mirrored(&self) -> bool {
+        self.mirrored().count() == self.chosen().count()
+    }
+
+    /// The chosen actions whose mirror is an action too.
+    pub fn mirrored(&self) -> impl Iterator<Item = ActionIx> {
         let actions: Set<&Action> = self.actions.iter().collect();
-        self.chosen().all(|action| actions.contains(&self.actions[action].mirror()))
+        self.chosen().filter(move |&action| actions.contains(&self.actions[action].mirror()))
     }
 
     /// Whether each place has no arcs, or else one action that gives it a token and one that takes a token.

@@ -1,5 +1,6 @@
 //! Nets and step transition systems, valid by construction. No input or output happens here.
 
+mod action_set;
 mod arc_index;
 mod builder;
 mod bytes;
@@ -25,6 +26,7 @@ mod undo_if;
 mod unfolding;
 mod units;
 
+pub(crate) use action_set::{ActionSet, KeptApart};
 pub use builder::NetBuilder;
 pub(crate) use bytes::block_bytes;
 pub(crate) use complement::Capacity;

@@ -56,6 +56,11 @@ impl Scope {
         Ok(Self { chosen: is_chosen.contains(&false).then(|| Arc::new(is_chosen)), semantics })
     }
 
+    /// `None` chooses all actions.
+    pub fn of_chosen(chosen: Option<ByAction<bool>>, semantics: Semantics) -> Self {
+        Self { chosen: chosen.map(Arc::new), semantics }
+    }
+
     /// For a net that has only these of the actions.
     pub fn of_part(&self, actions: &[ActionIx]) -> Self {
         let chosen =

@@ -1,5 +1,6 @@
 //! What the commands do between reading and telling, so that the Python package does just the same.
 
+pub mod check;
 pub mod diff;
 pub mod reverse;
 pub mod synthesize;

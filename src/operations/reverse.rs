@@ -1,5 +1,6 @@
 //! Reversing a net as `--mode` asks.
 
+use crate::certificate::Certificate;
 use crate::construct::{Minimality, Pruning, Reversal, ReverseOptions, Sizes, warning_of_free_reverses};
 use crate::error::{Error, Result};
 use crate::format::{Format, Warning, WarningKind};
@@ -33,6 +34,7 @@ pub struct Reversed {
     pub warning: Option<Warning>,
     pub pruning: Option<Pruning>,
     pub minimality: Option<Minimality>,
+    pub certificate: Option<Certificate>,
 }
 
 impl Request {
@@ -52,12 +54,15 @@ impl Request {
                 "--mode strict adds the mirrors alone, so it does not go with --smallest".into(),
             ));
         }
+        if options.certify && wanted == WantedMode::Strict {
+            return Err(Error::Invalid("--mode strict claims nothing, so it has no certificate".into()));
+        }
         Ok(Self { options, only_mirrors: wanted == WantedMode::Strict })
     }
 
     /// Whether a net is given even if time has run out.
     pub fn outlasts_the_clock(&self) -> bool {
-        self.only_mirrors || self.options.unverified || self.options.smallest
+        self.only_mirrors || self.options.unverified || self.options.smallest || self.options.certify
     }
 
     pub fn run(&self, net: &Net, budget: &Budget) -> Result<Reversed> {
@@ -82,11 +87,12 @@ impl Request {
                 warning: None,
                 pruning: None,
                 minimality: None,
+                certificate: None,
             });
         }
         let reversal = reverse_within(net, &self.options, budget)?;
         let note = describe(net, &self.options, &reversal);
-        let Reversal { net, mode, unverified, pruning, minimality, .. } = reversal;
+        let Reversal { net, mode, unverified, pruning, minimality, certificate, .. } = reversal;
         Ok(Reversed {
             net,
             mode: Some(mode),
@@ -95,6 +101,7 @@ impl Request {
             warning: None,
             pruning,
             minimality,
+            certificate,
         })
     }
 }

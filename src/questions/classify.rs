@@ -38,6 +38,9 @@ pub struct ClassifyOptions {
     pub chosen: Chosen,
     /// With [`Semantics::Sequential`], direct, mixed and set are one, and a bounded net is direct or split.
     pub semantics: Semantics,
+    /// Also give the evidence for every yes and no; see [`Classification::certificate`]. That work has the time limit
+    /// again for itself.
+    pub certify: bool,
 }
 
 /// When to count the states of a net whose class needs no exploration.
@@ -73,12 +76,17 @@ fn classify_and_count(net: &Net, scope: Scope, options: &ClassifyOptions, budget
     let ClassifyOptions { counting, actions, .. } = *options;
     let purpose = if actions { Purpose::ClassifyingActions } else { Purpose::Classifying };
     analyse(net, scope, purpose, budget, |analysis| {
+        if options.certify {
+            analysis.keep_proofs();
+        }
         analysis.decide()?;
         if counting != Counting::Never {
             let effort = if counting == Counting::Always { Effort::Full } else { Effort::Cheap };
             Stop::optional(analysis.pursue(Goal::Counts, effort))?;
         }
-        analysis.classification()
+        let mut classification = analysis.classification()?;
+        classification.certificate = options.certify.then(|| analysis.certificate(None)).transpose()?;
+        Ok(classification)
     })
 }
 

@@ -56,6 +56,7 @@ pub(crate) fn lift_within(net: &Net, pairs: &[Pair], mode: Mode, budget: &Budget
         unverified: None,
         pruning: None,
         minimality: None,
+        certificate: None,
     })
 }
 

@@ -1,5 +1,6 @@
 //! The library's questions about a net. Each asks the [schedule](crate::schedule) for one goal or several.
 
+mod check;
 mod classify;
 mod confirm;
 mod lift;
@@ -8,6 +9,8 @@ mod reverse;
 mod smallest;
 mod verify;
 
+pub use check::{Proved, check, check_reversed};
+pub(crate) use check::{check_within, claim_in_words};
 pub use classify::{ClassifyOptions, Counting, classify, classify_with, count_states};
 pub(crate) use classify::{classify_within, count_states_within};
 pub use lift::lift;

@@ -48,6 +48,9 @@ pub(crate) fn reverse_within(net: &Net, options: &ReverseOptions, budget: &Budge
     let flow = Flow::of(net).within(Scope::new(net, &options.chosen, options.semantics)?);
     let product = product_of(net, &flow, budget)?;
     let mut analysis = Analysis::new(net, &flow, product.as_ref(), Purpose::Reversing(options.mode), budget)?;
+    if options.certify {
+        analysis.keep_proofs();
+    }
     analysis.decide()?;
     let classification = analysis.classification()?;
     let mode = choose_mode(&classification, options.mode)?;
@@ -69,9 +72,14 @@ pub(crate) fn reverse_within(net: &Net, options: &ReverseOptions, budget: &Budge
         Err(error) => return Err(error),
     };
     let sizes = Sizes::added_to(net, &reversed);
-    let mut reversal = Reversal { sizes, net: reversed, mode, unverified, pruning, minimality: None };
+    let mut reversal =
+        Reversal { sizes, net: reversed, mode, unverified, pruning, minimality: None, certificate: None };
     if options.smallest {
         make_smallest(net, &flow, &mut analysis, &mut reversal, budget)?;
+    }
+    if options.certify {
+        let verified = reversal.unverified.is_none().then_some((&reversal.net, mode));
+        reversal.certificate = Some(analysis.certificate(verified)?);
     }
     Ok(reversal)
 }

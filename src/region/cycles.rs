@@ -42,8 +42,8 @@ impl Cycles {
     }
 
     /// Adds the cycles among the expanded states of `space`. Afterwards each counter is, checked exactly,
-    /// a function of those states.
-    pub fn absorb(&mut self, space: &ExplicitSpace, budget: &Budget) -> Limited<()> {
+    /// a function of those states. `prefix` leads from the net's initial marking to that of `space`.
+    pub fn absorb(&mut self, space: &ExplicitSpace, prefix: &[ActionIx], budget: &Budget) -> Limited<()> {
         let mut random = fastrand::Rng::with_seed(3);
         let mut first = ExplicitSpace::INITIAL;
         while !self.counters.is_empty() {
@@ -52,7 +52,8 @@ impl Cycles {
                 chord = self.chord_of_any_counter(space, budget)?;
             }
             let Some(chord) = chord else { break };
-            self.add_chord(space, &chord)?;
+            let one_way = [prefix, &space.run(chord.source), &[chord.action]].concat();
+            self.add(Cycle { one_way, other_way: [prefix, &space.run(chord.target)].concat() })?;
             first = chord.source;
         }
         Ok(())
@@ -99,17 +100,6 @@ impl Cycles {
             }
         }
         Ok(None)
-    }
-
-    /// The cycle through the chord and the last state that the paths to its ends share.
-    fn add_chord(&mut self, space: &ExplicitSpace, chord: &Chord) -> Limited<()> {
-        let (to_source, to_target) = (space.path(chord.source), space.path(chord.target));
-        let shared = to_source.iter().zip(&to_target).take_while(|(a, b)| a == b).count();
-        let actions_on = |path: &[StateIx]| path[shared..].iter().map(|&state| space.origins[state].action).collect();
-        let start = space.table.marking(to_source[shared - 1]).into_iter_enumerated().collect();
-        let mut cycle = Cycle { start, one_way: actions_on(&to_source), other_way: actions_on(&to_target) };
-        cycle.one_way.push(chord.action);
-        self.add(cycle)
     }
 
     /// Some counter must change around it.

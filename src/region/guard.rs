@@ -2,9 +2,9 @@
 
 use super::behaviour::Minimum;
 use super::coordinates::{Coordinates, Direction, Effects, TOO_LARGE, gcd};
+use crate::check::structure::{CheckedCut, Mirrors};
 use crate::limits::Limited;
 use crate::model::{PlaceIx, Sparse};
-use crate::verify::structure::{CheckedCut, Mirrors};
 
 /// A place, given by its initial tokens and by what each action adds to it.
 #[derive(Debug, Clone)]

@@ -5,6 +5,8 @@ use std::sync::Arc;
 use super::fact::{Fact, FactSet};
 use super::ledger::Ledger;
 use super::passes::Passes;
+use crate::certify::{Found, KeptProofs};
+use crate::check::structure::{Facts, Pairs, Unthreatened};
 use crate::classify::actions::EachAction;
 use crate::classify::{Findings, Verdict};
 use crate::construct::{Plan, Recipe};
@@ -15,7 +17,6 @@ use crate::region::{DiagramProgress, ListProgress, Sample};
 use crate::space::symbolic::{Portfolio, Winner};
 use crate::space::{ExplicitSpace, Explorer, Product, ReducedSpace};
 use crate::structure::{PairSearch, Prover};
-use crate::verify::structure::{Facts, Pairs, Unthreatened};
 use crate::verify::{Claim, Division};
 
 /// Listed states give fewer copies than diagrams do, and up to so many are listed for that in a second or two.
@@ -112,6 +113,8 @@ pub(super) struct Knowledge<'a> {
     pub has_enclosed_threat: bool,
     pub plan: Option<(Plan, Source)>,
     pub answers: Vec<Answer>,
+    /// `None` unless a certificate is wanted.
+    pub kept: Option<KeptProofs>,
 
     pub paused: Paused<'a>,
     /// For the line that tells of the last turn.
@@ -203,6 +206,7 @@ impl<'a> Knowledge<'a> {
             has_enclosed_threat: false,
             plan: None,
             answers: Vec::new(),
+            kept: None,
             paused: Paused::default(),
             remark: None,
         })
@@ -374,6 +378,23 @@ impl<'a> Knowledge<'a> {
             Some(_) => return Err(Defect::ChecksDisagree { rejecting: "one", accepting: "other" }.into()),
         }
         Ok(())
+    }
+
+    pub fn found(&self) -> Found<'_> {
+        let parts = self.product.zip(self.paused.parts.as_ref());
+        Found {
+            flow: self.flow,
+            findings: &self.findings,
+            actions: self.actions.as_ref(),
+            is_bounded: self.is_bounded() || self.counts().is_some(),
+            counts: self.counts().map(|(counts, _)| counts),
+            pump: self.pump.as_ref().map(|(pump, _)| pump),
+            proofs: self.kept.as_ref(),
+            pairs: self.pairs.as_deref(),
+            list: self.list.as_ref().map(|list| (&list.space, &self.paused.on_list)),
+            diagram: self.diagram.as_deref().map(|diagram| (diagram, &self.paused.on_diagram)),
+            parts: parts.map(|(product, parts)| (product, parts.all.iter().map(Self::found).collect())),
+        }
     }
 
     pub fn summary(&self) -> Summary {

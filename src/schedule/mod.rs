@@ -19,12 +19,15 @@ mod turn;
 use std::sync::Arc;
 
 use fact::Fact;
-use knowledge::Knowledge;
 pub(crate) use knowledge::{Goal, Purpose, Source};
+use knowledge::{Knowledge, Paused};
 use ledger::OPENING;
 use pursuit::{Pursuit, pursue};
 use table::METHODS;
 
+use crate::certificate::Certificate;
+use crate::certify::{KeptProofs, certify};
+use crate::check::structure::check_product;
 use crate::classify::Classification;
 use crate::construct::{Plan, Recipe};
 use crate::evidence::{Failure, Size};
@@ -33,7 +36,6 @@ use crate::limits::{Budget, Defect, Engine, Limited, Obstacle, Stop};
 use crate::model::{Flow, Mode, Net, Scope};
 use crate::space::{ExplicitSpace, Product, ReducedSpace};
 use crate::structure::parts::split;
-use crate::verify::structure::check_product;
 use crate::verify::{Pairing, Requirement};
 
 /// The level up to which a goal is pursued that nobody has asked for. All methods together then take a few seconds.
@@ -77,6 +79,19 @@ impl<'a> Analysis<'a> {
         let mut knowledge = Knowledge::new(net, flow, purpose, OPENING, budget)?;
         knowledge.product = product;
         Ok(Self { knowledge, budget })
+    }
+
+    /// To be called before any work, if a certificate will be asked for.
+    pub fn keep_proofs(&mut self) {
+        self.knowledge.kept = Some(KeptProofs::new(self.budget));
+    }
+
+    /// For all that is known so far, and for a `reversed` net that was verified with it. All paused work is dropped.
+    pub fn certificate(&mut self, reversed: Option<(&Net, Mode)>) -> Limited<Certificate> {
+        let Paused { prover, prover_with_cuts, .. } = &mut self.knowledge.paused;
+        (*prover, *prover_with_cuts) = (None, None);
+        self.knowledge.paused.free_memory();
+        certify(self.knowledge.net, &self.knowledge.found(), reversed, self.budget)
     }
 
     /// The error says why the goal was not reached. What was found until then is kept.

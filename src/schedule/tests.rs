@@ -71,7 +71,7 @@ fn cancels<'a>(_: &mut Knowledge<'a>, _: Grant) -> Vec<Turn<'a>> {
 
 /// It refutes direct, and leaves the class open.
 fn refutes<'a>(_: &mut Knowledge<'a>, _: Grant) -> Vec<Turn<'a>> {
-    let enabling = Enabling { state: Reached { marking: Marking::new(), run: Vec::new() }, action: ActionIx::new(0) };
+    let enabling = Enabling::new(Reached { marking: Marking::new(), run: Vec::new() }, ActionIx::new(0));
     vec![Turn::new(|_| (), |(), knowledge| knowledge.findings.has_double_enabling(enabling, None).map(|()| Next::Ends))]
 }
 

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::evidence::{Enabling, Reached};
+use crate::evidence::{Enabling, Growth, Reached};
 use crate::limits::{Budget, Lease, Limited};
 use crate::model::{Action, ActionIx, ByPlace, Flow, Marking, PlaceIx, Run, Tokens, filled};
 
@@ -147,20 +147,38 @@ impl<'a> Coverability<'a> {
 
     /// A state that enables an action twice at once, if the tree shows one that a run of bearable length reaches.
     pub fn double_enabling(&self, budget: &Budget) -> Limited<Option<Enabling>> {
-        self.enabling(2, |action, marking| action.degree(marking) >= 2, budget)
+        Ok(self.enabling(2, |action, marking| action.degree(marking) >= 2, budget)?.map(|(enabling, _)| enabling))
     }
 
     /// The same for an action whose input places are all unbounded at once. The state enables it [`SHOWN_GROWTH`] times.
     pub fn growing_step(&self, budget: &Budget) -> Limited<Option<Enabling>> {
-        self.enabling(SHOWN_GROWTH, has_unbounded_inputs, budget)
+        let found = self.enabling(SHOWN_GROWTH, has_unbounded_inputs, budget)?;
+        Ok(found.map(|(enabling, node)| Enabling { growth: Some(self.growth(node)), ..enabling }))
     }
 
+    /// The path to the node, with its accelerations.
+    fn growth(&self, node: usize) -> Growth {
+        let parent = |&node: &usize| self.nodes[node].parent.map(|parent| parent.node);
+        let mut path: Vec<usize> = std::iter::successors(Some(node), parent).collect();
+        path.reverse();
+        let mut growth = Growth { run: Run::new(), loops: Vec::new() };
+        for TreeNode { parent, accelerations, .. } in path.iter().map(|&node| &self.nodes[node]) {
+            growth.run.extend(parent.map(|parent| parent.action));
+            for acceleration in accelerations {
+                // The numbers of the nodes rise along a path.
+                growth.loops.push(path.partition_point(|&node| node < acceleration.ancestor)..growth.run.len());
+            }
+        }
+        growth
+    }
+
+    /// With its node.
     fn enabling(
         &self,
         times: u64,
         is_wanted: impl Fn(&Action, &Marking) -> bool,
         budget: &Budget,
-    ) -> Limited<Option<Enabling>> {
+    ) -> Limited<Option<(Enabling, usize)>> {
         for (number, node) in self.nodes.iter().enumerate() {
             budget.spend(WORK_PER_COMPARISON * self.flow.actions.len() as u64)?;
             let Some((action, _)) = self.flow.repeatable().find(|(_, action)| is_wanted(action, &node.marking)) else {
@@ -169,7 +187,7 @@ impl<'a> Coverability<'a> {
             let Some(run) = self.realise(number, &self.flow.actions[action].pre, times, budget)? else { break };
             // The replay fails if a count on the way outgrows 64 bits.
             let Some(marking) = self.flow.replay(&self.flow.initial, &run) else { break };
-            return Ok(Some(Enabling { state: Reached { marking, run }, action }));
+            return Ok(Some((Enabling::new(Reached { marking, run }, action), number)));
         }
         Ok(None)
     }

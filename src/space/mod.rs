@@ -1,5 +1,6 @@
 //! State spaces, explicit and symbolic, and what can be said about a net without one.
 
+mod backwards;
 mod concurrency;
 pub mod cover;
 pub mod echelon;
@@ -13,7 +14,8 @@ pub mod steps;
 pub mod symbolic;
 mod table;
 
-pub use concurrency::{ActionSet, Concurrency, KeptApart};
+pub use backwards::search_backwards;
+pub use concurrency::Concurrency;
 pub use explicit::{ExplicitSpace, Exploration, Explorer, Predecessors, StateOrigin, explore_explicitly, first_states};
 pub use product::{Part, Product};
 pub use symbolic::{ReducedSpace, SymbolicSpace};

@@ -1,7 +1,5 @@
 //! The parts of a product, each as a net of its own.
 
-use std::collections::BTreeSet;
-
 use super::lease_net;
 use crate::evidence::proof::Partition;
 use crate::limits::{Budget, Defect, Lease, Limited};
@@ -56,26 +54,21 @@ impl<'a> Cutter<'a> {
 
     /// The actions with all places that they touch.
     fn part(&self, number: usize, actions: &[ActionIx]) -> Option<Part> {
-        let arcs = || actions.iter().map(|&action| &self.flow.actions[action]);
-        let places: BTreeSet<PlaceIx> =
-            arcs().flat_map(|action| action.pre.support().chain(action.post.support())).collect();
+        let (flow, places) = self.flow.part(actions);
         let mut builder = NetBuilder::new(format!("{}, part {}", self.net.id(), number + 1));
-        let mut positions: Map<PlaceIx, usize> = Map::default();
         for &place in &places {
-            positions.insert(place, builder.place(&self.net.places[place.index()].id, self.flow.initial[place]).ok()?);
+            builder.place(&self.net.places[place.index()].id, self.flow.initial[place]).ok()?;
         }
-        for (&action, arcs) in actions.iter().zip(arcs()) {
+        for (&action, arcs) in actions.iter().zip(&flow.actions) {
             let transition = builder.transition(&self.net.transitions[action.index()].id).ok()?;
             for (kind, tokens) in [(ArcKind::Input, &arcs.pre), (ArcKind::Output, &arcs.post)] {
                 for (place, weight) in tokens {
-                    builder.arc(positions[&place], transition, kind, weight).ok()?;
+                    builder.arc(place.index(), transition, kind, weight).ok()?;
                 }
             }
         }
-        let places: ByPlace<PlaceIx> = places.into_iter().collect();
         let mut net = builder.finish();
         net.set_units(&self.units_of(&places));
-        let flow = Flow::of(&net).within(self.flow.scope.of_part(actions));
         Some(Part { flow, net, places, actions: actions.iter().copied().collect() })
     }
 

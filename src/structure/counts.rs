@@ -3,11 +3,12 @@
 use super::equation::{WideMarking, initial_marking, place_weights};
 use super::solver::{Farkas, Tableau, integer_solution};
 use super::work::{TOO_LARGE, Work};
+use crate::check::structure::Solutions;
+use crate::check::sum_of_products;
 use crate::evidence::cases::{Bound, BoundSide, Variable};
-use crate::evidence::proof::{Cut, FiringCounts};
+use crate::evidence::proof::{AffineForm, Cut, FiringCounts};
 use crate::limits::Limited;
 use crate::model::{ActionIx, ByAction, Effect, PlaceIx};
-use crate::verify::structure::{AffineForm, Solutions, sum_of_products};
 
 /// The fewest firings with a given effect, in rationals. It is a lower bound on the length of a run.
 pub(super) struct Distance<'a> {

@@ -7,11 +7,12 @@
 use super::equation::WideMarking;
 use super::solver::{CaseSolver, CoverOutcome, Domain, Tableau};
 use super::work::{TOO_LARGE, Work};
+use crate::check::structure::Solutions;
+use crate::check::sum_of_products;
 use crate::evidence::cases::{Bound, Variable};
 use crate::evidence::proof::Cut;
 use crate::limits::Limited;
 use crate::model::{ActionIx, ByAction, ByPlace, Flow, PlaceIx, filled};
-use crate::verify::structure::{Solutions, sum_of_products};
 
 /// A marked trap that is empty at the marking, and has no smaller one in it.
 pub(super) fn trap(solutions: &Solutions<'_>, marking: &WideMarking, work: &Work<'_>) -> Limited<Option<Cut>> {

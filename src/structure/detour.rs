@@ -9,10 +9,11 @@ use std::collections::BinaryHeap;
 use super::counts::Distance;
 use super::equation::WideMarking;
 use super::work::{TOO_LARGE, Work};
+use crate::check::structure::Solutions;
+use crate::check::sum_of_products;
 use crate::evidence::proof::Cut;
 use crate::limits::Limited;
 use crate::model::{ActionIx, Effect, Run, Set};
-use crate::verify::structure::{Solutions, sum_of_products};
 
 /// Which way the search fires. Either way it starts at one marking and approaches the other.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -2,11 +2,11 @@
 
 use super::solver::{CaseSolver, CoverOutcome, Domain, Farkas, Tableau};
 use super::work::{TOO_LARGE, Work};
+use crate::check::structure::Solutions;
 use crate::evidence::cases::{Bound, BoundSide, Case, CaseAnalysis, Variable};
 use crate::evidence::proof::{Cut, Enclosure, FiringCounts};
 use crate::limits::{Lease, Limited};
 use crate::model::{ActionIx, ByAction, ByPlace, Effect, Flow, PlaceIx, Tokens};
-use crate::verify::structure::Solutions;
 
 /// Defining a variable allocates a few lists.
 const WORK_PER_VARIABLE: usize = 32;

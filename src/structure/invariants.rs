@@ -6,10 +6,10 @@ use petgraph::unionfind::UnionFind;
 
 use super::equation::Equation;
 use super::work::Work;
+use crate::check::sum_of_products;
 use crate::limits::{Lease, Limited};
 use crate::model::{ActionIx, ByAction, ByPlace, Flow, Map, Net, PlaceIx, Set, Sparse, Tokens, filled};
 use crate::space::invariants::safe_sets_beside;
-use crate::verify::structure::sum_of_products;
 
 /// A place counts as unbounded if the state equation gives it so many times the net's initial tokens, or this least total.
 const MOST_GROWTH: i128 = 1 << 24;

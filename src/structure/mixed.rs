@@ -5,10 +5,11 @@ use super::equation::Equation;
 use super::local::{LocalSearch, round, undoing_by};
 use super::mirrors::{MirrorProver, Strategy};
 use super::work::{ProverStage, TOO_LARGE, Work};
-use crate::evidence::proof::{Cut, MirrorProof, MixedProof};
+use crate::check::structure::Solutions;
+use crate::check::sum_of_products;
+use crate::evidence::proof::{AffineForm, Cut, MirrorProof, MixedProof};
 use crate::limits::{Budget, Limited};
 use crate::model::{ActionIx, ByAction, Flow, Run, filled};
-use crate::verify::structure::{AffineForm, Solutions, sum_of_products};
 
 pub(super) struct MixedSearch<'a> {
     flow: &'a Flow,

@@ -1,4 +1,4 @@
-//! The structural engine, which lists no states. It only finds proofs; `verify::structure` decides whether they count.
+//! The structural engine, which lists no states. It only finds proofs; `check::structure` decides whether they count.
 //!
 //! [`prover`] has the order of the arguments:
 //!

@@ -5,10 +5,10 @@ use std::collections::VecDeque;
 
 use fixedbitset::FixedBitSet;
 
+use crate::check::structure::Atoms;
 use crate::evidence::pairs::PairTable;
 use crate::limits::{Budget, Lease, Limit, Limited, Phase, work};
 use crate::model::{ActionIx, ByAction, Flow, filled};
-use crate::verify::structure::Atoms;
 
 const WORK_PER_NEW_PAIR: u64 = 12;
 /// An atom's row and its list of actions, before they have entries.

@@ -7,10 +7,10 @@ use super::mixed::{Deadness, MixedSearch};
 use super::walk::Walker;
 use super::work::{ProverStage, Work};
 use super::{pumped, safety, uncoverable};
-use crate::evidence::proof::{MixedProof, StructuralProof};
+use crate::check::structure::Solutions;
+use crate::evidence::proof::{AffineForm, MixedProof, StructuralProof};
 use crate::limits::{Budget, Lease, Limit, Limited, Phase};
 use crate::model::{ActionIx, ByPlace, Flow, Net, PlaceIx, Tokens};
-use crate::verify::structure::{AffineForm, Solutions};
 
 /// The work for each argument grows by this factor from turn to turn, up to the most.
 const GROWTH: u64 = 4;

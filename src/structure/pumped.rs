@@ -5,11 +5,11 @@
 
 use super::equation::{Equation, QueryAnswer};
 use super::work::Work;
+use crate::check::structure::{Zone, tokens_of};
 use crate::evidence::proof::{Unreachable, ZoneEntry, ZoneExtent};
 use crate::evidence::{Pump, PumpedThreat, Reached};
 use crate::limits::{Lease, Limited};
 use crate::model::{ActionIx, Flow, Marking, Run, Set, Tokens};
-use crate::verify::structure::{Zone, tokens_of};
 
 /// A witness is mostly near the start. These bound the states, the pumps, and the zones for one candidate.
 const MOST_STATES: usize = 3000;

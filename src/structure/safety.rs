@@ -3,11 +3,11 @@
 use super::counts::{PlaceSum, Span};
 use super::invariants::Invariants;
 use super::work::Work;
+use crate::check::structure::Solutions;
 use crate::evidence::proof::StructuralProof;
 use crate::limits::{Budget, Limited, Phase};
 use crate::model::{ByAction, ByPlace, Effect, Flow, Net};
 use crate::space::invariants::safe_sets_for_all;
-use crate::verify::structure::Solutions;
 
 /// The proof that a net is safe, if its units and a search without linear programs are enough.
 pub(crate) fn prove_safe_quickly(net: &Net, flow: &Flow, budget: &Budget) -> Limited<Option<StructuralProof>> {

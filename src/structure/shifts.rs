@@ -4,10 +4,10 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use crate::check::structure::{Pairs, Shift, Unthreatened};
 use crate::evidence::shift::{Move, ShiftProof};
 use crate::limits::{Budget, Limited};
 use crate::model::{ActionIx, ByPlace, PlaceIx, Set, Sparse, Tokens};
-use crate::verify::structure::{Pairs, Shift, Unthreatened};
 
 /// In turn, how many last firings a proof may go back, and how many markings one search for moves may visit.
 const EFFORTS: [(usize, usize); 7] = [(1, 16), (2, 32), (3, 64), (4, 128), (6, 256), (8, 1024), (12, 4096)];

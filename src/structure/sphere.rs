@@ -2,10 +2,10 @@
 
 use super::safety::equations;
 use super::work::Work;
+use crate::check::structure::{Pairs, change_on_sphere};
 use crate::evidence::pairs::Sphere;
 use crate::limits::{Budget, Limited, Phase};
 use crate::model::{Action, ByAction, ByPlace, Flow};
-use crate::verify::structure::{Pairs, change_on_sphere};
 
 /// It starts from all places, and drops the unsafe axes of each action that may leave the sphere. The axes that are left
 /// must determine the other places.

@@ -3,17 +3,17 @@
 use fixedbitset::FixedBitSet;
 
 use super::{PairSearch, ProofGoal, Prover, ShiftSearch, find_sphere, parts, strike_out_actions};
+use crate::check::structure::{
+    Exclusions, Facts, Pairs, Unthreatened, check_backward_set, check_product, check_sphere, check_whole_firings,
+};
 use crate::evidence::cases::{Argument, Bound, CaseAnalysis, Closed, Variable};
 use crate::evidence::pairs::{PairTable, Sphere, Strike};
 use crate::evidence::proof::{
     FiringCounts, MirrorProof, MixedProof, Partition, StructuralProof, Unreachable, Way, ZoneEntry,
 };
 use crate::evidence::shift::{Move, ShiftProof};
-use crate::limits::{Budget, Defect, Limited, Limits, ProofRule, Stop, unlimited};
+use crate::limits::{Budget, Defect, Limited, Limits, Obligation, Stop, unlimited};
 use crate::model::{ActionIx, Flow, Net, PlaceIx, Tokens};
-use crate::verify::structure::{
-    Exclusions, Facts, Pairs, Unthreatened, check_backward_set, check_product, check_sphere, check_whole_firings,
-};
 
 /// The last token of `p` cannot leave, which takes a cut to say. `d` is dead.
 const WITH_CUT: &str = "pl p (5)\npl z\ntr u p*2 -> p q\ntr v q -> r\ntr w p r -> p*2\ntr d z -> p";
@@ -36,16 +36,16 @@ fn net(text: &str) -> Net {
     crate::parse_net("test.net", format!("net test\n{text}\n"), None).unwrap().net
 }
 
-fn rule_of<T>(outcome: Limited<T>) -> Option<ProofRule> {
+fn rule_of<T>(outcome: Limited<T>) -> Option<Obligation> {
     match outcome {
         Ok(_) => None,
-        Err(Stop::Defect(Defect::ProofRejected(rule))) => Some(rule),
+        Err(Stop::Defect(Defect::Unmet(rule))) => Some(rule),
         Err(stop) => panic!("{stop}"),
     }
 }
 
 #[track_caller]
-fn assert_rejected(text: &str, rule: ProofRule, corrupt: impl FnOnce(&mut StructuralProof, &mut Flow)) {
+fn assert_rejected(text: &str, rule: Obligation, corrupt: impl FnOnce(&mut StructuralProof, &mut Flow)) {
     let (net, budget) = (net(text), Budget::new(&Limits::without_clock()));
     let mut flow = Flow::of(&net);
     let mut proof =
@@ -56,7 +56,7 @@ fn assert_rejected(text: &str, rule: ProofRule, corrupt: impl FnOnce(&mut Struct
 }
 
 #[track_caller]
-fn assert_mirrors_rejected(text: &str, rule: ProofRule, corrupt: impl FnOnce(&mut MirrorProof)) {
+fn assert_mirrors_rejected(text: &str, rule: Obligation, corrupt: impl FnOnce(&mut MirrorProof)) {
     assert_rejected(text, rule, |proof, _| match &mut proof.mixed {
         Some(MixedProof::Solutions(proof)) => corrupt(proof),
         other => panic!("{other:?}"),
@@ -64,17 +64,17 @@ fn assert_mirrors_rejected(text: &str, rule: ProofRule, corrupt: impl FnOnce(&mu
 }
 
 #[track_caller]
-fn assert_descent_rejected(rule: ProofRule, corrupt: impl FnOnce(&mut CaseAnalysis)) {
+fn assert_descent_rejected(rule: Obligation, corrupt: impl FnOnce(&mut CaseAnalysis)) {
     assert_mirrors_rejected(WITH_CUT, rule, |proof| corrupt(&mut proof.descent.as_mut().unwrap().analysis));
 }
 
 #[track_caller]
-fn assert_zones_rejected(rule: ProofRule, corrupt: impl FnOnce(&mut Unreachable)) {
+fn assert_zones_rejected(rule: Obligation, corrupt: impl FnOnce(&mut Unreachable)) {
     assert_rejected(PUMPED, rule, |proof, _| corrupt(&mut proof.pumped_threat.as_mut().unwrap().1));
 }
 
 #[track_caller]
-fn assert_partition_rejected(rule: ProofRule, corrupt: impl FnOnce(&mut Partition)) {
+fn assert_partition_rejected(rule: Obligation, corrupt: impl FnOnce(&mut Partition)) {
     let flow = Flow::of(&net(TWO_PARTS));
     let mut partition = parts::split(&flow).unwrap();
     assert_eq!(rule_of(check_product(&flow, &partition)), None);
@@ -90,7 +90,7 @@ fn table_of(flow: &Flow) -> PairTable {
 
 fn with_pairs(text: &str) -> (Flow, Pairs) {
     let flow = Flow::of(&net(text));
-    let pairs = Pairs::check(&flow, table_of(&flow), &unlimited()).unwrap();
+    let pairs = Pairs::check(&flow, table_of(&flow).into(), &unlimited()).unwrap();
     (flow, pairs)
 }
 
@@ -101,15 +101,15 @@ fn unpair(rows: &mut [FixedBitSet], one: usize, other: usize) {
 }
 
 #[track_caller]
-fn assert_table_rejected(rule: ProofRule, corrupt: impl FnOnce(&mut [FixedBitSet])) {
+fn assert_table_rejected(rule: Obligation, corrupt: impl FnOnce(&mut [FixedBitSet])) {
     let (flow, _) = with_pairs(COUNTER);
     let mut table = table_of(&flow);
     corrupt(&mut table.rows);
-    assert_eq!(rule_of(Pairs::check(&flow, table, &unlimited())), Some(rule));
+    assert_eq!(rule_of(Pairs::check(&flow, table.into(), &unlimited())), Some(rule));
 }
 
 #[track_caller]
-fn assert_sphere_rejected(text: &str, rule: ProofRule, corrupt: impl FnOnce(&mut Sphere)) {
+fn assert_sphere_rejected(text: &str, rule: Obligation, corrupt: impl FnOnce(&mut Sphere)) {
     let (flow, pairs) = with_pairs(text);
     let mut sphere = find_sphere(&flow, &pairs, &unlimited()).unwrap().unwrap();
     assert_eq!(rule_of(check_sphere(&flow, &pairs, &sphere, &unlimited())), None);
@@ -118,7 +118,7 @@ fn assert_sphere_rejected(text: &str, rule: ProofRule, corrupt: impl FnOnce(&mut
 }
 
 #[track_caller]
-fn assert_strikes_rejected(rule: ProofRule, corrupt: impl FnOnce(&mut Vec<Strike>)) {
+fn assert_strikes_rejected(rule: Obligation, corrupt: impl FnOnce(&mut Vec<Strike>)) {
     let (flow, pairs) = with_pairs(LINE);
     let exclusions = Exclusions { pairs: &pairs, bounds: None };
     let mut strikes = strike_out_actions(&flow, exclusions, &unlimited()).unwrap().unwrap();
@@ -134,8 +134,8 @@ fn a_backward_set_must_be_closed_and_lack_the_initial_marking() {
     let rule = |set: &[Tokens]| rule_of(check_backward_set(&flow, &pairs, set, &unlimited()));
     // Before the second, `p` would be above its ceiling.
     assert_eq!(rule(&[marking(1, 2), marking(3, 1)]), None);
-    assert_eq!(rule(&[marking(1, 2)]), Some(ProofRule::ZonesAreClosed));
-    assert_eq!(rule(&[marking(2, 1), marking(4, 0)]), Some(ProofRule::ZonesSeparate));
+    assert_eq!(rule(&[marking(1, 2)]), Some(Obligation::ZonesAreClosed));
+    assert_eq!(rule(&[marking(2, 1), marking(4, 0)]), Some(Obligation::ZonesSeparate));
 }
 
 fn multipliers(analysis: &mut CaseAnalysis) -> &mut Vec<(Variable, i128)> {
@@ -165,7 +165,7 @@ fn pairs_of(flow: &Flow) -> Pairs {
     let budget = Budget::new(&Limits::without_clock());
     let mut search = PairSearch::new(flow, u64::MAX, &budget).unwrap();
     assert!(search.advance_by(u64::MAX, &budget).unwrap());
-    Pairs::check(flow, search.into_table(), &budget).unwrap()
+    Pairs::check(flow, search.into_table().into(), &budget).unwrap()
 }
 
 fn moves(after: Option<usize>, moves: &[(usize, bool)]) -> ShiftProof {
@@ -175,7 +175,7 @@ fn moves(after: Option<usize>, moves: &[(usize, bool)]) -> ShiftProof {
 
 /// For the second action of a line.
 #[track_caller]
-fn assert_shift_rejected(rule: ProofRule, corrupt: impl FnOnce(&mut ShiftProof)) {
+fn assert_shift_rejected(rule: Obligation, corrupt: impl FnOnce(&mut ShiftProof)) {
     let (flow, budget) = (Flow::of(&net(LINE)), Budget::new(&Limits::without_clock()));
     let (pairs, proved) = (pairs_of(&flow), Unthreatened::new(&flow));
     let search = ShiftSearch { proved: &proved, pairs: &pairs, takers: &flow.takers() };
@@ -185,11 +185,10 @@ fn assert_shift_rejected(rule: ProofRule, corrupt: impl FnOnce(&mut ShiftProof))
     assert_eq!(rule_of(proved.clone().accept(action(1), &proof, &pairs, &budget)), Some(rule));
 }
 
-/// One test for each rule. The match fails to compile if a rule has none.
+/// One test for each rule.
 macro_rules! rules {
     ($($test:ident: $rule:ident => $body:expr;)+) => {
-        $(#[test] fn $test() { let test: fn(ProofRule) = $body; test(ProofRule::$rule); })+
-        const _: fn(ProofRule) = |rule| match rule { $(ProofRule::$rule)|+ => {} };
+        $(#[test] fn $test() { let test: fn(Obligation) = $body; test(Obligation::$rule); })+
     };
 }
 
@@ -295,7 +294,7 @@ rules! {
     };
     a_threat_must_follow_its_pump: ThreatIsPumped => |rule| {
         assert_rejected(PUMPED, rule, |proof, _| proof.pumped_threat.as_mut().unwrap().0.action = action(1));
-        assert_rejected(PUMPED, rule, |proof, _| proof.pumped_threat.as_mut().unwrap().0.threat.marking[place(0)] += 1);
+        assert_rejected(PUMPED, Obligation::RunFires, |proof, _| proof.pumped_threat.as_mut().unwrap().0.threat.marking[place(0)] += 1);
     };
     zones_must_hold_the_marking_and_not_the_initial_one: ZonesSeparate => |rule| {
         assert_zones_rejected(rule, |proof| proof.zones.clear());
@@ -331,7 +330,7 @@ rules! {
     };
     the_axes_must_determine_all_places: SphereDetermines => |rule| {
         assert_sphere_rejected(COUNTER, rule, |sphere| sphere.equations.clear());
-        assert_sphere_rejected(COUNTER, ProofRule::EquationHolds, |sphere| sphere.equations[0].set(place(2), 7));
+        assert_sphere_rejected(COUNTER, Obligation::EquationHolds, |sphere| sphere.equations[0].set(place(2), 7));
     };
     a_struck_action_must_change_its_place_alone_and_by_one: FiringIsWhole => |rule| {
         assert_strikes_rejected(rule, |strikes| strikes.reverse());

@@ -286,7 +286,7 @@ impl<'a> Walker<'a> {
             && let Some(state) = arcs.pre.times(2).and_then(|twice| self.reach(&walk.run, &walk.marking, &twice))
         {
             self.for_doubles.grow(size_of_val(&state.marking.raw[..]) + size_of_val(&state.run[..]))?;
-            self.seen.doubles.push(Enabling { state, action });
+            self.seen.doubles.push(Enabling::new(state, action));
             self.is_sought[action] = false;
             self.doubles_wanted -= 1;
             work.spend(walk.run.len() + walk.marking.len())?;

@@ -1,9 +1,9 @@
 //! Searching an order in which all actions can be struck out, for split by whole firings.
 
+use crate::check::structure::{Exclusions, Striking};
 use crate::evidence::pairs::Strike;
 use crate::limits::{Budget, Limited, Phase};
 use crate::model::Flow;
-use crate::verify::structure::{Exclusions, Striking};
 
 /// `None` if some actions are left. To strike one out never stands in the way of another, so any order will do.
 pub(crate) fn strike_out_actions(

@@ -3,8 +3,9 @@
 use super::Pairing;
 use super::roles::PlaceRoles;
 use super::stateless::{self, pairs};
-use super::structure::{AffineForm, Facts};
+use crate::check::structure::Facts;
 use crate::evidence::Failure;
+use crate::evidence::proof::AffineForm;
 use crate::limits::{Budget, Defect, Limited, Stop};
 use crate::model::Mode;
 

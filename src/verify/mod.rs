@@ -1,8 +1,8 @@
-//! The verifier: checking that one net reverses another, that a witness or a [structural proof](structure) holds, and that a net solves a system.
+//! The verifier: checking that one net reverses another, and that a net solves a system.
 //!
 //! It imports no search for guards or proofs, but it does trust `space`: the listed states, and on diagrams also the
 //! reductions, the escapes and the partners. The builder of a reversed net uses the same ones, so a fault there could
-//! fool both. Only the checker of structural proofs needs no states. See "What is checked" in `docs/method.md`.
+//! fool both. The checker of certificates, in `check`, shares none of these. See `docs/certificates.md`.
 //!
 //! A reversed net is checked in these steps:
 //!
@@ -19,18 +19,18 @@ mod literal;
 mod loads;
 mod mutexes;
 mod pairing;
+mod partners;
 mod product;
 mod roles;
 mod solves;
 mod stateless;
-pub(crate) mod structure;
 mod symbolic;
-pub(crate) mod witness;
 
 pub(crate) use claim::{Answers, Claim, check_by_facts};
 pub(crate) use form::check_around;
 pub use pairing::Pair;
 pub(crate) use pairing::{Pairing, Requirement};
+pub(crate) use partners::concurrency_within;
 pub(crate) use product::Division;
 pub(crate) use solves::solves;
 pub(crate) use symbolic::check as check_on_diagram;

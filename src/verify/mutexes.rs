@@ -10,8 +10,8 @@ use std::collections::hash_map::Entry;
 use super::Pairing;
 use super::roles::{ConstantPlace, PlaceRoles};
 use crate::limits::{Budget, Limited};
-use crate::model::{ActionIx, ByAction, Map, Mode, Step, filled};
-use crate::space::{ActionSet, Concurrency};
+use crate::model::{ActionIx, ActionSet, ByAction, Map, Mode, Step, filled};
+use crate::space::Concurrency;
 
 pub(super) struct Meetings<'a> {
     pairing: &'a Pairing<'a>,

@@ -13,9 +13,9 @@ use crate::error::Error;
 use crate::evidence::{Deviation, Failure};
 use crate::limits::{Budget, Defect, Lease, Limited, Stop};
 use crate::model::{
-    Action, ActionIx, Arc, ByAction, ByPlace, Map, Mode, Net, NetBuilder, PlaceIx, Run, Step, Tokens, filled,
+    Action, ActionIx, ActionSet, Arc, ByAction, ByPlace, Map, Mode, Net, NetBuilder, PlaceIx, Run, Step, Tokens, filled,
 };
-use crate::space::{ActionSet, Part, Product};
+use crate::space::{Part, Product};
 
 /// A reversed net, in the parts of its original.
 pub(crate) struct Division {

@@ -1,7 +1,7 @@
 //! Sorting the places of a reversed net by their arcs, whatever their names and marks.
 
 use super::Pairing;
-use super::structure::AffineForm;
+use crate::evidence::proof::AffineForm;
 use crate::limits::{Budget, Lease, Limited};
 use crate::model::{ActionIx, ByAction, ByPlace, Flow, Map, PlaceIx, Set, Step, filled};
 

@@ -1,7 +1,7 @@
 //! Witnesses in words.
 
 use super::nodes::{action_title, show_marking, show_run, show_step};
-use crate::evidence::{EnabledStep, Enabling, Hull, HullPart, Pump, PumpedThreat, Reached, Witness};
+use crate::evidence::{Cycle, EnabledStep, Enabling, Hull, HullPart, Pump, PumpedThreat, Reached, Witness};
 use crate::model::{Mode, Net, Titles};
 
 pub(crate) fn witness(net: &Net, titles: &Titles<'_>, witness: &Witness) -> String {
@@ -84,6 +84,13 @@ fn hull(titles: &Titles<'_>, hull: &Hull) -> String {
     );
     for part in &hull.parts {
         text += &hull_part(titles, part);
+    }
+    if !hull.cycles.is_empty() {
+        text +=
+            "The mean has these firings more than that state, which change nothing, as each pair of runs ends alike:\n";
+    }
+    for (factor, Cycle { one_way, other_way }) in &hull.cycles {
+        text += &format!("  {factor} of {} less {}\n", show_run(titles, one_way), show_run(titles, other_way));
     }
     text + "Any place, old or new, holds the same mean of its tokens at those states. That is at least what \
             the reverse takes from it, so no place can block the reverse there."

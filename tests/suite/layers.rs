@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use crate::support::{ROOT, files};
+use crate::support::{ROOT, files, source};
 
 /// Each top-level module, and the others that it may import. A module comes after all that it imports.
 const LAYERS: &[(&str, &str)] = &[
@@ -14,11 +14,14 @@ const LAYERS: &[(&str, &str)] = &[
     ("coloured", "model error limits"),
     ("evidence", "model limits"),
     ("wording", "evidence model limits"),
+    // The checker of certificates knows no engine.
+    ("check", "evidence model limits"),
+    ("certificate", "evidence model error limits"),
     ("space", "evidence model limits"),
     // The verifier imports no prover: nothing of `region`, `structure`, `classify` or `construct`.
-    ("verify", "space wording evidence model error limits"),
-    ("region", "verify space evidence model limits"),
-    ("structure", "verify space evidence model limits"),
+    ("verify", "check space wording evidence model error limits"),
+    ("region", "check space evidence model limits"),
+    ("structure", "check space evidence model limits"),
     ("system", "space wording evidence model error limits"),
     ("picture", "model error limits"),
     // Formats meet only in the model, and know no analysis. PNML needs positions.
@@ -26,15 +29,28 @@ const LAYERS: &[(&str, &str)] = &[
     ("export", "format space model error paths limits"),
     ("prepare", "export format model error limits"),
     ("diff", "system space wording evidence model error limits"),
-    ("classify", "region verify space wording evidence model error limits"),
-    ("construct", "classify export format system region verify space wording evidence model error limits"),
-    ("schedule", "construct classify structure region verify space evidence model limits"),
-    ("questions", "schedule construct classify region verify space wording evidence model error limits"),
-    ("batch", "questions construct classify prepare format picture wording evidence model error paths limits"),
-    ("operations", "questions construct diff export format system verify wording model error paths limits"),
+    ("classify", "region certificate check space wording evidence model error limits"),
+    (
+        "construct",
+        "classify export format system region verify certificate check space wording evidence model error limits",
+    ),
+    ("certify", "construct classify region certificate check space evidence model limits"),
+    ("schedule", "certify construct classify structure region verify certificate check space evidence model limits"),
+    (
+        "questions",
+        "schedule construct classify region verify certificate check space wording evidence model error limits",
+    ),
+    (
+        "batch",
+        "questions construct classify prepare format picture certificate wording evidence model error paths limits",
+    ),
+    (
+        "operations",
+        "questions construct classify diff export format system verify certificate wording evidence model error paths limits",
+    ),
     (
         "cli",
-        "operations batch questions construct classify diff prepare export format system verify space wording evidence model error paths limits",
+        "operations batch questions construct classify diff prepare export format system verify certificate space wording evidence model error paths limits",
     ),
     (
         "bindings",
@@ -135,4 +151,13 @@ fn only_the_command_uses_its_crates() {
         users.contains("cli") && users.iter().all(|user| ["cli", "batch", "bindings"].contains(&user.as_str())),
         "{users:?}"
     );
+}
+
+#[test]
+fn the_checker_is_small_enough_to_read() {
+    let rules = files("src/check").into_iter().filter(|file| !file.ends_with("tests.rs"));
+    let is_code = |line: &&str| !line.trim().is_empty() && !line.trim().starts_with("//");
+    let lines: usize = rules.map(|file| std::fs::read_to_string(file).unwrap().lines().filter(is_code).count()).sum();
+    assert!(lines < 3000, "{lines}");
+    assert!(source("tools/check.py").lines().count() < 900);
 }

@@ -2,6 +2,10 @@
 
 mod actions;
 mod batch;
+mod certificates;
+#[path = "../../tools/certified_net.rs"]
+mod certified_net;
+mod checkers;
 mod coloured;
 mod commands;
 mod corpus;
@@ -10,6 +14,7 @@ mod drawn;
 mod external;
 #[path = "../../tools/families.rs"]
 mod families;
+mod forgeries;
 mod formats;
 mod golden;
 mod graph_labels;
@@ -21,6 +26,7 @@ mod layers;
 mod library;
 mod limits;
 mod messages;
+mod obligations;
 mod overflow;
 mod paper;
 mod paths;

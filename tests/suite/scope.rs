@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
 use unfire::{
-    ArcKind, Check, Chosen, Class, Classification, ClassifyOptions, Engine, Error, Mode, Net, ReverseOptions, Role,
-    Rule, Semantics, SystemBuilder, Verdict, VerifyOptions, classify_with, reverse_with, verify_with,
+    ArcKind, Certificate, Check, Chosen, Class, Classification, ClassifyOptions, Engine, Error, Mode, Net, Reversal,
+    ReverseOptions, Role, Rule, Semantics, SystemBuilder, Verdict, VerifyOptions, classify_with, reverse_with,
+    verify_with,
 };
 
 use crate::properties::answer;
@@ -13,7 +14,7 @@ use crate::random::{bounded, large, mutated, refined, safe, seeds};
 use crate::structure::{joined, with_pump};
 use crate::support::{limits, sketch, verdicts_agree};
 
-const ENGINES: [Engine; 4] = [Engine::Explicit, Engine::Symbolic, Engine::Structural, Engine::Auto];
+pub const ENGINES: [Engine; 4] = [Engine::Explicit, Engine::Symbolic, Engine::Structural, Engine::Auto];
 
 type Marking = Vec<i64>;
 /// How often each action occurs.
@@ -105,7 +106,7 @@ impl States {
     }
 
     /// Whether region synthesis finds a net for the reversed graph, as the definition of the mode has it.
-    fn has_reverse(&self, question: &Question, mode: Mode) -> bool {
+    pub fn has_reverse(&self, question: &Question, mode: Mode) -> bool {
         let actions = self.pre.len();
         let mut edges = BTreeSet::new();
         for state in 0..self.markings.len() {
@@ -173,7 +174,7 @@ impl States {
 }
 
 impl Question {
-    fn new(net: &Net, is_chosen: Vec<bool>, semantics: Semantics) -> Self {
+    pub fn new(net: &Net, is_chosen: Vec<bool>, semantics: Semantics) -> Self {
         let ids = net.transitions().iter().zip(&is_chosen).filter(|(_, chosen)| **chosen).map(|(it, _)| it.id.clone());
         Self { chosen: Chosen::Only(ids.collect()), is_chosen, semantics }
     }
@@ -197,6 +198,26 @@ impl Question {
         let mut options = ReverseOptions::default();
         (options.chosen, options.semantics, options.mode) = (self.chosen.clone(), self.semantics, Some(mode));
         Ok(reverse_with(net, &options, &limits(engine))?.net)
+    }
+
+    /// With the verdicts that it must prove.
+    pub fn certificate(&self, net: &Net, actions: bool, engine: Engine) -> (Certificate, Classification) {
+        let mut options = ClassifyOptions::default();
+        (options.chosen, options.semantics) = (self.chosen.clone(), self.semantics);
+        (options.actions, options.certify) = (actions, true);
+        let result = classify_with(net, &options, &limits(engine));
+        (result.certificate().unwrap_or_else(|| panic!("{result:?}, {}", self.context(net))).clone(), result)
+    }
+
+    /// `None` if the mode does not hold, or the engine cannot build it.
+    pub fn certified_reverse(&self, net: &Net, mode: Option<Mode>, engine: Engine) -> Option<Reversal> {
+        let mut options = ReverseOptions::default();
+        (options.chosen, options.semantics) = (self.chosen.clone(), self.semantics);
+        (options.mode, options.certify) = (mode, true);
+        match reverse_with(net, &options, &limits(engine)) {
+            Err(Error::Refused(_) | Error::Undecided(_)) => None,
+            outcome => Some(outcome.unwrap_or_else(|error| panic!("{error}, {}", self.context(net)))),
+        }
     }
 
     pub fn verify(&self, net: &Net, reversed: &Net, mode: Mode, check: Check, engine: Engine) -> Option<bool> {

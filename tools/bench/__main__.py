@@ -9,6 +9,7 @@ from pathlib import Path
 from . import (
     actions,
     agreement,
+    certificates,
     coloured,
     contest,
     corpora,
@@ -40,6 +41,7 @@ SECTIONS: dict[str, Callable[[Setup], None]] = {
     "cores": schedule.second_core,
     "conditions": actions.conditions,
     "actions": actions.cost,
+    "certificates": certificates.proved_share,
     "unfolded": coloured.unfolded,
     "twins": coloured.twins,
     "largest": corpora.largest,

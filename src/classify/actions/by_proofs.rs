@@ -1,6 +1,7 @@
 //! What checked proofs, and the parts of a product, say about single actions.
 
 use super::{ActionFindings, EachAction};
+use crate::check::structure::{Facts, Mirrors, Pairs, Unthreatened};
 use crate::classify::findings::Grounds;
 use crate::classify::structural::{by_degree, by_proof};
 use crate::classify::{DecidedPart, Findings, Verdict};
@@ -9,7 +10,6 @@ use crate::limits::{Budget, Engine, Limited};
 use crate::model::{Flow, Formula, Mode, Rule, Sum, Tokens};
 use crate::region::{Formulas, Region};
 use crate::space::{Part, Product};
-use crate::verify::structure::{Facts, Mirrors, Pairs, Unthreatened};
 
 fn grounds(basis: Basis) -> Grounds {
     Grounds::by(basis, Engine::Structural)

@@ -1,7 +1,7 @@
 //! The criteria for one action of a bounded net. What is most wanted comes first, since the work may be cut short.
 
 use super::ActionFindings;
-use crate::classify::bounded::{decide_split, refute_by_hull};
+use crate::classify::bounded::decide_split;
 use crate::classify::findings::Grounds;
 use crate::classify::states::split_by_diagram;
 use crate::classify::{Findings, Verdict};
@@ -114,7 +114,7 @@ impl<C: Criteria> OneAction<'_, C> {
     fn guards_or_witness(&mut self, floor: Floor, purpose: GuardPurpose) -> Limited<Option<Vec<Guard>>> {
         let mut guarded = self.criteria.own_guards(self.known.action, floor, purpose)?;
         if let Some(unguardable) = guarded.unguardable {
-            refute_by_hull(unguardable.witness?, C::ENGINE, &mut self.known.findings)?;
+            self.known.findings.has_hull(C::ENGINE, unguardable.witness?)?;
         }
         Ok(guarded.guards.pop())
     }

@@ -118,6 +118,10 @@ impl EachAction {
         Ok(Self { all: flow.chosen().map(blank).collect(), _lease: lease })
     }
 
+    pub fn all(&self) -> &[ActionFindings] {
+        &self.all
+    }
+
     pub fn open(&self) -> impl Iterator<Item = &ActionFindings> {
         self.all.iter().filter(|known| !known.is_settled())
     }

@@ -43,7 +43,8 @@ pub fn run(paths: &[PathBuf], path: &Path, read: &ReadOptions, job: &dyn Job, li
     if inputs.is_empty() {
         return Err(Error::Invalid("no nets were found".into()));
     }
-    expect_to_fill(path)?;
+    io::expect_to_fill(path)?;
+    io::expect_to_certify(job.certificates(), &inputs, None)?;
     let sources = inputs.iter().filter_map(|input| input.path()?.canonicalize().ok()).collect();
     let folder = Folder { path, read, job, sources, written: Mutex::default() };
 
@@ -51,15 +52,6 @@ pub fn run(paths: &[PathBuf], path: &Path, read: &ReadOptions, job: &dyn Job, li
     pool.run(inputs, |input, budget| folder.process(input, budget), &mut tally)?;
     terminal::tell(&tally.summary(path));
     Ok(Exit::worst(tally.0))
-}
-
-/// The folder, or the nearest one above it that exists, must take a file.
-fn expect_to_fill(folder: &Path) -> Result<()> {
-    let existing = folder.ancestors().find(|folder| folder.exists()).unwrap_or(Path::new("."));
-    io::expect_to_write(Some(&existing.join(".unfire"))).map_err(|error| match error {
-        Error::Io { source, .. } => Error::io(folder, source),
-        error => error,
-    })
 }
 
 impl Folder<'_> {
@@ -86,7 +78,9 @@ impl Folder<'_> {
         let name = input.name.clone();
         let Some(bytes) = input.load(budget)? else { return Ok(Vec::new()) };
         let entries = with_phase(format::parse(&Source::decode(&name, bytes, budget)?, self.read.from), budget)?;
-        format::narrow(&name, entries, self.read.net.as_deref())
+        let entries = format::narrow(&name, entries, self.read.net.as_deref())?;
+        self.job.certificates().map_or(Ok(()), |destination| destination.require_room_for(entries.len()))?;
+        Ok(entries)
     }
 
     fn produce(&self, mut entries: Vec<Entry>, base: &Path, log: &mut Log, budget: &Budget) {
@@ -97,6 +91,7 @@ impl Folder<'_> {
             }
             let product = with_phase(self.job.run(entries, budget), budget)?;
             self.store(&with_suffix(&self.path.join(base), product.format.extension()), &product)?;
+            log.lines.extend(product.certify(self.job, base)?);
             Ok(product)
         });
         match outcome {

@@ -8,7 +8,9 @@ use clap::Args;
 
 use super::options::{LimitOptions, ReadOptions, WriteOptions};
 use super::{Exit, io, terminal};
-use crate::batch::input::is_archive;
+use crate::batch::certificate::Destination;
+use crate::batch::input::{Input, is_archive};
+use crate::certificate::Certificate;
 use crate::error::{Error, Result};
 use crate::export::Exported;
 use crate::format::{self, Entry, Format};
@@ -37,6 +39,11 @@ pub trait Job: Sync {
 
     fn preparation(&self) -> Preparation;
 
+    /// Where those of its products go.
+    fn certificates(&self) -> Option<&Destination> {
+        None
+    }
+
     /// Gets the nets of one output, prepared.
     fn run(&self, entries: Vec<Entry>, budget: &Budget) -> Result<Product>;
 }
@@ -46,8 +53,19 @@ pub struct Product {
     pub format: Format,
     /// A line to say once it is written.
     pub note: Option<String>,
+    pub certificate: Option<Certificate>,
     /// For writing it.
     pub budget: Budget,
+}
+
+impl Product {
+    /// Writes its certificate, if it has one, and gives what there is to say of that. `base` is its name in a folder.
+    fn certify(&self, job: &dyn Job, base: &Path) -> Result<Option<String>> {
+        let Some((destination, certificate)) = job.certificates().zip(self.certificate.as_ref()) else {
+            return Ok(None);
+        };
+        Ok(destination.write(base, certificate)?.note())
+    }
 }
 
 impl Files {
@@ -58,7 +76,9 @@ impl Files {
         match &self.inputs[..] {
             [input] if !input.is_dir() && !is_archive(&io::name(input)) => {
                 io::expect_to_write(self.write.output.as_deref())?;
-                Ok(io::about(input, self.run_one(input, job, &limits.budget())))
+                let named = [Input::of_file(input)];
+                io::expect_to_certify(job.certificates(), &named, self.write.output.as_deref())?;
+                Ok(io::about(input, self.run_one(input, &named[0].output.base, job, &limits.budget())))
             }
             _ => Err(Error::Invalid(
                 "a folder, an archive or several files need --out-dir FOLDER; one output file is named with -o".into(),
@@ -66,7 +86,7 @@ impl Files {
         }
     }
 
-    fn run_one(&self, input: &Path, job: &dyn Job, budget: &Budget) -> Result<Exit> {
+    fn run_one(&self, input: &Path, base: &Path, job: &dyn Job, budget: &Budget) -> Result<Exit> {
         let name = io::name(input);
         let mut entries = io::entries(input, self.read.from, budget)?;
         if self.read.net.is_some() || !job.keeps_nets_together() {
@@ -78,9 +98,13 @@ impl Files {
         }
         let product = with_phase(job.run(entries, budget), budget)?;
         with_phase(io::deliver(input, &product.exported, &self.write, &product.budget), &product.budget)?;
-        if let Some(note) = product.note {
-            terminal::tell(&format!("{name}: {note}"));
-        }
+        let of_certificate = product.certify(job, base)?;
+        product
+            .note
+            .map(|note| format!("{name}: {note}"))
+            .into_iter()
+            .chain(of_certificate)
+            .for_each(|line| terminal::tell(&line));
         Ok(Exit::Done)
     }
 }

@@ -20,14 +20,14 @@ use threats::Threats;
 use super::guarded::dead_actions;
 use super::plan::{ExactRead, Pin, Plan, Reverse};
 use crate::limits::{Budget, Lease, Limit, Limited, Phase};
-use crate::model::{ActionIx, ByAction, StateIx, Step};
+use crate::model::{ActionIx, ByAction, StateIx, Step, filled};
 use crate::region::{Behaviour, Criteria, ExplicitBehaviour, Face, Guard, guard_group, take_group};
 
 /// Without `may_pin`, split must hold, and no face is tested.
 pub(super) fn plan(behaviour: &ExplicitBehaviour<'_>, may_pin: bool) -> Limited<Plan> {
     let budget = behaviour.budget();
     let concurrency = behaviour.concurrency()?;
-    let threats = threats::sort_all(behaviour, &concurrency.degree)?;
+    let threats = threats::sort_all(behaviour, &concurrency.degree, |_| true)?;
     let listed = list_steps(behaviour, &threats, may_pin)?;
 
     budget.begin(Phase::Guarding, Some(threats.len()));
@@ -49,6 +49,31 @@ pub(super) fn plan(behaviour: &ExplicitBehaviour<'_>, may_pin: bool) -> Limited<
     }
     plan.reverses.sort_by_key(|reverse| reverse.action);
     Ok(plan)
+}
+
+/// The guards with which an action's copies undo every step.
+pub(crate) enum SplitGuards {
+    ForAllFaces(Vec<Guard>),
+    /// Each face has one of the groups.
+    InGroups(Vec<Vec<Guard>>),
+}
+
+/// For some live actions, in rising order, for which split holds. The other actions play no part.
+pub(crate) fn guards_for_split(behaviour: &ExplicitBehaviour<'_>, actions: &[ActionIx]) -> Limited<Vec<SplitGuards>> {
+    if actions.is_empty() {
+        return Ok(Vec::new());
+    }
+    let single: ByAction<u64> = filled(1, behaviour.flow().actions.len());
+    let threats = threats::sort_all(behaviour, &single, |action| actions.binary_search(&action).is_ok())?;
+    let listed = list_steps(behaviour, &threats, false)?;
+    let of_action = |&action: &ActionIx| {
+        if threats[action].inner.is_empty() {
+            return Ok(SplitGuards::ForAllFaces(threats[action].outer_guards.clone()));
+        }
+        let copies = guarded_copies(behaviour, action, 1, &threats, &listed.steps)?.reverses.into_iter();
+        Ok(SplitGuards::InGroups(copies.filter(|copy| copy.slot == 0).map(|copy| copy.guards).collect()))
+    };
+    actions.iter().map(of_action).collect()
 }
 
 /// Reverses that count against the budget.

@@ -19,13 +19,18 @@ pub(super) struct Threats {
     _lease: Option<Lease>,
 }
 
-pub(super) fn sort_all(behaviour: &ExplicitBehaviour<'_>, degrees: &ByAction<u64>) -> Limited<ByAction<Threats>> {
+/// An action that is not `wanted` is taken to have none.
+pub(super) fn sort_all(
+    behaviour: &ExplicitBehaviour<'_>,
+    degrees: &ByAction<u64>,
+    wanted: impl Fn(ActionIx) -> bool + Sync,
+) -> Limited<ByAction<Threats>> {
     let budget = behaviour.budget();
     let threatened = behaviour.threatened(GuardPurpose::Building)?.actions;
     budget.begin(Phase::Guarding, Some(degrees.len()));
     let sorted = budget.try_map(degrees.len(), |position| {
         let action = ActionIx::new(position);
-        let exist = threatened.binary_search(&action).is_ok();
+        let exist = wanted(action) && threatened.binary_search(&action).is_ok();
         let mut threats = if exist && behaviour.is_live(action) {
             sort(behaviour, action, degrees[action])?
         } else {

@@ -10,6 +10,7 @@ pub use faces::{Suspect, bad_face, suspects};
 pub use groups::{guard_group, take_group};
 pub use separation::{ExplicitSeparation, Face};
 
+use super::balance::{IsReachable, checked_hull};
 use super::behaviour::{EnclosedThreat, WeightedState};
 use super::coordinates::{Coordinates, Point};
 use super::counters::Counters;
@@ -17,11 +18,11 @@ use super::criteria::{Guarded, Threatened};
 use super::cycles::Cycles;
 use super::search::{FinishedWaves, guard_actions};
 use super::{Behaviour, Criteria, Floor, Guard, GuardPurpose};
+use crate::check::witness::{self, StatesHeld};
 use crate::evidence::{Enabling, Hull, HullPart, Reached};
 use crate::limits::{Budget, Defect, Engine, Limited, Shared};
 use crate::model::{ActionIx, ByAction, Flow, Map, StateIx};
 use crate::space::{Concurrency, ExplicitSpace, Predecessors};
-use crate::verify::witness::{self, IsReachable, StatesHeld};
 
 /// A place that changes by more at a time would cost floating point its precision, so a counter stands in for it.
 const LARGEST_CHANGE_OF_AXIS: i64 = 1 << 16;
@@ -95,7 +96,7 @@ impl<'a> ExplicitBehaviour<'a> {
     fn find_counters(&self) -> Limited<CompleteCoordinates> {
         let counters = Counters::beyond(&self.places, |action| self.is_live(action), self.budget)?;
         let mut cycles = Cycles::new(counters, self.budget)?;
-        cycles.absorb(self.space, self.budget)?;
+        cycles.absorb(self.space, &[], self.budget)?;
         let mut coordinates = self.places.clone();
         for counter in cycles.counters.effects()? {
             coordinates.add_axis(counter);
@@ -123,16 +124,12 @@ impl<'a> ExplicitBehaviour<'a> {
         };
         let cycles = &self.complete()?.cycles.found;
         let held = if self.beyond_list.is_some() { StatesHeld::Some } else { StatesHeld::All };
-        if witness::hull_holds(self.flow(), &hull, cycles, &is_reachable, held, self.budget)? {
-            Ok(hull)
-        } else {
-            Err(Defect::WitnessRejected.into())
-        }
+        checked_hull(self.flow(), hull, cycles, &is_reachable, held, self.budget)
     }
 
     fn witness(&self, action: ActionIx, enclosed: EnclosedThreat<StateIx>) -> Limited<Hull> {
         let parts = enclosed.parts.into_iter().map(|part| self.hull_part(action, part)).collect::<Limited<_>>()?;
-        self.checked(Hull { action, threat: self.space.reached(enclosed.threat), parts, face: None })
+        self.checked(Hull::new(action, self.space.reached(enclosed.threat), parts, None))
     }
 
     /// With a run that ends in the step `action^floor`.
@@ -212,7 +209,7 @@ impl Criteria for ExplicitBehaviour<'_> {
     fn double_enabling_of(&self, action: ActionIx) -> Limited<Option<Enabling>> {
         let doubling =
             self.progress.facts.doubling.get_or_find(|| self.space.doubling_states(usize::MAX, self.budget))?;
-        let found = doubling.get(&action).map(|&state| Enabling { state: self.space.reached(state), action });
+        let found = doubling.get(&action).map(|&state| Enabling::new(self.space.reached(state), action));
         found.map(|enabling| witness::checked_enabling(self.flow(), enabling, 2)).transpose()
     }
 

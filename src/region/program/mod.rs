@@ -174,7 +174,7 @@ impl<'a, T> Program<'a, T> {
             return Ok(None);
         };
         if !self.is_contradiction(&multipliers) {
-            return Err(Defect::CertificateRejected.into());
+            return Err(Defect::MultipliersRejected.into());
         }
         multipliers.sort_by_key(|(id, _)| *id);
         let sum = multipliers.iter().fold(RBig::ZERO, |sum, (_, weight)| sum + weight);

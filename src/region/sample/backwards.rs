@@ -2,10 +2,11 @@
 
 use std::collections::VecDeque;
 
-use super::states::{Rules, States};
+use super::states::Rules;
+use crate::check::structure::{Pairs, ceilings, tokens_of};
+use crate::evidence::Hull;
 use crate::limits::{Budget, Limited};
 use crate::model::{ActionIx, ByPlace, Flow, Set, Tokens};
-use crate::verify::structure::{Pairs, ceilings};
 
 /// Beside its tokens, a marking is in a set and in a queue.
 const BYTES_PER_MARKING: usize = 128;
@@ -13,6 +14,17 @@ const BYTES_PER_MARKING: usize = 128;
 pub(super) struct Backwards {
     pub mirrors: Rules,
     ceilings: ByPlace<u64>,
+}
+
+/// The markings that can lead to the escape of a hull's threat, unless they are more than `most`.
+pub(crate) fn backward_set(
+    flow: &Flow,
+    pairs: &Pairs,
+    hull: &Hull,
+    most: usize,
+    budget: &Budget,
+) -> Limited<Option<Vec<Tokens>>> {
+    Backwards::new(flow, pairs).close(&tokens_of(&hull.threat.marking), hull.action, |_| false, pairs, most, budget)
 }
 
 impl Backwards {
@@ -26,7 +38,7 @@ impl Backwards {
         &self,
         threat: &Tokens,
         action: ActionIx,
-        states: &States,
+        is_state: impl Fn(&Tokens) -> bool,
         pairs: &Pairs,
         most: usize,
         budget: &Budget,
@@ -44,7 +56,7 @@ impl Backwards {
         let mut open = VecDeque::from([escape]);
         let mut closed = Vec::new();
         while let Some(later) = open.pop_front() {
-            if seen.len() > most || states.find(&later).is_some() {
+            if seen.len() > most || is_state(&later) {
                 return Ok(None);
             }
             for action in self.mirrors.enabled(&later, budget)? {

@@ -6,10 +6,9 @@ use super::states::{Rules, States};
 use crate::evidence::{Cycle, Hull};
 use crate::limits::{Budget, Defect, Lease, Limited, Stop};
 use crate::model::{ActionIx, ByAction, ByState, Flow, Set, StateIx};
+use crate::region::balance::gap_in_firing_counts;
 use crate::space::StateOrigin;
 use crate::space::echelon::{Echelon, vector};
-use crate::verify::structure::tokens_of;
-use crate::verify::witness::gap_in_firing_counts;
 
 const WORK_PER_FIRING: u64 = 30;
 const BYTES_PER_SUM: usize = 24;
@@ -25,7 +24,7 @@ pub(super) struct Surroundings<'a> {
     sums: ByState<u64>,
     seen: Set<u64>,
     span: Echelon,
-    /// Each starts at the initial marking, and is independent of those before.
+    /// Each is independent of those before.
     pub cycles: Vec<Cycle>,
     lease: Lease,
 }
@@ -98,10 +97,7 @@ impl<'a> Surroundings<'a> {
             self.lease.grow(BYTES_PER_SUM)?;
             let mut one_way = self.states.run(parent);
             one_way.push(action);
-            self.add(
-                Cycle { start: tokens_of(&self.flow.initial), one_way, other_way: self.states.run(target) },
-                budget,
-            )?;
+            self.add(Cycle { one_way, other_way: self.states.run(target) }, budget)?;
         }
         Ok(Some(target))
     }

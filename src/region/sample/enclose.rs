@@ -5,13 +5,13 @@ use std::collections::BTreeMap;
 use dashu_ratio::RBig;
 
 use super::states::{Rules, States, covers, shifted};
+use crate::check::structure::Pairs;
 use crate::evidence::{EnabledStep, Hull, HullPart, Reached};
 use crate::limits::{Budget, Defect, Lease, Limited};
 use crate::model::{ActionIx, ByPlace, Effect, Flow, Map, PlaceIx, Run, StateIx, Step, Tokens};
 use crate::region::coordinates::TOO_LARGE;
 use crate::region::program::{Program, ProgramRow, Unknown};
 use crate::space::TokenRange;
-use crate::verify::structure::Pairs;
 
 /// For one action and one group, so many states may turn out to be no threats, or not to be enclosed.
 const TRIES_PER_GROUP: usize = 4;
@@ -156,7 +156,7 @@ impl<'a> Grouped<'a> {
                     hull_part(self.flow, &self.states.reached(source, self.flow), vec![action], weight)
                 };
                 let parts = weights.into_iter().map(part).collect::<Limited<_>>()?;
-                return Ok(Some(Hull { action, threat: self.states.reached(threat, self.flow), parts, face: None }));
+                return Ok(Some(Hull::new(action, self.states.reached(threat, self.flow), parts, None)));
             }
         }
         Ok(None)
@@ -265,12 +265,8 @@ impl Fractions {
             if flow.pre_of_step(&step).is_some_and(|tokens| covers(states.marking(source), &tokens)) {
                 let source = states.reached(source, flow);
                 let parts = fraction.corners(flow, &source, action)?;
-                return Ok(Some(Hull {
-                    action,
-                    threat: states.reached(threat, flow),
-                    parts,
-                    face: Some(EnabledStep { source, step }),
-                }));
+                let face = Some(EnabledStep { source, step });
+                return Ok(Some(Hull::new(action, states.reached(threat, flow), parts, face)));
             }
         }
         Ok(None)

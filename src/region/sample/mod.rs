@@ -16,16 +16,18 @@ mod states;
 use std::sync::Arc;
 
 use backwards::Backwards;
+pub(crate) use backwards::backward_set;
 use cycles::Surroundings;
 use enclose::{Fractions, Grouped};
 use grow::Growth;
 use states::{Rules, States};
 
+use crate::check::structure::{Pairs, check_backward_set, tokens_of};
+use crate::check::witness::StatesHeld;
 use crate::evidence::Hull;
-use crate::limits::{Budget, Defect, Limited, Phase, Stop, work};
+use crate::limits::{Budget, Limited, Phase, Stop, work};
 use crate::model::{ActionIx, ByPlace, Flow, Marking, StateIx, Tokens};
-use crate::verify::structure::{Pairs, check_backward_set, tokens_of};
-use crate::verify::witness::{StatesHeld, hull_holds};
+use crate::region::balance::checked_hull;
 
 const FIRST_STATES: usize = 1 << 10;
 const MOST_STATES: usize = 1 << 21;
@@ -123,8 +125,7 @@ impl<'a> Sample<'a> {
             self.candidates.push(candidate);
         }
         let Some((hull, escapes)) = self.confirmed_candidate(budget)? else { return Ok(None) };
-        self.check(&hull, &escapes, budget)?;
-        Ok(Some(hull))
+        self.checked(hull, &escapes, budget).map(Some)
     }
 
     /// Looks for more cycles, until they confirm a candidate or this turn's work for them is used up.
@@ -147,16 +148,10 @@ impl<'a> Sample<'a> {
         Ok(None)
     }
 
-    fn check(&self, hull: &Hull, escapes: &[Tokens], budget: &Budget) -> Limited<()> {
+    fn checked(&self, hull: Hull, escapes: &[Tokens], budget: &Budget) -> Limited<Hull> {
         check_backward_set(self.flow, &self.pairs, escapes, budget)?;
-        let is_reachable = |marking: &Marking| {
-            let is_initial = *marking == self.flow.initial;
-            (is_initial || escapes.contains(&tokens_of(marking))).then_some(is_initial)
-        };
-        let holds = hull_holds(self.flow, hull, &self.surroundings.cycles, &is_reachable, StatesHeld::Some, budget)?;
-        // A mean of floors would refute only mixed.
-        let refutes_set = hull.parts.iter().all(|part| part.floor > 0);
-        if holds && refutes_set { Ok(()) } else { Err(Defect::WitnessRejected.into()) }
+        let is_reachable = |marking: &Marking| escapes.contains(&tokens_of(marking)).then_some(false);
+        checked_hull(self.flow, hull, &self.surroundings.cycles, &is_reachable, StatesHeld::Some, budget)
     }
 
     /// `None` also if the search takes more than its share of the work.
@@ -169,7 +164,8 @@ impl<'a> Sample<'a> {
     /// If the mirror leads from the state to no state: the markings that can lead there.
     fn escapes(&self, state: StateIx, action: ActionIx, budget: &Budget) -> Limited<Option<Vec<Tokens>>> {
         let most = self.size / STATES_PER_MARKING;
-        self.backwards.close(self.states.marking(state), action, &self.states, &self.pairs, most, budget)
+        let is_state = |marking: &Tokens| self.states.find(marking).is_some();
+        self.backwards.close(self.states.marking(state), action, is_state, &self.pairs, most, budget)
     }
 
     fn first_hull(&self, budget: &Budget) -> Limited<Option<Candidate>> {

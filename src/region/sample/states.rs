@@ -4,11 +4,11 @@ use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
 
+use crate::check::structure::{Pairs, tokens_of};
 use crate::evidence::Reached;
 use crate::limits::{Budget, Lease, Limited};
 use crate::model::{Action, ActionIx, ByAction, ByPlace, ByState, Effect, Flow, Marking, Run, StateIx, Tokens, filled};
 use crate::space::StateOrigin;
-use crate::verify::structure::{Pairs, tokens_of};
 
 /// Making a marking and looking it up, and that for each of its places.
 const WORK_PER_MARKING: u64 = 300;

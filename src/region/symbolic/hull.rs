@@ -8,16 +8,17 @@ use fastrand::Rng;
 
 use super::behaviour::place_coordinates;
 use super::reached;
+use crate::check::witness::StatesHeld;
 use crate::evidence::{Cycle, Hull, HullPart, Reached};
 use crate::limits::{Budget, Defect, Limited, Phase};
 use crate::model::{ActionIx, Flow, Marking, Run};
+use crate::region::balance::{checked_hull, gap_in_firing_counts};
 use crate::region::behaviour::{EnclosedThreat, WeightedState};
 use crate::region::coordinates::Effects;
 use crate::region::counters::Counters;
 use crate::region::cycles::Cycles;
 use crate::space::symbolic::{Counted, RunFinder, Sets};
 use crate::space::{SymbolicSpace, first_states};
-use crate::verify::witness::{StatesHeld, gap_in_firing_counts, hull_holds};
 
 /// Cycles are sought among so many states from the initial marking, and so many from each marking of a witness.
 const STATES_NEAR_START: usize = 1 << 14;
@@ -60,8 +61,8 @@ impl<'a> HullCheck<'a> {
         let (flow, gap) = (&self.space.flow, gap_in_firing_counts(&hull));
         while let Some(counter) = cycles.counters.changed_by(&gap)? {
             if let Some(start) = around.pop() {
-                let from_there = Flow::new(start, flow.actions.clone());
-                cycles.absorb(&first_states(&from_there, STATES_NEAR_OTHERS, self.budget)?, self.budget)?;
+                let from_there = Flow::new(start.marking, flow.actions.clone());
+                cycles.absorb(&first_states(&from_there, STATES_NEAR_OTHERS, self.budget)?, &start.run, self.budget)?;
                 continue;
             }
             self.budget.begin(Phase::Deciding, None);
@@ -74,26 +75,23 @@ impl<'a> HullCheck<'a> {
                     self.cycles = Some(cycles);
                     return Ok(Confirmation::NeedsCounter(with_counter));
                 }
-                Counted::Cycle([one_way, other_way]) => cycles.add(self.cycle(one_way, other_way))?,
+                Counted::Cycle([one_way, other_way]) => cycles.add(Cycle { one_way, other_way })?,
             }
         }
         let is_reachable = |marking: &Marking| Some(self.space.contains(marking));
-        if !hull_holds(flow, &hull, &cycles.found, &is_reachable, StatesHeld::All, self.budget)? {
-            return Err(Defect::WitnessRejected.into());
-        }
-        Ok(Confirmation::Holds(hull))
+        checked_hull(flow, hull, &cycles.found, &is_reachable, StatesHeld::All, self.budget).map(Confirmation::Holds)
     }
 
-    /// With the markings around which its cycles are likely to be.
-    fn hull(&mut self, action: ActionIx, enclosed: EnclosedThreat<Marking>) -> Limited<(Hull, Vec<Marking>)> {
+    /// With the states around which its cycles are likely to be.
+    fn hull(&mut self, action: ActionIx, enclosed: EnclosedThreat<Marking>) -> Limited<(Hull, Vec<Reached>)> {
         let places = self.space.flow.initial.len();
         let without_counters = |mut marking: Marking| {
             marking.truncate(places);
             marking
         };
         let threat = reached(&mut self.runs, without_counters(enclosed.threat))?;
-        let mut around = vec![threat.marking.clone()];
-        let mut hull = Hull { action, threat, parts: Vec::new(), face: None };
+        let mut around = vec![threat.clone()];
+        let mut hull = Hull::new(action, threat, Vec::new(), None);
         let mirror = self.space.flow.actions[action].mirror();
         for WeightedState { weight, state, floor } in enclosed.parts {
             let marking = without_counters(state);
@@ -101,7 +99,8 @@ impl<'a> HullCheck<'a> {
             for _ in 0..floor {
                 mirror.fire_in_place(&mut source).ok_or(Defect::WitnessNotBuilt)?;
             }
-            let Reached { marking: source, mut run } = reached(&mut self.runs, source)?;
+            let source = reached(&mut self.runs, source)?;
+            let mut run = source.run.clone();
             run.extend((0..floor).map(|_| action));
             hull.parts.push(HullPart { weight, state: Reached { marking, run }, floor });
             around.push(source);
@@ -125,23 +124,18 @@ impl<'a> HullCheck<'a> {
                 one_way.push(action);
                 let other_way = reached(&mut self.runs, target)?.run;
                 if count(&one_way) != count(&other_way) {
-                    return Ok(Some(self.cycle(one_way, other_way)));
+                    return Ok(Some(Cycle { one_way, other_way }));
                 }
             }
         }
         Ok(None)
     }
 
-    /// Of two runs from the initial marking to one state.
-    fn cycle(&self, one_way: Run, other_way: Run) -> Cycle {
-        Cycle { start: self.space.flow.initial.clone().into_iter_enumerated().collect(), one_way, other_way }
-    }
-
     fn cycles_near_start(&self) -> Limited<Cycles> {
         let Self { space, budget, .. } = *self;
         let counters = Counters::beyond(&place_coordinates(space), |action| space.is_live(action), budget)?;
         let mut cycles = Cycles::new(counters, budget)?;
-        cycles.absorb(&first_states(&space.flow, STATES_NEAR_START, budget)?, budget)?;
+        cycles.absorb(&first_states(&space.flow, STATES_NEAR_START, budget)?, &[], budget)?;
         Ok(cycles)
     }
 }

@@ -23,12 +23,12 @@ pub use pieces::Pieces;
 use super::criteria::{Guarded, Threatened, Unguardable};
 use super::search::{FinishedWaves, guard_actions};
 use super::{Criteria, Floor, Guard, GuardPurpose};
+use crate::check::witness;
 use crate::evidence::{Enabling, Hull, Reached};
 use crate::limits::{Budget, Engine, Limited, Obstacle, Shared};
 use crate::model::{ActionIx, Flow, Map, Marking, StateIx, Tokens};
 use crate::space::symbolic::{Inequality, RunFinder, Sets};
 use crate::space::{Concurrency, ExplicitSpace, ReducedSpace, SymbolicSpace, first_states};
-use crate::verify::witness;
 
 /// So many states are listed in turn for a short witness of double enabling. It takes well under a second.
 const STATES_NEAR_START: [usize; 2] = [1 << 10, 1 << 17];
@@ -103,7 +103,7 @@ impl<'a> SymbolicCriteria<'a> {
         let whole = self.space.whole(self.budget)?;
         let mut sets = Sets::new(whole, self.budget)?;
         let enabling = sets.covering(sets.all, twice)?;
-        Ok(Enabling { state: reached(&mut RunFinder::new(whole, self.budget)?, sets.pick(enabling))?, action })
+        Ok(Enabling::new(reached(&mut RunFinder::new(whole, self.budget)?, sets.pick(enabling))?, action))
     }
 
     /// Goes on with the first action that `guarded` lacks, on all places of the net and with ever more counters.
@@ -216,7 +216,7 @@ impl Criteria for SymbolicCriteria<'_> {
             space.doubling_states(usize::MAX, self.budget).map(|doubling| (space, doubling))
         })?;
         let enabling = match doubling.get(&action) {
-            Some(&state) => Enabling { state: near_start.reached(state), action },
+            Some(&state) => Enabling::new(near_start.reached(state), action),
             None => self.double_enabling_in_diagram(action, &twice)?,
         };
         witness::checked_enabling(flow, enabling, 2).map(Some)

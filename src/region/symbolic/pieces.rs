@@ -13,14 +13,14 @@ use super::SymbolicCriteria;
 use super::behaviour::SymbolicBehaviour;
 use super::separation::{SymbolicSeparation, weights_of};
 use crate::limits::{Limited, Obstacle, Phase, Stop};
-use crate::model::{ActionIx, Marking, PlaceIx};
+use crate::model::{ActionIx, ActionSet, Marking, PlaceIx};
 use crate::region::behaviour::EnclosedThreat;
 use crate::region::coordinates::{Axis, Direction, Effects, Point, axis_of, dot};
 use crate::region::null_space::NullSpace;
 use crate::region::{Behaviour, Floor, Guard, GuardPurpose, GuardSearch, Proof, Separation};
+use crate::space::Concurrency;
 use crate::space::echelon::vector;
 use crate::space::symbolic::{Extreme, Inequality, Linear, NodeId};
-use crate::space::{ActionSet, Concurrency};
 
 /// Halves that overlap much may multiply without end, so the search for one action gives up after so many pieces.
 const MOST_PIECES: usize = 1024;

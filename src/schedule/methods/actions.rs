@@ -3,19 +3,20 @@
 use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
 
+use crate::check::structure::Facts;
+use crate::check::witness::checked_enabling;
 use crate::classify::actions::{self, ActionFindings};
 use crate::classify::{self, Verdict};
 use crate::evidence::Enabling;
+use crate::evidence::proof::StructuralProof;
 use crate::limits::work::{self, UNLIMITED};
 use crate::limits::{Budget, Engine, Limited, Phase, Stop};
-use crate::model::{ActionIx, Flow, Mode};
+use crate::model::{ActionIx, Mode};
 use crate::region::{Criteria, DiagramProgress, ExplicitBehaviour, Formulas, SymbolicCriteria};
 use crate::schedule::knowledge::Knowledge;
 use crate::schedule::passes::Passes;
 use crate::schedule::turn::{Grant, Next, Turn};
 use crate::structure::{ProofGoal, Prover, double_enablings};
-use crate::verify::structure::Facts;
-use crate::verify::witness::checked_enabling;
 
 /// The first allowance of an action: for each listed state, for each node of a diagram, and at least.
 const WORK_PER_STATE: u64 = 1 << 12;
@@ -32,6 +33,8 @@ struct Open {
     actions: BTreeMap<ActionIx, Mutex<ActionFindings>>,
     passes: Passes,
     work: u64,
+    /// The last proof of each action's own prover, if a certificate is wanted.
+    proofs: BTreeMap<ActionIx, StructuralProof>,
 }
 
 impl Open {
@@ -61,12 +64,15 @@ fn one_by_one<'a>(
     let actions: BTreeMap<_, _> = each.open().map(|known| (known.action, Mutex::new(known.fork()))).collect();
     let passes = knowledge.paused.passes.get(name).cloned();
     let passes = passes.unwrap_or_else(|| Passes::new(actions.keys().copied(), first, most));
-    let mut open = Open { actions, passes, work: grant.work };
+    let mut open = Open { actions, passes, work: grant.work, proofs: BTreeMap::new() };
     let record = move |(outcome, open): (Limited<()>, Open), knowledge: &mut Knowledge<'a>| {
         if let Some(each) = &mut knowledge.actions {
             for fork in open.actions.into_values() {
                 each.merge(fork.into_inner().unwrap_or_else(PoisonError::into_inner))?;
             }
+        }
+        if let Some(kept) = &mut knowledge.kept {
+            open.proofs.into_iter().for_each(|(action, proof)| kept.keep(Some(action), proof));
         }
         let next = if open.passes.have_ended() { Next::Ends } else { Next::GoesOn };
         knowledge.paused.passes.insert(name, open.passes);
@@ -97,29 +103,32 @@ pub(in crate::schedule) fn on_diagram<'a>(knowledge: &mut Knowledge<'a>, grant: 
     })
 }
 
-/// The flow in which only this action is chosen.
-fn narrowed(flow: &Flow, action: ActionIx) -> Flow {
-    flow.clone().within(flow.scope.narrowed_to(action, flow.actions.len()))
-}
-
 /// A prover of its own for each action, which need not cover the others.
 pub(in crate::schedule) fn by_own_proofs<'a>(knowledge: &mut Knowledge<'a>, grant: Grant) -> Vec<Turn<'a>> {
     let Knowledge { net, flow, .. } = *knowledge;
     let (safe_sets, is_unbounded) = (knowledge.safe_sets.clone().unwrap_or_default(), knowledge.pump.is_some());
-    let opening = knowledge.ledger.opening;
-    let prove = move |known: &mut ActionFindings, budget: &Budget| {
-        let own = narrowed(flow, known.action);
+    let (opening, keeps_proofs) = (knowledge.ledger.opening, knowledge.kept.is_some());
+    let prove = move |known: &mut ActionFindings, proofs: &Mutex<BTreeMap<_, _>>, budget: &Budget| {
+        let own = flow.narrowed_to(known.action);
         let mut prover = Prover::new(net, &own, ProofGoal::Reversal(&[]), safe_sets.clone(), opening);
         prover.is_unbounded = is_unbounded;
         while !prover.has_ended() && !known.is_settled() {
             let proof = prover.next_proof(&budget.with_room(budget.limits.max_memory / SHARE_OF_MEMORY))?;
-            known.by_own_proof(&own, &Facts::check(&own, &proof, budget)?, budget)?;
+            let facts = Facts::check(&own, &proof, budget)?;
+            if keeps_proofs {
+                proofs.lock().unwrap_or_else(PoisonError::into_inner).insert(known.action, proof);
+            }
+            known.by_own_proof(&own, &facts, budget)?;
         }
         Ok(())
     };
     one_by_one(knowledge, grant, "proofs", WORK_WITHOUT_STATES, move |open, budget| {
+        let proofs = Mutex::default();
         // The other methods may have more room, and then give the reason.
-        open.attempt(budget, |known| Stop::optional(prove(known, budget)).and_then(|_| budget.tick()))
+        let outcome =
+            open.attempt(budget, |known| Stop::optional(prove(known, &proofs, budget)).and_then(|_| budget.tick()));
+        open.proofs = proofs.into_inner().unwrap_or_else(PoisonError::into_inner);
+        outcome
     })
 }
 
@@ -135,7 +144,7 @@ fn follow_pump<'a>(knowledge: &Knowledge<'a>, grant: Grant, engine: Engine) -> V
     let (flow, Some((pump, _))) = (knowledge.flow, knowledge.pump.clone()) else { return Vec::new() };
     one_by_one(knowledge, grant, "pump", WORK_WITHOUT_STATES, move |open, budget| {
         open.attempt(budget, |known| {
-            let own = narrowed(flow, known.action);
+            let own = flow.narrowed_to(known.action);
             if own.is_mirrored() {
                 known.is_mirrored(engine)?;
             }

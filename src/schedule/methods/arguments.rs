@@ -3,15 +3,16 @@
 
 use std::sync::Arc;
 
+use crate::check::structure::{Exclusions, OnSphere, Pairs, check_sphere, check_whole_firings};
 use crate::classify::{self, Verdict};
 use crate::evidence::Hull;
-use crate::limits::{Budget, Limited, Stop};
+use crate::evidence::pairs::{Sphere, Strike};
+use crate::limits::{Budget, Engine, Limited, Stop};
 use crate::model::Mode;
 use crate::region::{Sample, Sought};
 use crate::schedule::knowledge::Knowledge;
 use crate::schedule::turn::{Grant, Next, Turn};
 use crate::structure::{PairSearch, find_sphere, strike_out_actions};
-use crate::verify::structure::{Exclusions, OnSphere, Pairs, check_sphere, check_whole_firings};
 
 /// The table, and the sample, may each hold one part in so many of the memory.
 const SHARE_OF_MEMORY: u64 = 4;
@@ -27,7 +28,7 @@ pub(in crate::schedule) fn pair_table<'a>(knowledge: &mut Knowledge<'a>, grant: 
         if !search.advance_by(grant.work, budget)? {
             return Ok(Err(search));
         }
-        Pairs::check(flow, search.into_table(), budget).map(Ok)
+        Pairs::check(flow, search.into_table().into(), budget).map(Ok)
     };
     let record = |outcome: Limited<Result<Pairs, Box<PairSearch<'a>>>>, knowledge: &mut Knowledge<'a>| {
         match Stop::optional(outcome)? {
@@ -53,11 +54,16 @@ pub(in crate::schedule) fn pair_table<'a>(knowledge: &mut Knowledge<'a>, grant: 
 pub(in crate::schedule) fn sphere<'a>(knowledge: &mut Knowledge<'a>, _: Grant) -> Vec<Turn<'a>> {
     let (flow, Some(pairs)) = (knowledge.flow, knowledge.pairs.clone()) else { return Vec::new() };
     let job = move |budget: &Budget| {
-        find_sphere(flow, &pairs, budget)?.map(|sphere| check_sphere(flow, &pairs, &sphere, budget)).transpose()
+        find_sphere(flow, &pairs, budget)?
+            .map(|sphere| Ok((check_sphere(flow, &pairs, &sphere, budget)?, sphere)))
+            .transpose()
     };
-    let record = |found: Limited<Option<OnSphere>>, knowledge: &mut Knowledge<'a>| {
-        if let Some(sphere) = Stop::optional(found)?.flatten() {
-            classify::by_sphere(&sphere, &mut knowledge.findings)?;
+    let record = |found: Limited<Option<(OnSphere, Sphere)>>, knowledge: &mut Knowledge<'a>| {
+        if let Some((shown, sphere)) = Stop::optional(found)?.flatten() {
+            classify::by_sphere(&shown, &mut knowledge.findings)?;
+            if let Some(kept) = &mut knowledge.kept {
+                kept.sphere = Some(sphere);
+            }
         }
         Ok(Next::Ends)
     };
@@ -71,12 +77,15 @@ pub(in crate::schedule) fn whole_firings<'a>(knowledge: &mut Knowledge<'a>, _: G
     let job = move |budget: &Budget| {
         let exclusions = Exclusions { pairs: &pairs, bounds: proved.as_ref().map(|facts| &facts.bounds) };
         strike_out_actions(flow, exclusions, budget)?
-            .map(|strikes| check_whole_firings(flow, exclusions, &strikes, budget))
+            .map(|strikes| check_whole_firings(flow, exclusions, &strikes, budget).map(|()| strikes))
             .transpose()
     };
-    let record = |checked: Limited<Option<()>>, knowledge: &mut Knowledge<'a>| {
-        if Stop::optional(checked)?.flatten().is_some() {
+    let record = |checked: Limited<Option<Vec<Strike>>>, knowledge: &mut Knowledge<'a>| {
+        if let Some(strikes) = Stop::optional(checked)?.flatten() {
             classify::by_whole_firings(&mut knowledge.findings)?;
+            if let Some(kept) = &mut knowledge.kept {
+                kept.strikes = Some(strikes);
+            }
         }
         Ok(Next::Ends)
     };
@@ -106,7 +115,7 @@ pub(in crate::schedule) fn sample<'a>(knowledge: &mut Knowledge<'a>, grant: Gran
         knowledge.remark = Some(format!("{} states; unconfirmed witnesses: {}", sample.len(), sample.candidates()));
         knowledge.has_enclosed_threat = sample.candidates() > 0;
         let has_more = sample.can_grow() || hull.is_some();
-        hull.map_or(Ok(()), |hull| classify::by_hull(hull, &mut knowledge.findings))?;
+        hull.map_or(Ok(()), |hull| knowledge.findings.has_hull(Engine::Explicit, hull))?;
         knowledge.paused.sample = has_more.then_some(sample);
         Ok(if has_more { Next::GoesOn } else { Next::Ends })
     };

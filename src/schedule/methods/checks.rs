@@ -108,7 +108,7 @@ pub(in crate::schedule) fn degrees(
     }
     let concurrency = match (source, &part.list, &part.diagram, &part.proved) {
         (Source::Proof, .., Some(facts)) => {
-            facts.bounds.concurrency(part.flow, budget)?.ok_or(Obstacle::LargestStepUnknown)?
+            verify::concurrency_within(&facts.bounds, part.flow, budget)?.ok_or(Obstacle::LargestStepUnknown)?
         }
         (_, Some(list), ..) => list.space.concurrency(budget)?,
         (_, _, Some(diagram), _) => diagram.concurrency(budget)?,

@@ -4,6 +4,8 @@
 use std::sync::{Mutex, PoisonError};
 
 use super::checks::degrees;
+use crate::certify::KeptProofs;
+use crate::check::witness::checked_pump;
 use crate::classify::{self, DecidedPart, Verdict};
 use crate::construct::{self, Plan, Recipe};
 use crate::evidence::Failure;
@@ -14,7 +16,6 @@ use crate::schedule::knowledge::{Answer, Goal, Knowledge, Parts, Purpose, Source
 use crate::schedule::pursuit::{Pursuit, pursue};
 use crate::schedule::turn::{Grant, Method, Next, Turn};
 use crate::space::Product;
-use crate::verify::witness::checked_pump;
 
 /// Each sweep multiplies the level by so much.
 const GROWTH: u64 = 2;
@@ -38,9 +39,9 @@ pub(in crate::schedule) fn sweep<'a>(knowledge: &mut Knowledge<'a>, grant: Grant
     let Some(product) = knowledge.product.filter(|_| grant.covers(grant.last)) else { return Vec::new() };
     let Knowledge { flow, purpose, goal, .. } = *knowledge;
     let opening = (knowledge.ledger.opening / product.parts.len() as u64).max(LEAST_OPENING);
-    let paused = knowledge.paused.parts.take();
+    let (paused, keeps_proofs) = (knowledge.paused.parts.take(), knowledge.kept.is_some());
     let job = move |budget: &Budget| {
-        let mut parts = paused.map_or_else(|| start(product, purpose, opening, budget), Ok)?;
+        let mut parts = paused.map_or_else(|| start(product, purpose, opening, keeps_proofs, budget), Ok)?;
         parts.level = GROWTH.saturating_mul(if parts.goal == goal { parts.level } else { opening });
         parts.goal = goal;
         let outcome = advance(&mut parts, grant.methods, budget);
@@ -66,7 +67,13 @@ pub(in crate::schedule) fn sweep<'a>(knowledge: &mut Knowledge<'a>, grant: Grant
     vec![Turn::new(job, record)]
 }
 
-fn start<'a>(product: &'a Product, purpose: Purpose<'a>, opening: u64, budget: &Budget) -> Limited<Parts<'a>> {
+fn start<'a>(
+    product: &'a Product,
+    purpose: Purpose<'a>,
+    opening: u64,
+    keeps_proofs: bool,
+    budget: &Budget,
+) -> Limited<Parts<'a>> {
     let lease = budget.lease(BYTES_PER_PART * product.parts.len())?;
     let mut all = Vec::new();
     for (number, part) in product.parts.iter().enumerate() {
@@ -75,7 +82,9 @@ fn start<'a>(product: &'a Product, purpose: Purpose<'a>, opening: u64, budget: &
             Purpose::Verifying(_, Some((_, claims))) => Purpose::Verifying(&claims[number], None),
             purpose => purpose,
         };
-        all.push(Knowledge::new(&part.net, &part.flow, purpose, opening, budget)?);
+        let mut known = Knowledge::new(&part.net, &part.flow, purpose, opening, budget)?;
+        known.kept = keeps_proofs.then(|| KeptProofs::new(budget));
+        all.push(known);
     }
     Ok(Parts { all, level: opening, goal: Goal::Class, _lease: lease })
 }

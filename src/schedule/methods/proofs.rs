@@ -2,14 +2,13 @@
 
 use std::sync::Arc;
 
+use crate::check::structure::Facts;
 use crate::classify;
 use crate::evidence::proof::StructuralProof;
 use crate::limits::{Budget, Engine, Limited, Stop};
-use crate::model::Tokens;
 use crate::schedule::knowledge::{Knowledge, Purpose};
 use crate::schedule::turn::{Grant, Next, Turn};
 use crate::structure::{ProofGoal, Prover, prove_safe_quickly};
-use crate::verify::structure::Facts;
 
 /// A tableau is many small blocks, which the allocator keeps once they are freed. The large tables of other methods
 /// cannot use those, so beside them the prover gets one part in so many of the memory.
@@ -21,12 +20,15 @@ pub(in crate::schedule) fn safe_sets<'a>(knowledge: &mut Knowledge<'a>, _: Grant
     let search = move |budget: &Budget| {
         let Some(proof) = prove_safe_quickly(net, flow, budget)? else { return Ok(None) };
         let bound = Facts::check(flow, &proof, budget)?.bounds.most_in_any_place()?;
-        Ok(bound.filter(|&bound| bound <= 1).map(|bound| (proof.invariants, bound)))
+        Ok(bound.filter(|&bound| bound <= 1).map(|bound| (proof, bound)))
     };
-    let record = |found: Limited<Option<(Vec<Tokens>, i128)>>, knowledge: &mut Knowledge<'a>| {
+    let record = |found: Limited<Option<(StructuralProof, i128)>>, knowledge: &mut Knowledge<'a>| {
         // A limit that stops this search stops the others too, which give the reason.
-        let (invariants, bound) = Stop::optional(found)?.flatten().unzip();
-        knowledge.safe_sets = Some(invariants.unwrap_or_default());
+        let (proof, bound) = Stop::optional(found)?.flatten().unzip();
+        if let Some((kept, proof)) = knowledge.kept.as_mut().zip(proof.as_ref()) {
+            kept.keep(None, proof.clone());
+        }
+        knowledge.safe_sets = Some(proof.map(|proof| proof.invariants).unwrap_or_default());
         bound.map_or(Ok(()), |bound| classify::by_safety(bound, &mut knowledge.findings))?;
         Ok(Next::Ends)
     };
@@ -62,13 +64,17 @@ fn take_turn<'a>(knowledge: &mut Knowledge<'a>, grant: Grant, goal: ProofGoal<'a
         let has_all_memory = grant.is_unlimited() || budget.limits.engine == Engine::Structural;
         let shares = if has_all_memory { 1 } else { SHARE_OF_MEMORY };
         let proof = prover.next_proof(&budget.with_room(budget.limits.max_memory / shares));
-        let facts = proof.and_then(|proof| Facts::check(flow, &proof, budget));
+        let facts = proof.and_then(|proof| Ok((Facts::check(flow, &proof, budget)?, proof)));
         (prover, facts)
     };
-    let record = move |(prover, facts): (Box<Prover<'a>>, Limited<Facts>), knowledge: &mut Knowledge<'a>| {
+    let record = move |(prover, facts): (Box<Prover<'a>>, Limited<(Facts, StructuralProof)>),
+                       knowledge: &mut Knowledge<'a>| {
         knowledge.limit_of_prover = prover.limit.clone();
         match facts {
-            Ok(facts) => {
+            Ok((facts, proof)) => {
+                if let Some(kept) = &mut knowledge.kept {
+                    kept.keep(None, proof);
+                }
                 accept(Arc::new(facts), knowledge)?;
                 offer_shifts(knowledge)?;
             }

@@ -3,17 +3,21 @@
 use std::sync::Arc;
 
 use super::proofs::offer_shifts;
+use crate::check::structure::{Pairs, Unthreatened};
+use crate::evidence::shift::ShiftProof;
 use crate::limits::{Budget, Limited, Phase, Stop, work};
 use crate::model::ActionIx;
 use crate::schedule::knowledge::{Knowledge, Shifts};
 use crate::schedule::passes::Passes;
 use crate::schedule::turn::{Grant, Next, Turn};
 use crate::structure::ShiftSearch;
-use crate::verify::structure::{Pairs, Unthreatened};
 
 /// The first and the largest allowance for one action.
 const FIRST_WORK: u64 = 1 << 16;
 const MOST_WORK: u64 = 1 << 29;
+
+/// Those of one turn, which are kept only for a certificate.
+type Proofs = Vec<(ActionIx, ShiftProof)>;
 
 pub(in crate::schedule) fn prove<'a>(knowledge: &mut Knowledge<'a>, grant: Grant) -> Vec<Turn<'a>> {
     let (flow, Some(pairs)) = (knowledge.flow, knowledge.pairs.clone().filter(|_| grant.is_worthwhile())) else {
@@ -24,8 +28,13 @@ pub(in crate::schedule) fn prove<'a>(knowledge: &mut Knowledge<'a>, grant: Grant
         let live = flow.chosen().chain(unchosen).filter(|&action| !pairs.is_dead(action));
         Shifts { proved: Arc::new(Unthreatened::new(flow)), passes: Passes::new(live, FIRST_WORK, MOST_WORK) }
     });
-    let job = move |budget: &Budget| (advance(&mut shifts, &pairs, grant.work, budget), shifts);
-    let record = |(outcome, shifts): (Limited<bool>, Shifts<'a>), knowledge: &mut Knowledge<'a>| {
+    let mut proofs = knowledge.kept.as_ref().map(|_| Proofs::new());
+    let job = move |budget: &Budget| (advance(&mut shifts, &mut proofs, &pairs, grant.work, budget), shifts, proofs);
+    let record = |(outcome, shifts, proofs): (Limited<bool>, Shifts<'a>, Option<Proofs>),
+                  knowledge: &mut Knowledge<'a>| {
+        if let Some((kept, proofs)) = knowledge.kept.as_mut().zip(proofs) {
+            kept.shifts.extend(proofs);
+        }
         let count = knowledge.flow.actions.keys().filter(|&action| shifts.proved.contains(action)).count();
         knowledge.remark = Some(format!("{count} actions without a threat"));
         if let Some((each, pairs)) = knowledge.actions.as_mut().zip(knowledge.pairs.as_ref()) {
@@ -42,6 +51,7 @@ pub(in crate::schedule) fn prove<'a>(knowledge: &mut Knowledge<'a>, grant: Grant
 /// Whether some chosen action is left, and may still get its proof.
 fn advance(
     Shifts { proved, passes }: &mut Shifts<'_>,
+    proofs: &mut Option<Proofs>,
     pairs: &Pairs,
     allowance: u64,
     budget: &Budget,
@@ -62,6 +72,9 @@ fn advance(
                 continue;
             };
             proved.accept(action, &proof, pairs, budget)?;
+            if let Some(proofs) = proofs {
+                proofs.push((action, proof));
+            }
             left -= usize::from(flow.scope.undoes(action));
         }
     }

@@ -3,6 +3,8 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use crate::check::structure::Pairs;
+use crate::check::witness::{checked_enabling, checked_pump};
 use crate::evidence::{Counts, Enabling, Pump};
 use crate::limits::{Budget, Engine, Limit, Limited, Phase, Stop, work};
 use crate::model::{Action, Flow};
@@ -10,8 +12,6 @@ use crate::schedule::knowledge::{Diagrams, Knowledge, Listed};
 use crate::schedule::turn::{Grant, Next, Turn};
 use crate::space::symbolic::{Attempt, Attempted, Portfolio, Winner};
 use crate::space::{Exploration, Explorer, ReducedSpace};
-use crate::verify::structure::Pairs;
-use crate::verify::witness::{checked_enabling, checked_pump};
 
 /// When time has run out, the states found so far are searched for this much longer. A witness is mostly near the start.
 const OVERTIME: Duration = Duration::from_millis(200);

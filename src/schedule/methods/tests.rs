@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use fastrand::Rng;
 
+use crate::check::structure::tokens_of;
 use crate::classify::{Class, Classification, Verdict};
 use crate::construct::{Design, Recipe, assemble};
 use crate::error::Error;
@@ -13,7 +14,6 @@ use crate::model::{ArcKind, Chosen, Flow, Mode, Net, Scope, Semantics, Tokens};
 use crate::schedule::ledger::Account;
 use crate::schedule::{Analysis, Effort, Goal, Purpose, Source, product_of};
 use crate::space::{Predecessors, explore_explicitly};
-use crate::verify::structure::tokens_of;
 use crate::verify::{Claim, Division, Pairing, Requirement, check_literally};
 
 const WITH_ALL_STATES: [&str; 2] = ["listing", "diagrams"];

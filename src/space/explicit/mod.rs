@@ -133,7 +133,7 @@ impl ExplicitSpace {
     /// The first state that enables some action twice at once.
     pub fn double_enabling(&self, budget: &Budget) -> Limited<Option<Enabling>> {
         let first = self.doubling_states(1, budget)?.into_iter().next();
-        Ok(first.map(|(action, state)| Enabling { state: self.reached(state), action }))
+        Ok(first.map(|(action, state)| Enabling::new(self.reached(state), action)))
     }
 
     /// For at most so many of the [repeatable](Flow::repeatable) actions, the first state that enables each twice.

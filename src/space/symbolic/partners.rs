@@ -10,9 +10,9 @@ use fixedbitset::FixedBitSet;
 use super::ReducedSpace;
 use super::forest::{FULL, NodeId};
 use crate::limits::{Budget, Limited};
-use crate::model::{ActionIx, ByAction, Map, PlaceIx};
+use crate::model::{ActionIx, ActionSet, ByAction, KeptApart, Map, PlaceIx};
+use crate::space::Concurrency;
 use crate::space::reduction::Demand;
-use crate::space::{ActionSet, Concurrency, KeptApart};
 
 /// An input of some actions and an output of others, within the group of one place of the core.
 struct Claim {

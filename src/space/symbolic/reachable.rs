@@ -78,6 +78,11 @@ impl SymbolicSpace {
         self.is_live[action]
     }
 
+    /// The places that have a level, from the top.
+    pub fn order(&self) -> &[PlaceIx] {
+        &self.diagram.levels.places
+    }
+
     /// The number of nodes. A pass over the states takes about so many steps.
     pub fn size(&self) -> usize {
         self.diagram.forest.len()

@@ -6,12 +6,12 @@ use std::cell::Cell;
 use std::collections::BTreeSet;
 use std::ops::{ControlFlow, Range};
 
+use crate::check::witness::StatesHeld;
 use crate::evidence::Deviation;
 use crate::limits::{Budget, Lease, Limited, Obstacle};
 use crate::model::{Action, ActionIx, ByAction, Marking, Mode, Step};
 use crate::space::steps::each_step;
-use crate::space::{ExplicitSpace, SymbolicSpace};
-use crate::verify::witness::{StatesHeld, search_backwards};
+use crate::space::{ExplicitSpace, SymbolicSpace, search_backwards};
 use crate::verify::{Pairing, Requirement};
 use crate::wording;
 

@@ -8,8 +8,10 @@ pub(super) mod pairs;
 
 use super::Pairing;
 use super::mutexes::Meetings;
+use super::partners::concurrency_within;
 use super::roles::PlaceRoles;
-use super::structure::{AffineForm, Facts, Mirrors};
+use crate::check::structure::{Facts, Mirrors};
+use crate::evidence::proof::AffineForm;
 use crate::limits::{Budget, Limited, Phase};
 use crate::model::{Map, Mode, Set};
 
@@ -31,7 +33,7 @@ pub(super) fn holds(
     if mode == Mode::Mixed {
         return Ok(roles.has_no_mutex(pairing, |action| facts.bounds.dead[action]));
     }
-    let Some(concurrency) = facts.bounds.concurrency(&pairing.original, budget)? else { return Ok(false) };
+    let Some(concurrency) = concurrency_within(&facts.bounds, &pairing.original, budget)? else { return Ok(false) };
     // With one reverse for each action, a split or ptr reverse is a direct one, whose steps are sets.
     if mode != Mode::Set && pairing.original.chosen().any(|action| concurrency.degree[action] > 1) {
         return Ok(false);
@@ -65,7 +67,7 @@ fn has_mixed_core(pairing: &Pairing<'_>, roles: &PlaceRoles, facts: &Facts) -> L
     }
     let blocked = roles.blocked_reverses();
     for action in pairing.original.chosen().filter(|&action| !blocked.contains(&roles.copies[action][0])) {
-        if facts.needs_blocking(&pairing.original, action)? {
+        if facts.bounds.needs_blocking(&pairing.original, action)? {
             return Ok(false);
         }
     }

@@ -3,12 +3,13 @@
 
 use fastrand::Rng;
 
+use crate::check::structure::{CheckedCut, Facts};
+use crate::check::sum_of_products;
 use crate::evidence::proof::Cut;
 use crate::evidence::{Deviation, Failure};
 use crate::limits::{Budget, Limited};
 use crate::model::{ActionIx, Marking, Mode, Run, Step};
 use crate::verify::Pairing;
-use crate::verify::structure::{CheckedCut, Facts, sum_of_products};
 
 /// The walk ends after so many firings, or once it has looked at so many places and actions: a fraction of a second.
 const LONGEST_WALK: usize = 2000;

@@ -12,9 +12,9 @@ use super::affine::{self, Affine};
 use super::beyond;
 use crate::evidence::{Deviation, Failure};
 use crate::limits::{Budget, Limited, Phase, SymbolicGap};
-use crate::model::{ActionIx, ByPlace, Marking, Mode, Multiset, PlaceIx, Run, Step, Tokens};
+use crate::model::{ActionIx, ActionSet, ByPlace, Marking, Mode, Multiset, PlaceIx, Run, Step, Tokens};
 use crate::space::symbolic::{EMPTY, Linear, NodeId, Sets};
-use crate::space::{ActionSet, Concurrency, ReducedSpace, SymbolicSpace};
+use crate::space::{Concurrency, ReducedSpace, SymbolicSpace};
 use crate::verify::loads::{Loads, PlaceLoad};
 use crate::verify::{Pairing, Requirement};
 

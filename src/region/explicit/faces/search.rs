@@ -113,7 +113,7 @@ impl FaceSearch<'_> {
         }
         let step = others.iter().map(|&other| (other, 1)).collect::<Step>().with(self.action);
         let face = Some(EnabledStep { source, step });
-        Ok(Hull { action: self.action, threat: space.reached(self.threat), parts, face })
+        Ok(Hull::new(self.action, space.reached(self.threat), parts, face))
     }
 }
 
