@@ -226,7 +226,7 @@ class Verification:
 
 @dataclass(frozen=True)
 class Proved:
-    """What a certificate proves. It is true if that is all that the certificate claims.
+    """What a certificate proves. It is true if the certificate claims something, and all of that is proved.
 
     Attributes:
         class_: The class that the proved claims give, or else "undecided".
@@ -236,6 +236,7 @@ class Proved:
         only: The ids of the actions that the claims are about, unless those are all.
         semantics: "step" or "sequential".
         rests_on_engine: The claims that have no evidence, and are not counted.
+        is_complete: Its truth.
         summary: What the command prints.
     """
 
@@ -246,10 +247,11 @@ class Proved:
     only: tuple[str, ...] | None
     semantics: str
     rests_on_engine: tuple[str, ...]
+    is_complete: bool = field(repr=False)
     summary: str = field(repr=False)
 
     def __bool__(self) -> bool:
-        return not self.rests_on_engine
+        return self.is_complete
 
 
 class LongCount(int):

@@ -5,10 +5,12 @@ use std::path::{Path, PathBuf};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::digest::sha256;
 use super::output_names::with_suffix;
 use crate::certificate::Certificate;
 use crate::error::{Error, Result};
-use crate::format::atomic;
+use crate::format::{atomic, source};
+use crate::limits::{Budget, unlimited};
 use crate::paths;
 
 /// A note names so many of the claims that rest on the engine.
@@ -26,6 +28,8 @@ pub enum Destination {
 #[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
 pub struct Certified {
     pub file: String,
+    /// Of its bytes. `--resume` uses it to see that the file is still this one.
+    pub sha256: String,
     /// The claims whose evidence could not be written or checked within the limits, such as `mixed` or `set for a`.
     pub rests_on_engine: Vec<String>,
 }
@@ -56,12 +60,23 @@ impl Destination {
         if let (Self::Folder(_), Some(parent)) = (self, path.parent()) {
             std::fs::create_dir_all(parent).map_err(|error| Error::io(parent, error))?;
         }
-        atomic::write(&path, certificate.to_json().as_bytes())?;
-        Ok(Certified { file: paths::name(&path), rests_on_engine: certificate.rests_on_engine() })
+        let json = certificate.to_json();
+        atomic::write(&path, json.as_bytes())?;
+        Ok(Certified {
+            file: paths::name(&path),
+            sha256: sha256(json.as_bytes(), &unlimited())?,
+            rests_on_engine: certificate.rests_on_engine(),
+        })
     }
 }
 
 impl Certified {
+    /// Whether it has evidence for every claim, and is what the file holds now.
+    pub fn stands_at(&self, path: &Path, budget: &Budget) -> bool {
+        let digest = || source::load(path, budget).and_then(|bytes| sha256(&bytes, budget));
+        self.rests_on_engine.is_empty() && self.file == paths::name(path) && digest().is_ok_and(|it| it == self.sha256)
+    }
+
     /// `None` if every claim has its evidence.
     pub fn note(&self) -> Option<String> {
         let claims = &self.rests_on_engine;

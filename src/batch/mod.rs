@@ -5,6 +5,7 @@ mod archive;
 pub mod baseline;
 pub mod by_mode;
 pub mod certificate;
+mod digest;
 pub mod input;
 pub mod inputs;
 pub mod journal;

@@ -276,8 +276,9 @@ impl Record {
         let mut reasons = IndexSet::new();
         for (_, action) in self.each_action() {
             lines.push(format!("{:<width$}  {}", action.class_in_words(), action.sentence));
-            let explanations = action.witnesses.iter().filter(|_| explains).flat_map(|it| it.explanation.lines());
-            lines.extend(explanations.map(|line| format!("    {line}")));
+            for words in action.witnesses.iter().filter(|_| explains).map(Witness::in_words) {
+                lines.extend(words.lines().map(|line| format!("    {line}")));
+            }
             reasons.extend(action.reason.as_ref().filter(|&reason| Some(reason) != self.reason.as_ref()));
         }
         lines.extend(reasons.into_iter().map(|reason| format!("open for some actions: {reason}")));
@@ -286,7 +287,7 @@ impl Record {
 
     /// Why each verdict is as it is, for a person.
     pub fn explanation(&self) -> Vec<String> {
-        let mut lines: Vec<String> = self.witnesses.iter().map(|witness| witness.explanation.clone()).collect();
+        let mut lines: Vec<String> = self.witnesses.iter().map(Witness::in_words).collect();
         let mut holding = self.verdicts.holding();
         let mut explained = Vec::from_iter(holding.next());
         // A structural yes for direct starts from that for mixed, whose argument is the one worth telling.

@@ -3,10 +3,9 @@
 use std::path::Path;
 use std::time::Instant;
 
-use sha2::{Digest, Sha256};
-
 use super::actions::Action;
-use super::certificate::{Certified, Destination};
+use super::certificate::Destination;
+use super::digest::sha256;
 use super::input::Input;
 use super::known::KnownRecords;
 use super::pool::isolated;
@@ -19,7 +18,6 @@ use crate::error::{Error, Result};
 use crate::format::{self, Content, Entry, Format, Source, WarningKind};
 use crate::limits::{Budget, Meter};
 use crate::model::Net;
-use crate::paths;
 use crate::picture::drawing::{Drawing, Placing};
 use crate::picture::page::Playable;
 use crate::picture::svg;
@@ -29,8 +27,6 @@ use crate::questions::{ClassifyOptions, Counting, classify_within};
 /// A larger picture cannot be read at the width of the HTML page.
 const MOST_PICTURED_NODES: usize = 60;
 const MOST_PICTURED_LINKS: usize = 5 * MOST_PICTURED_NODES;
-/// Hashed at a time, between looks at the clock.
-const CHUNK_BYTES: usize = 1 << 20;
 
 pub struct Survey<'a> {
     pub from: Option<Format>,
@@ -109,7 +105,9 @@ impl Survey<'_> {
             let is_same_net = record.marked_source == marked_source && record.special_arcs == special_arcs;
             record.net.as_ref() == Some(&entry.id) && is_same_net && self.has_same_transitions(record)
         });
-        if let Some(earlier) = earlier.filter(|earlier| self.is_complete(earlier) && self.is_certified(earlier, base)) {
+        if let Some(earlier) =
+            earlier.filter(|earlier| self.is_complete(earlier) && self.is_certified(earlier, base, budget))
+        {
             return self.reuse(earlier, picture);
         }
         let start = Instant::now();
@@ -186,11 +184,10 @@ impl Survey<'_> {
     }
 
     /// Whether the record has no need of a certificate, or one without gaps that is still in its place.
-    fn is_certified(&self, record: &Record, base: &Path) -> bool {
+    fn is_certified(&self, record: &Record, base: &Path, budget: &Budget) -> bool {
         let Some(path) = self.certificates.as_ref().map(|destination| destination.path(base)) else { return true };
-        let is_there =
-            |it: &Certified| it.rests_on_engine.is_empty() && it.file == paths::name(&path) && path.is_file();
-        record.certificate.as_ref().is_some_and(is_there) && record.actions.is_some() == self.options.actions
+        let is_there = record.certificate.as_ref().is_some_and(|certified| certified.stands_at(&path, budget));
+        is_there && record.actions.is_some() == self.options.actions
     }
 
     fn reuse(&self, earlier: &Record, picture: Option<Picture>) -> Surveyed {
@@ -247,16 +244,6 @@ pub fn for_system(of_solution: Record) -> Record {
 
 pub fn failed(file: &str, net: Option<String>, options: &ClassifyOptions, error: Error) -> Record {
     Record { question: Question::of(options), ..Record::new(file, net, None, &Classification::of_error(error)) }
-}
-
-fn sha256(bytes: &[u8], budget: &Budget) -> Result<String> {
-    let meter = Meter::new(budget)?;
-    let mut hasher = Sha256::new();
-    for chunk in bytes.chunks(CHUNK_BYTES) {
-        meter.scan(chunk.len())?;
-        hasher.update(chunk);
-    }
-    Ok(hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect())
 }
 
 /// `None` if it would be too large, or is beyond the limits.

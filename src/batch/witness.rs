@@ -45,6 +45,9 @@ pub struct Witness {
     pub cycles: Vec<Cycle>,
     /// The same in words. The wording may change between releases.
     pub explanation: String,
+    /// The `cycles` in words, if there are any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cycles_in_words: Option<String>,
 }
 
 /// One state of a weighted mean.
@@ -75,7 +78,17 @@ impl Witness {
             None => Self { kind: "unsolvable".into(), ..Self::default() },
         };
         let refutes = worded.refutes.iter().map(Mode::to_string).collect();
-        Self { refutes, explanation: worded.explanation.clone(), ..facts }
+        Self {
+            refutes,
+            explanation: worded.explanation.clone(),
+            cycles_in_words: worded.cycles_in_words.clone(),
+            ..facts
+        }
+    }
+
+    /// All of it, for a person.
+    pub fn in_words(&self) -> String {
+        self.cycles_in_words.iter().fold(self.explanation.clone(), |words, cycles| words + "\n" + cycles)
     }
 
     fn facts(net: &Net, witness: &evidence::Witness) -> Self {

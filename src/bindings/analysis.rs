@@ -136,6 +136,7 @@ impl Call {
             "only": proved.chosen(),
             "semantics": proved.semantics().word(),
             "rests_on_engine": certificate.rests_on_engine(),
+            "is_complete": proved.is_complete(),
             "summary": checking::lines(&proved).join("\n"),
         });
         Ok(about.to_string())

@@ -14,7 +14,7 @@ pub(crate) use found::{Found, KeptProofs};
 use crate::certificate::Certificate;
 use crate::check::Checker;
 use crate::evidence::dossier::{Dossier, FiledClaim, NamedFlow, ReversedNet, Statement};
-use crate::limits::{Budget, Limited, Phase, Stop};
+use crate::limits::{Budget, Limited, Obstacle, Phase, Stop};
 use crate::model::{ActionIx, Mode, Net};
 
 /// `reversed` has been verified in its mode. The work has a clock of its own, so an analysis that ran out of time can
@@ -43,5 +43,13 @@ pub(crate) fn certify(
     let claims = claims.iter().map(file).collect();
     drop(checker);
     let net = NamedFlow { flow: found.flow.clone(), ..NamedFlow::of(net) };
-    Ok(Certificate::of(&Dossier { net, reversed, claims, evidence }))
+    let mut dossier = Dossier { net, reversed, claims, evidence };
+    let certificate = Certificate::of(&dossier);
+    // Only reading it back shows whether its runs are within the format's limit.
+    if let Err(Stop::Obstacle(Obstacle::RunsTooLong(_))) = certificate.dossier(&budget.restarted()) {
+        dossier.evidence.clear();
+        dossier.claims.iter_mut().for_each(|claim| claim.rests_on_engine = true);
+        return Ok(Certificate::of(&dossier));
+    }
+    Ok(certificate)
 }

@@ -142,6 +142,7 @@ impl<'a> Checker<'a> {
         let facts = Facts::check(flow, proof, self.budget)?;
         if let Some(threat) = &facts.pumped_threat {
             self.known.refute(threat.action, Mode::Ptr.stronger());
+            self.known.is_unbounded = true;
         }
         if facts.bounds.has_safe_coordinates()? {
             self.known.guard_all(Guarded::InDepth);

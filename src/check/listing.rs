@@ -68,6 +68,7 @@ impl<'a> Listing<'a> {
         for guarded in &proof.guarded {
             let mut groups = Vec::new();
             for group in &guarded.groups {
+                self.budget.tick()?;
                 let needs = proof.needs(guarded.action, group);
                 lease.grow(size_of_val(&needs[..]))?;
                 groups.push(needs);

@@ -2,8 +2,22 @@
 
 use std::collections::BTreeMap;
 
-use crate::evidence::dossier::NamedFlow;
-use crate::model::{Action, Tokens};
+use super::arithmetic::require;
+use crate::evidence::dossier::{Dossier, NamedFlow, Statement};
+use crate::limits::{Limited, Obligation};
+use crate::model::{Action, Set, Tokens};
+
+/// The other rules go by numbers, so the reversed net must give them the ids of the original.
+pub(crate) fn check_question(Dossier { net, reversed, claims, .. }: &Dossier) -> Limited<()> {
+    let is_claimed = reversed.is_none() || claims.iter().any(|it| it.statement == Statement::Reversed && it.is_true);
+    let has_actions = net.flow.actions.is_empty() || net.flow.chosen().next().is_some();
+    require(is_claimed && has_actions, Obligation::QuestionIsAnswered)?;
+    let extends = |all: &[String], first: &[String]| all.starts_with(first) && Set::from_iter(all).len() == all.len();
+    let has_ids = |larger: &NamedFlow| {
+        extends(&larger.places.raw, &net.places.raw) && extends(&larger.transitions.raw, &net.transitions.raw)
+    };
+    require(reversed.as_ref().is_none_or(|reversed| has_ids(&reversed.net)), Obligation::OriginalIsWhole)
+}
 
 /// A node in which two nets differ.
 pub(crate) enum Mismatch<'a> {

@@ -120,6 +120,7 @@ pub(crate) struct WordedWitness {
     pub witness: Option<Witness>,
     pub refutes: Vec<Mode>,
     pub explanation: String,
+    pub cycles_in_words: Option<String>,
 }
 
 impl Classification {
@@ -183,7 +184,9 @@ impl Classification {
 
     /// The witnesses, told for a person. The wording may change between releases.
     pub fn explanation(&self) -> String {
-        self.witnesses.iter().map(|witness| witness.explanation.as_str()).collect::<Vec<_>>().join("\n")
+        let paragraphs =
+            self.witnesses.iter().flat_map(|it| [Some(it.explanation.as_str()), it.cycles_in_words.as_deref()]);
+        paragraphs.flatten().collect::<Vec<_>>().join("\n")
     }
 
     /// The size of the reachability graph, if it was counted.
@@ -254,7 +257,7 @@ impl Classification {
             classification.set(mode, Verdict::No, Grounds { basis, engine: None });
         }
         let explanation = wording::refutation(&refutes, why);
-        classification.witnesses.push(WordedWitness { witness: None, refutes, explanation });
+        classification.witnesses.push(WordedWitness { witness: None, refutes, explanation, cycles_in_words: None });
         classification
     }
 

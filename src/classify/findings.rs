@@ -289,7 +289,13 @@ impl Findings {
         }
         for (witness, refutes) in self.witnesses.iter().cloned() {
             let explanation = wording::refutation(&refutes, &wording::witness(net, titles, &witness));
-            classification.witnesses.push(WordedWitness { witness: Some(witness), refutes, explanation });
+            let cycles_in_words = wording::cycles(titles, &witness);
+            classification.witnesses.push(WordedWitness {
+                witness: Some(witness),
+                refutes,
+                explanation,
+                cycles_in_words,
+            });
         }
         let is_open = |&mode: &Mode| classification.verdict(mode) == Verdict::Unknown;
         if classification.class() == Class::Undecided || Mode::ALL.iter().any(is_open) {

@@ -6,7 +6,7 @@ use super::io::{self, Selection};
 use super::options::{LimitOptions, ReadOptions, TheoryOptions};
 use super::{Exit, terminal};
 use crate::batch::input::load_or_receive;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::operations::check::{check, lines};
 use crate::operations::with_phase;
 
@@ -34,6 +34,12 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     let selection = Selection::new(&arguments.read, arguments.theory.preparation(arguments.read.start));
     let net = match io::read(&arguments.input, selection, budget).and_then(|content| io::as_net(content, budget)) {
         Ok(net) => net,
+        Err(Error::Input(_)) if arguments.input.extension().is_some_and(|extension| extension == "json") => {
+            return Err(Error::file(
+                &io::name(&arguments.input),
+                "this is no net; give the net first, and then the certificate",
+            ));
+        }
         Err(error) => return Ok(io::about(&arguments.input, Err(error))),
     };
     let read = |path| io::read_reversed(path, arguments.reversed_net.as_deref(), &arguments.read, budget);

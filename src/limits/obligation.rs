@@ -9,6 +9,8 @@ pub(crate) enum Obligation {
     NetIsSame,
     #[error("a transition of the net has no arc, or a special one")]
     NetIsInTheory,
+    #[error("no action is chosen, or there is a reversed net that is not claimed to be right")]
+    QuestionIsAnswered,
     #[error("the evidence does not give a claim")]
     ClaimFollows,
 

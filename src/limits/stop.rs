@@ -63,7 +63,7 @@ pub(crate) enum Obstacle {
     StepTooLarge,
     #[error("the checker's diagrams take at most {0} places")]
     TooManyLevelsToCheck(usize),
-    #[error("the runs have more than {0} firings between them, too many to replay")]
+    #[error("the firings of the runs have more than {0} arcs between them, too many to replay")]
     RunsTooLong(u64),
     #[error("there are too many steps to list")]
     TooManySteps,

@@ -6,7 +6,7 @@ use crate::classify::Class;
 use crate::error::Result;
 use crate::evidence::dossier::{FiledClaim, Statement};
 use crate::limits::Budget;
-use crate::model::{Net, Semantics};
+use crate::model::{Net, Semantics, Set};
 use crate::questions::{Proved, check_within, claim_in_words};
 
 /// `name` and `json` are those of the certificate. It is given back with what it proves.
@@ -29,15 +29,24 @@ pub fn lines(proved: &Proved) -> Vec<String> {
     let mode = proved.mode.map(|mode| format!(", by a {mode} reverse")).unwrap_or_default();
     let mut lines = vec![format!("question: undoing {actions}, {semantics}{mode}")];
 
-    let is_shown =
-        |claim: &&FiledClaim| claim.rests_on_engine || !matches!(claim.statement, Statement::Holds(_, Some(_)));
+    // Where an action has a class among the modes, that says all of its verdicts.
+    let actions = proved.actions();
+    let with_class: Set<&str> =
+        actions.iter().filter(|(_, class)| *class <= Class::PtrNeeded).map(|(id, _)| *id).collect();
+    let is_shown = |claim: &&FiledClaim| match claim.statement {
+        Statement::Holds(_, Some(action)) => {
+            claim.rests_on_engine || !with_class.contains(&*proved.ids[action.index()])
+        }
+        _ => true,
+    };
     for claim in proved.claims.iter().filter(is_shown) {
         let status = if claim.rests_on_engine { "NOT proved: it rests on the engine" } else { "proved" };
         lines.push(format!("{}, {status}", claim_in_words(claim, &proved.ids)));
     }
     let class =
         |class: Class| if class == Class::Undecided { "not proved".to_owned() } else { format!("{class}, proved") };
-    lines.extend(proved.actions().into_iter().map(|(id, own)| format!("class of {}: {}", quoted(&[id]), class(own))));
+    lines.extend(actions.into_iter().map(|(id, own)| format!("class of {}: {}", quoted(&[id]), class(own))));
+    lines.extend(proved.claims.is_empty().then(|| "the certificate claims nothing".to_owned()));
     lines.push(format!("class: {}", class(proved.class())));
     lines
 }

@@ -90,7 +90,12 @@ impl Request {
                 certificate: None,
             });
         }
-        let reversal = reverse_within(net, &self.options, budget)?;
+        let reversal = reverse_within(net, &self.options, budget).map_err(|error| match error {
+            Error::Refused(why) if self.options.certify => {
+                Error::Refused(format!("{why}\nNo certificate was written. `classify` writes one that proves this no."))
+            }
+            error => error,
+        })?;
         let note = describe(net, &self.options, &reversal);
         let Reversal { net, mode, unverified, pruning, minimality, certificate, .. } = reversal;
         Ok(Reversed {

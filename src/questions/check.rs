@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 
 use crate::certificate::Certificate;
 use crate::check::Checker;
-use crate::check::same_net::{Mismatch, first_mismatch};
+use crate::check::same_net::{Mismatch, check_question, first_mismatch};
 use crate::classify::{Class, Classification, Verdict};
 use crate::error::{Error, Result};
-use crate::evidence::dossier::{Dossier, FiledClaim, NamedFlow, ReversedNet, Statement};
+use crate::evidence::dossier::{Dossier, FiledClaim, NamedFlow, Statement};
 use crate::limits::{Budget, Defect, Limited, Limits, Obligation, Phase, Stop, with_stack};
-use crate::model::{ActionIx, Map, Mode, Net, Semantics};
+use crate::model::{ActionIx, Map, Mode, Net, Recorded, Scope, Semantics, Set};
 use crate::space::lease_net;
 
 /// Checks that the certificate is about this net, and that its evidence gives each claim. It uses none of the engines.
@@ -53,9 +53,9 @@ pub struct Proved {
 }
 
 impl Proved {
-    /// Whether every claim of the certificate is proved, so that none rests on the engine.
+    /// Whether the certificate claims something, and every claim is proved, so that none rests on the engine.
     pub fn is_complete(&self) -> bool {
-        self.claims.iter().all(|claim| !claim.rests_on_engine)
+        !self.claims.is_empty() && self.claims.iter().all(|claim| !claim.rests_on_engine)
     }
 
     /// The class that the proved claims give, or else [`Class::Undecided`].
@@ -127,8 +127,9 @@ pub(crate) fn check_within(
     let _net = lease_net(net, budget)?;
     let (dossier, _runs) = at(certificate.dossier(budget), || "in the certificate".into())?;
     require_same(net, &dossier.net, "")?;
+    at(check_question(&dossier), || "in the certificate".into())?;
     if let Some(given) = reversed {
-        require_same_reversed(given, dossier.reversed.as_ref())?;
+        require_same_reversed(net, given, &dossier)?;
     }
     let mut checker = at(Checker::new(&dossier.net.flow, dossier.reversed.as_ref(), budget), || "in the net".into())?;
     for (position, item) in dossier.evidence.iter().enumerate() {
@@ -178,10 +179,17 @@ fn require_same(given: &Net, stored: &NamedFlow, of_which: &str) -> Result<()> {
 }
 
 /// A format without marks does not say what a transition undoes. One that has them must say the same.
-fn require_same_reversed(given: &Net, stored: Option<&ReversedNet>) -> Result<()> {
-    let stored =
-        stored.ok_or_else(|| refusal(Obligation::NetIsSame, "for the reversed net, as the certificate has none"))?;
+fn require_same_reversed(net: &Net, given: &Net, dossier: &Dossier) -> Result<()> {
+    let Some(stored) = &dossier.reversed else {
+        return Err(Error::Refused("the certificate has no reversed net; one from `reverse` has".into()));
+    };
     require_same(given, &stored.net, " of the reversed net")?;
+    if !records_question(net, given, stored.mode, &dossier.net)? {
+        return Err(refusal(
+            Obligation::NetIsSame,
+            "at the mode, the semantics or the actions that the reversed net records",
+        ));
+    }
     let ids = &stored.net.transitions;
     let undone: Map<&String, &String> =
         stored.reverses().map(|(reverse, action)| (&ids[reverse], &ids[action])).collect();
@@ -190,4 +198,15 @@ fn require_same_reversed(given: &Net, stored: Option<&ReversedNet>) -> Result<()
         Some((id, _)) => Err(refusal(Obligation::NetIsSame, &format!("at the mark of `{}`", id.escape_debug()))),
         None => Ok(()),
     }
+}
+
+/// A net that records no mode says nothing.
+fn records_question(net: &Net, reversed: &Net, mode: Mode, asked: &NamedFlow) -> Result<bool> {
+    let recorded = Recorded::of(reversed)?;
+    let Some(recorded_mode) = recorded.mode else { return Ok(true) };
+    let scope = Scope::new(net, &recorded.chosen, recorded.semantics)?;
+    let chosen = ActionIx::all(net.transitions.len()).filter(|&action| scope.undoes(action));
+    let ids: Set<&String> = chosen.map(|action| &net.transitions[action.index()].id).collect();
+    let has_same_actions = ids == asked.flow.chosen().map(|action| &asked.transitions[action]).collect();
+    Ok(recorded_mode == mode && scope.has_steps() == asked.flow.scope.has_steps() && has_same_actions)
 }

@@ -14,4 +14,4 @@ pub(crate) use failure::failure;
 pub(crate) use limit::{limit, limit_of, limit_of_listing, progress};
 pub(crate) use nodes::{action_id, show_marking, show_tokens};
 pub(crate) use undo_if::undo_if;
-pub(crate) use witness::{pump, refutation, witness};
+pub(crate) use witness::{cycles, pump, refutation, witness};

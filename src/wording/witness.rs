@@ -1,5 +1,7 @@
 //! Witnesses in words.
 
+use dashu_ratio::RBig;
+
 use super::nodes::{action_title, show_marking, show_run, show_step};
 use crate::evidence::{Cycle, EnabledStep, Enabling, Hull, HullPart, Pump, PumpedThreat, Reached, Witness};
 use crate::model::{Mode, Net, Titles};
@@ -85,15 +87,19 @@ fn hull(titles: &Titles<'_>, hull: &Hull) -> String {
     for part in &hull.parts {
         text += &hull_part(titles, part);
     }
-    if !hull.cycles.is_empty() {
-        text +=
-            "The mean has these firings more than that state, which change nothing, as each pair of runs ends alike:\n";
-    }
-    for (factor, Cycle { one_way, other_way }) in &hull.cycles {
-        text += &format!("  {factor} of {} less {}\n", show_run(titles, one_way), show_run(titles, other_way));
-    }
     text + "Any place, old or new, holds the same mean of its tokens at those states. That is at least what \
             the reverse takes from it, so no place can block the reverse there."
+}
+
+/// `None` for a witness that has none.
+pub(crate) fn cycles(titles: &Titles<'_>, witness: &Witness) -> Option<String> {
+    let Witness::Hull(Hull { cycles, .. }) = witness else { return None };
+    let line = |(factor, Cycle { one_way, other_way }): &(RBig, Cycle)| {
+        format!("\n  {factor} of {} less {}", show_run(titles, one_way), show_run(titles, other_way))
+    };
+    let lines: String = cycles.iter().map(line).collect();
+    (!cycles.is_empty())
+        .then(|| format!("The mean exceeds that state by these cycles, each of two runs to one state:{lines}"))
 }
 
 fn hull_part(titles: &Titles<'_>, part: &HullPart) -> String {

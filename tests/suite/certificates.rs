@@ -3,13 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use dashu_ratio::RBig;
-use serde_json::Value;
+use serde_json::{Value, json};
 use unfire::{
     Certificate, Class, Classification, Construction, Count, Engine, HullPart, Mode, Net, ReverseOptions, Semantics,
     Witness,
 };
 
 use crate::checkers::{both_checkers, second_checker};
+use crate::obligations::SAMPLES;
 use crate::random::{large, seeds};
 use crate::scope::{ENGINES, Question, any_bounded};
 use crate::structure::with_pump;
@@ -53,8 +54,9 @@ impl Audit {
         let read_again = Certificate::parse("certificate", &json).unwrap();
         let proved =
             unfire::check(net, &read_again, &limits(Engine::Auto)).unwrap_or_else(|error| panic!("{error}\n{json}"));
-        assert!(proved.is_complete(), "{:?}\n{json}", certificate.rests_on_engine());
-        for run in by_both.then(|| both_checkers(net, &json)).into_iter().flatten().skip(1) {
+        let has_claims = document["claims"] != json!([]);
+        assert_eq!(proved.is_complete(), has_claims, "{:?}\n{json}", certificate.rests_on_engine());
+        for run in (by_both && has_claims).then(|| both_checkers(net, &json)).into_iter().flatten().skip(1) {
             // It cannot list the states of an unbounded net, as it would have to for a reversed one.
             assert!(run.code == 0 || (run.code == 3 && proved.reversed().is_some()), "{run:?}\n{json}");
             *self.second_exits.entry(run.code).or_default() += 1;
@@ -181,6 +183,8 @@ fn every_hull_balances_as_the_report_gives_it() {
         assert!(balance.values().all(RBig::is_zero), "{hull}");
         (hulls, with_cycles) = (hulls + 1, with_cycles + usize::from(hull["cycles"].is_array()));
     }
+    let explained = Desk::new().run("classify corpus/classes/split-turns.apt --explain");
+    explained.says("1/2 of the run a a a less the run b b");
     assert!(hulls > 100 && with_cycles > 50, "{hulls} {with_cycles}");
 }
 
@@ -227,7 +231,9 @@ fn a_certificate_is_bound_to_the_net_in_any_format_and_order() {
     desk.run("reverse one.net -o all.pnml").exits(0);
     desk.run("check one.net one.json --reversed all.pnml").exits(1).says("NetIsSame").says("of the reversed net");
     desk.run("classify one.net --certificate class.json").exits(0);
-    desk.run("check one.net class.json --reversed undo.pnml").exits(1).says("the certificate has none");
+    desk.run("check one.net class.json --reversed undo.pnml").exits(1).says("the certificate has no reversed net");
+    desk.put("relabelled.apt", desk.get("undo2.apt").replace(r#"unfire_mode="set""#, r#"unfire_mode="direct""#));
+    desk.run("check one.net one.json --reversed relabelled.apt").exits(1).says("that the reversed net records");
 }
 
 #[test]
@@ -254,14 +260,29 @@ fn a_claim_without_evidence_says_so_and_is_not_counted() {
     let run = desk.run("classify ring.net --engine symbolic --max-memory 8M --certificate ring.json --format jsonl");
     let record = run.exits(0).says("these claims rest on the engine").record();
     assert_eq!(record["class"], "mixed");
-    assert_eq!(
-        record["certificate"]["rests_on_engine"],
-        serde_json::json!(["bounded", "mixed", "set", "split", "ptr"])
-    );
+    assert_eq!(record["certificate"]["rests_on_engine"], json!(["bounded", "mixed", "set", "split", "ptr"]));
     let run = desk.run("check ring.net ring.json").exits(3).says("direct: no, proved").says("class: not proved");
     run.says("mixed: yes, NOT proved: it rests on the engine");
     desk.run("convert ring.net -o ring.pnml").exits(0);
     second_checker(&desk, "ring.pnml", "ring.json").into_iter().for_each(|run| _ = run.exits(3));
+}
+
+#[test]
+fn the_verdicts_of_an_action_without_a_class_are_told() {
+    let desk = Desk::new();
+    desk.put("heap.net", "pl p (1) tr fill p -> p q tr drain p q -> p");
+    desk.run("classify heap.net --actions --certificate heap.json").exits(0);
+    desk.run("check heap.net heap.json")
+        .exits(0)
+        .says("mixed for `fill`: yes, proved")
+        .says("class: unbounded, proved");
+}
+
+#[test]
+fn a_certificate_that_claims_nothing_proves_nothing() {
+    let (net, mut document) = SAMPLES[0].edited(&[]);
+    document["claims"] = json!([]);
+    both_checkers(&net, &document.to_string()).into_iter().for_each(|run| _ = run.exits(3));
 }
 
 #[test]
@@ -273,7 +294,7 @@ fn many_nets_get_a_tree_of_certificates() {
     assert_eq!(named, ["proofs/a.certificate.json".into(), Value::Null, "proofs/below/b.certificate.json".into()]);
     desk.run("check in/below/b.net proofs/below/b.certificate.json").exits(0);
     run().says("resumed: 2 of 3");
-    std::fs::remove_file(desk.path("proofs/a.certificate.json")).unwrap();
+    desk.run("classify in/a.net --semantics sequential --certificate proofs/a.certificate.json").exits(0);
     run().says("resumed: 1 of 3");
     desk.run("check in/a.net proofs/a.certificate.json").exits(0).says("class: mixed, proved");
 
@@ -294,5 +315,9 @@ fn a_certificate_that_has_no_place_is_refused_before_the_work() {
     desk.run("classify a.net --certificate missing/c.json").exits(2).says("missing/c.json");
     desk.run("reverse a.net -o out.pnml --mode strict --certificate c.json").exits(2).says("no certificate");
     assert!(!desk.path("c.json").exists() && !desk.path("out.pnml").exists());
+    desk.run("reverse a.net -o out.pnml --mode direct --certificate c.json")
+        .exits(1)
+        .says("No certificate was written");
+    desk.put("c.json", "{}").run("check c.json a.net").exits(2).says("give the net first");
     desk.run("check a.net a.net").exits(2).says("a.net:1:1: this is no certificate");
 }

@@ -6,10 +6,10 @@ use unfire::{Certificate, Check, Class, Engine, Error, Limits, Mode, Net, Proved
 
 use crate::certified_net::net_of;
 use crate::checkers::both_checkers;
-use crate::obligations::SAMPLES;
+use crate::obligations::{SAMPLES, stored};
 use crate::random::seeds;
 use crate::scope::{ENGINES, Question, States, any_bounded};
-use crate::support::{Desk, limits};
+use crate::support::{Desk, limits, parse};
 
 const MOST_STATES: u64 = 60;
 
@@ -76,6 +76,9 @@ fn mutate(document: &mut Value, random: &mut Rng) {
 fn proved(net: &Net, document: &Value, claim: Value) -> Option<Proved> {
     let mut document = document.clone();
     document["claims"] = claim;
+    if document.get("reversed").is_some() {
+        document["claims"].as_array_mut()?.push(json!({"about": "reversed", "holds": true, "rests_on_engine": true}));
+    }
     match unfire::check(net, &Certificate::parse("forged", document.to_string()).ok()?, &tight_limits()) {
         Err(Error::Refused(_) | Error::Undecided(_)) => None,
         outcome => Some(outcome.unwrap_or_else(|error| panic!("{error}\n{document}"))),
@@ -114,7 +117,6 @@ fn assert_only_truths_follow(document: &Value) -> usize {
     if let Some(mode) =
         proved(&net, document, json!([{"about": "reversed", "holds": true}])).and_then(|it| it.reversed())
         && let Some(reversed) = net_of(&document["reversed"])
-        && net.transitions().iter().zip(reversed.transitions()).all(|(own, other)| own.id == other.id)
     {
         assert_eq!(question.verify(&net, &reversed, mode, Check::Literal, Engine::Explicit), Some(true), "{document}");
         count += 1;
@@ -227,6 +229,29 @@ fn a_huge_repeat_count_and_a_deep_nesting_are_refused_at_once() {
     }
     // A run that is within the format's limit still counts against the memory.
     let desk = Desk::new();
-    desk.put("long.json", text.replace(r#""run":[]"#, r#""run":[[0,60000000]]"#));
+    desk.put("long.json", text.replace(r#""run":[]"#, r#""run":[[0,30000000]]"#));
     desk.pipe("check - long.json --max-memory 16M", "pl p (2) pl q tr a p -> q").exits(3).says("memory limit");
+}
+
+#[test]
+fn a_small_certificate_cannot_outlast_the_limits() {
+    let desk = Desk::new();
+    let (_, mut document) =
+        SAMPLES[0].edited(&[("pl p (2) pl q tr a p -> q", "pl p (1000000000000000000) tr a p -> p")]);
+    // Each spike of up to 10^18 firings has a floor of its own.
+    let constant = json!({"initial": 1u64 << 62, "effects": [], "sum": {"weights": [], "divisor": 1}});
+    let states = json!({"order": [], "regions": [constant], "guarded": [{"in_depth": [0, [[0, 1]]]}]});
+    document["evidence"] = json!([{"states": states}]);
+    desk.put("spikes.json", document.to_string()).put("loop.net", "pl p (1000000000000000000) tr a p -> p");
+    desk.run("check loop.net spikes.json --timeout 0.2").exits(3).says("time limit");
+
+    // The slack of each cut has an entry for each action.
+    let takers: String = (0..1000).map(|number| format!("tr t{number} p -> ")).collect();
+    let net = parse(format!("pl p (1) {takers}")).net;
+    let cuts = vec![json!({"weights": [[0, -1]], "least": -1}); 2000];
+    let uncoverable = json!({"enclosure": {"cuts": cuts}, "claims": []});
+    document["net"] = stored(&net);
+    document["evidence"] = json!([{"structure": {"invariants": [], "uncoverable": uncoverable}}]);
+    desk.put("cuts.json", document.to_string()).put("wide.net", format!("pl p (1) {takers}"));
+    desk.run("check wide.net cuts.json --max-memory 16M").exits(3).says("memory limit");
 }

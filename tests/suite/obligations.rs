@@ -186,6 +186,8 @@ const BREACHES: &[(&str, Sample, Edits)] = &[
     ("Indices", COUNTER, &[("[[0,1],[3,1]]", "[[3,1],[0,1]]")]),
     ("Indices", TOGETHER, &[("2/3", "2/0")]),
     ("NetIsInTheory", PAIR, &[("-> q", "-> q tr idle ->")]),
+    ("QuestionIsAnswered", PAIR, &[(r#""step"}"#, r#""step","chosen":[]}"#)]),
+    ("QuestionIsAnswered", MERGE, &[("reversed:yes", "direct:yes")]),
     ("ClaimFollows", PAIR, &[("direct:no", "direct:yes")]),
     ("ClaimFollows", SPIKE, &[("set:yes", "mixed:yes")]),
 
@@ -256,6 +258,7 @@ const BREACHES: &[(&str, Sample, Edits)] = &[
     ("ThreatsAreBlocked", ALTERNATE, &[("[[0,4]]", "[[0,3]]")]),
 
     ("OriginalIsWhole", MERGE, &[("tr a p n -> r g n", "tr a p q n -> r q g n")]),
+    ("OriginalIsWhole", DRAIN, &[("tr a p q*2 -> q g tr a_rev", "tr b p q*2 -> q g tr b_rev")]),
     ("ReversesFitMode", MERGE, &[(r#""mode""#, r#""chosen":[0],"mode""#)]),
     ("ReversesCancel", MERGE, &[("-> p m", "-> p g m")]),
     ("StepsAreAllowed", MERGE, &[("pl m (1)", "pl m (2)")]),
@@ -274,7 +277,7 @@ const BREACHES_OF_FORM: &[(&str, Sample, Edits)] = &[
     ("MutexesExclude", MERGE_BY_FORM, &[("pl m (1)", "pl m (2)")]),
 ];
 
-fn stored(net: &Net) -> Value {
+pub fn stored(net: &Net) -> Value {
     let side = |transition: usize, kind: ArcKind| {
         let arcs = net.arcs().iter().filter(|arc| arc.transition == transition && arc.kind == kind);
         BTreeSet::from_iter(arcs.map(|arc| (arc.place, arc.weight)))

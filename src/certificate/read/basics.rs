@@ -5,16 +5,17 @@ use std::cell::RefCell;
 use crate::certificate::stored::{self, Firing, Number};
 use crate::evidence::{Pump, Reached};
 use crate::limits::{Budget, Defect, Lease, Limited, Obligation, Obstacle, Stop};
-use crate::model::{ActionIx, Flow, PlaceIx, Run, Sparse};
+use crate::model::{Action, ActionIx, Flow, PlaceIx, Run, Sparse};
 
-/// In all runs of one certificate. Repeats are written out, so a small file could ask for any number.
-const MOST_FIRINGS: u64 = 1 << 26;
+/// Along the arcs of all firings in the runs of one certificate. A small file could ask for any number, and a replay does
+/// not look at the clock.
+const MOST_ARCS: u64 = 1 << 26;
 
 pub(super) const MALFORMED: Stop = Stop::Defect(Defect::Unmet(Obligation::Indices));
 
 /// What the certificate has taken beyond its own size.
 pub(super) struct Expansion {
-    pub firings: u64,
+    pub arcs: u64,
     pub lease: Lease,
 }
 
@@ -77,13 +78,17 @@ impl Reader<'_> {
             Firing::Once(action) => (action, 1),
             Firing::Repeated(action, times) => (action, times),
         });
-        // A sum that saturates is beyond the limit too.
-        let length = rows.clone().fold(0, |sum: u64, (_, times)| sum.saturating_add(times));
-        let firings = self.expansion.borrow().firings.saturating_add(length);
-        if firings > MOST_FIRINGS {
-            return Err(Obstacle::RunsTooLong(MOST_FIRINGS).into());
+        let (mut length, mut arcs) = (0, self.expansion.borrow().arcs);
+        for (action, times) in rows.clone() {
+            let Action { pre, post, .. } = &self.flow.actions[self.action(action)?];
+            // A number that saturates is beyond the limit too.
+            arcs = arcs.saturating_add(times.saturating_mul((pre.len() + post.len()).max(1) as u64));
+            if arcs > MOST_ARCS {
+                return Err(Obstacle::RunsTooLong(MOST_ARCS).into());
+            }
+            length += times;
         }
-        self.expansion.borrow_mut().firings = firings;
+        self.expansion.borrow_mut().arcs = arcs;
         // The checker may copy it.
         self.reserve(2 * size_of::<ActionIx>() * length as usize)?;
         let mut run = Run::with_capacity(length as usize);

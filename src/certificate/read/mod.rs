@@ -16,7 +16,7 @@ use crate::model::{Action, ActionIx, ByAction, Flow, Mode, Scope, Semantics, Tes
 pub(super) fn dossier(document: &stored::Document, budget: &Budget) -> Limited<(Dossier, Lease)> {
     let mut net = named_flow(&document.net)?;
     net.flow.scope = scope(&document.question, net.flow.actions.len())?;
-    let expansion = RefCell::new(Expansion { firings: 0, lease: budget.lease(0)? });
+    let expansion = RefCell::new(Expansion { arcs: 0, lease: budget.lease(0)? });
     let reader = Reader { flow: &net.flow, expansion: &expansion, budget };
     let reversed = match (&document.reversed, document.question.mode) {
         (Some(reversed), Some(mode)) => Some(reversed_net(reader, reversed, mode)?),

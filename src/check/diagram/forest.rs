@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::collections::BTreeSet;
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use crate::check::arithmetic::{TOO_LARGE, add_product};
@@ -21,6 +22,7 @@ pub(super) type Relation = Option<u32>;
 
 /// The tables may just have doubled.
 const BYTES_PER_NODE: usize = 120;
+const BYTES_PER_TERM: usize = 200;
 const BYTES_PER_RESULT: usize = 48;
 /// Results are forgotten once there are so many.
 const MOST_RESULTS: usize = 1 << 23;
@@ -118,11 +120,13 @@ impl<'a> Forest<'a> {
         Ok(node)
     }
 
-    pub fn relation(&mut self, term: Term) -> Relation {
-        Some(*self.term_numbers.entry(term).or_insert_with(|| {
+    pub fn relation(&mut self, term: Term) -> Limited<Relation> {
+        if let Entry::Vacant(new) = self.term_numbers.entry(term) {
+            self.lease.grow(BYTES_PER_TERM)?;
+            new.insert(self.terms.len().try_into().map_err(|_| TOO_LARGE)?);
             self.terms.push(term);
-            self.terms.len() as u32 - 1
-        }))
+        }
+        Ok(Some(self.term_numbers[&term]))
     }
 
     pub fn visit(&self, node: Node) -> Limited<()> {

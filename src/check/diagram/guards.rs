@@ -90,9 +90,10 @@ impl Diagram<'_> {
         let left = add_product(need.tokens, -1, region.form.effects.get(guarded.action))?;
         let has_spikes = guarded.floor == Guarded::InDepth && flow.scope.has_steps() && left > 0;
         for times in 1..=if has_spikes { self.degrees[guarded.action] } else { 1 } {
+            self.budget.tick()?;
             // Some state covers these tokens, so they fit.
             let test =
-                self.relation(&Action::testing(flow.actions[guarded.action].pre.times(times).unwrap_or_default()));
+                self.relation(&Action::testing(flow.actions[guarded.action].pre.times(times).unwrap_or_default()))?;
             let sources = self.forest.fire(Operation::Image, self.root, 0, test)?;
             let needed = self.holding(region, add_product(0, times.into(), left)?)?;
             require(self.all_meet(sources, needed)?, Obligation::FloorIsMet)?;
@@ -104,7 +105,7 @@ impl Diagram<'_> {
     fn check_escapes(&mut self, actions: &[ActionIx], inequalities: &[Inequality<'_>]) -> Limited<()> {
         let mut mirrors: Vec<(usize, Relation)> = Vec::new();
         for &action in actions {
-            let relation = self.relation(&self.flow.actions[action].mirror());
+            let relation = self.relation(&self.flow.actions[action].mirror())?;
             mirrors.extend(relation.map(|first| (self.forest.terms[first as usize].level, relation)));
         }
         mirrors.sort_unstable();

@@ -72,7 +72,7 @@ impl<'a> Diagram<'a> {
             let lacks = |(place, takes): (PlaceIx, u64)| self.level_of[place].is_none() && flow.initial[place] < takes;
             if self.changes_only_levels(action)
                 && !action.pre.iter().any(lacks)
-                && let Some(first) = self.relation(action)
+                && let Some(first) = self.relation(action)?
             {
                 let term = self.forest.terms[first as usize];
                 self.forest.starts[term.level].push(term);
@@ -85,11 +85,11 @@ impl<'a> Diagram<'a> {
     }
 
     /// What the action does on the levels.
-    pub(super) fn relation(&mut self, action: &Action) -> Relation {
+    pub(super) fn relation(&mut self, action: &Action) -> Limited<Relation> {
         let touched = action.pre.support().chain(action.post.support());
         let places: BTreeMap<usize, PlaceIx> =
             touched.filter_map(|place| Some((self.level_of[place]?, place))).collect();
-        places.into_iter().rev().fold(None, |next, (level, place)| {
+        places.into_iter().rev().try_fold(None, |next, (level, place)| {
             self.forest.relation(Term { level, takes: action.takes(place), gives: action.gives(place), next })
         })
     }

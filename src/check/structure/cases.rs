@@ -3,8 +3,11 @@
 use super::solutions::Solutions;
 use crate::check::arithmetic::{add_product, combination, require, sum_of_products};
 use crate::evidence::cases::{Argument, Bound, BoundSide, Case, CaseAnalysis, Closed, Closing, Variable};
+use crate::evidence::proof::FiringCounts;
 use crate::limits::{Budget, Limited, Obligation};
 use crate::model::Map;
+
+const TERMS_PER_TICK: usize = 1 << 10;
 
 /// Accepts the analysis if it shows that every solution lies in one of the `given` cases.
 pub(super) fn check(
@@ -20,8 +23,8 @@ pub(super) fn check(
             assumed.add(bound);
         }
         match argument {
-            Argument::Farkas(multipliers) => check_farkas(solutions, &assumed, multipliers)?,
-            Argument::Splits(splits) => check_splits(assumed, splits, given, &analysis.steps[..position])?,
+            Argument::Farkas(multipliers) => check_farkas(solutions, &assumed, multipliers, budget)?,
+            Argument::Splits(splits) => check_splits(assumed, splits, given, &analysis.steps[..position], budget)?,
         }
     }
     require(analysis.steps.last().is_some_and(|last| last.case.is_empty()), Obligation::AnalysisIsComplete)
@@ -48,10 +51,20 @@ impl Assumed {
     }
 }
 
-fn check_farkas(solutions: &Solutions<'_>, assumed: &Assumed, multipliers: &[(Variable, i128)]) -> Limited<()> {
+fn check_farkas(
+    solutions: &Solutions<'_>,
+    assumed: &Assumed,
+    multipliers: &[(Variable, i128)],
+    budget: &Budget,
+) -> Limited<()> {
     require(multipliers.iter().all(|(variable, _)| variable.index() < solutions.variables()), Obligation::Indices)?;
     let terms = || multipliers.iter().map(|&(variable, factor)| (factor, solutions.definition(variable)));
-    let changes = combination(terms().map(|(factor, definition)| (factor, &definition.effects)))?;
+    let mut changes = FiringCounts::default();
+    for (round, some) in multipliers.chunks(TERMS_PER_TICK).enumerate() {
+        (round > 0).then(|| budget.tick()).transpose()?;
+        let effects = some.iter().map(|&(variable, factor)| (factor, &solutions.definition(variable).effects));
+        changes = combination(effects.chain([(1, &changes)]))?;
+    }
     require(changes.is_empty(), Obligation::SumIsConstant)?;
     let constant = sum_of_products(terms().map(|(factor, definition)| (factor, definition.initial)))?;
 
@@ -64,8 +77,15 @@ fn check_farkas(solutions: &Solutions<'_>, assumed: &Assumed, multipliers: &[(Va
     require(least > constant, Obligation::SumIsExceeded)
 }
 
-fn check_splits(mut assumed: Assumed, splits: &[Closed], given: &[Case], earlier: &[Closing]) -> Limited<()> {
-    for &closed in splits {
+fn check_splits(
+    mut assumed: Assumed,
+    splits: &[Closed],
+    given: &[Case],
+    earlier: &[Closing],
+    budget: &Budget,
+) -> Limited<()> {
+    for (round, &closed) in (1..).zip(splits) {
+        budget.tick_at(round)?;
         let case = match closed {
             Closed::Given(position) => given.get(position),
             Closed::Earlier(position) => earlier.get(position).map(|step| &step.case),

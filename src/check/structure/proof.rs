@@ -8,12 +8,12 @@ use super::solutions::Solutions;
 use super::unreachable::check_pumped_threat;
 use crate::check::arithmetic::require;
 use crate::check::witness::{checked_enabling, checked_pump};
-use crate::evidence::cases::Case;
+use crate::evidence::cases::{Bound, Case};
 use crate::evidence::proof::{
     AffineForm, Cut, Descent, Enclosure, MirrorProof, MixedProof, StructuralProof, Uncoverable, Undoing, Way,
 };
 use crate::evidence::{Basis, Enabling, Pump, PumpedThreat};
-use crate::limits::{Budget, Limited, Obligation};
+use crate::limits::{Budget, Lease, Limited, Obligation};
 use crate::model::{ActionIx, ByAction, Flow, Set, filled};
 
 /// What a proof has shown.
@@ -88,16 +88,24 @@ impl Facts {
 }
 
 /// Gives solutions among which are all states. The initial marking is one, and no enabled action leads outside.
-fn check_enclosure<'a>(flow: &'a Flow, proof: &Enclosure, bounds: &Bounds, budget: &Budget) -> Limited<Solutions<'a>> {
+fn check_enclosure<'a>(
+    flow: &'a Flow,
+    proof: &Enclosure,
+    bounds: &Bounds,
+    lease: &mut Lease,
+    budget: &Budget,
+) -> Limited<Solutions<'a>> {
     require(proof.dead.iter().all(|action| action.index() < flow.actions.len()), Obligation::Indices)?;
     let mut dead = bounds.dead.clone();
     for &action in &proof.dead {
         dead[action] = true;
     }
     let mut solutions = Solutions::new(flow, dead);
-    for cut in &proof.cuts {
+    for (position, cut) in proof.cuts.iter().enumerate() {
         budget.tick()?;
         solutions.add_cut(cut.clone())?;
+        // The facts get a copy of each slack.
+        lease.grow(2 * solutions.definition(solutions.slack(position)).effects.bytes())?;
     }
     require(solutions.enclosure_claims(&proof.dead).count() == proof.analyses.len(), Obligation::EnclosureIsComplete)?;
     for (claim, analysis) in solutions.enclosure_claims(&proof.dead).zip(&proof.analyses) {
@@ -107,7 +115,8 @@ fn check_enclosure<'a>(flow: &'a Flow, proof: &Enclosure, bounds: &Bounds, budge
 }
 
 fn check_uncoverable(flow: &Flow, proof: &Uncoverable, bounds: &mut Bounds, budget: &Budget) -> Limited<()> {
-    let solutions = check_enclosure(flow, &proof.enclosure, bounds, budget)?;
+    let mut lease = budget.lease(0)?;
+    let solutions = check_enclosure(flow, &proof.enclosure, bounds, &mut lease, budget)?;
     for (tokens, analysis) in &proof.claims {
         require(tokens.support().all(|place| place.index() < flow.initial.len()), Obligation::Indices)?;
         cases::check(&solutions, &solutions.lacking(tokens), analysis, budget)?;
@@ -131,7 +140,8 @@ fn check_marked_graph(flow: &Flow, round: &[ActionIx]) -> Limited<Mirrors> {
 }
 
 fn check_mirrors(flow: &Flow, proof: &MirrorProof, bounds: &Bounds, budget: &Budget) -> Limited<Mirrors> {
-    let solutions = check_enclosure(flow, &proof.enclosure, bounds, budget)?;
+    let mut lease = budget.lease(0)?;
+    let solutions = check_enclosure(flow, &proof.enclosure, bounds, &mut lease, budget)?;
     require(proof.guards.iter().all(|&cut| cut < solutions.cuts.len()), Obligation::Indices)?;
     if let Some(descent) = &proof.descent {
         check_descent(&solutions, descent, budget)?;
@@ -154,10 +164,11 @@ fn check_mirrors(flow: &Flow, proof: &MirrorProof, bounds: &Bounds, budget: &Bud
             }
         }
     }
+    let guards = Set::from_iter(&proof.guards);
     let checked = |(position, cut): (usize, &Cut)| CheckedCut {
         cut: cut.clone(),
         slack: solutions.definition(solutions.slack(position)).reduced(),
-        is_guard: proof.guards.contains(&position),
+        is_guard: guards.contains(&position),
     };
     let cuts = solutions.cuts.iter().enumerate().map(checked).collect();
     let basis = if proof.descent.is_some() { Basis::Descent } else { Basis::LocalUndo };
@@ -166,10 +177,10 @@ fn check_mirrors(flow: &Flow, proof: &MirrorProof, bounds: &Bounds, budget: &Bud
 
 /// An unreachable solution with the fewest firings would be in none of these cases.
 fn check_descent(solutions: &Solutions<'_>, descent: &Descent, budget: &Budget) -> Limited<()> {
-    let mut given: Vec<Case> = vec![solutions.initial_case()];
+    let (mut given, mut lease) = (vec![solutions.initial_case()], budget.lease(0)?);
     for lemma in &descent.lemmas {
         budget.tick()?;
-        given.push(solutions.lemma_case(lemma)?);
+        given.push(counted(solutions.lemma_case(lemma)?, &mut lease)?);
     }
     cases::check(solutions, &given, &descent.analysis, budget)
 }
@@ -181,11 +192,15 @@ fn check_undoing(
     proof: &MirrorProof,
     budget: &Budget,
 ) -> Limited<()> {
-    let mut given = solutions.blocked_cases(action, &proof.guards);
+    let (mut given, mut lease) = (solutions.blocked_cases(action, &proof.guards), budget.lease(0)?);
     for way in &undoing.ways {
         budget.tick()?;
         require(matches!(way, Way::Run(_)) || proof.descent.is_some(), Obligation::CountsNeedDescent)?;
-        given.push(solutions.way_case(action, way)?);
+        given.push(counted(solutions.way_case(action, way)?, &mut lease)?);
     }
     cases::check(solutions, &given, &undoing.analysis, budget)
+}
+
+fn counted(case: Case, lease: &mut Lease) -> Limited<Case> {
+    lease.grow(size_of::<Bound>() * case.capacity()).map(|()| case)
 }

@@ -144,7 +144,8 @@ impl<'a> Solutions<'a> {
             counts.iter().map(|(action, count)| Bound::at_least(self.firings(action), count)).collect();
         for slack in (0..self.cuts.len()).map(|cut| self.slack(cut)) {
             let effects = &self.definition(slack).effects;
-            let gain = sum_of_products(counts.iter().map(|(action, count)| (count, effects.get(action))))?;
+            let (short, long) = if counts.len() < effects.len() { (counts, effects) } else { (effects, counts) };
+            let gain = sum_of_products(short.iter().map(|(action, value)| (value, long.get(action))))?;
             case.push(Bound::at_least(slack, gain));
         }
         case.retain(|bound| bound.value > 0);

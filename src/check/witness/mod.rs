@@ -169,11 +169,15 @@ fn has_floor(flow: &Flow, action: ActionIx, part: &HullPart) -> bool {
 fn lies_on_face(flow: &Flow, hull: &Hull, EnabledStep { source, step }: &EnabledStep) -> bool {
     let is_vertex = |part: &HullPart| {
         let Some(fired) = part.state.run.strip_prefix(&source.run[..]) else { return false };
-        let counts = Step::sum(fired.iter().map(|&action| (action, 1)));
+        let counts = firing_counts(fired);
         fired.last() == Some(&hull.action)
             && counts.is_some_and(|counts| counts.iter().all(|(action, times)| times <= step.get(action)))
     };
     flow.pre_of_step(step).is_some_and(|tokens| tokens.fits_in(&source.marking)) && hull.parts.iter().all(is_vertex)
+}
+
+fn firing_counts(run: &[ActionIx]) -> Option<Step> {
+    Step::sum(run.chunk_by(PartialEq::eq).map(|row| (row[0], row.len() as u64)))
 }
 
 /// In firing counts, the mean less the threat is a sum of real cycles.
@@ -187,7 +191,7 @@ fn check_balance(flow: &Flow, hull: &Hull, budget: &Budget) -> Limited<()> {
     }
     let mut balance = Map::<ActionIx, RBig>::default();
     for (factor, run) in runs {
-        for (action, count) in &Step::sum(run.iter().map(|&action| (action, 1))).ok_or(TOO_LARGE)? {
+        for (action, count) in &firing_counts(run).ok_or(TOO_LARGE)? {
             budget.tick()?;
             *balance.entry(action).or_default() += &factor * RBig::from(count);
         }
