@@ -9,7 +9,7 @@ import json
 import os
 import re
 import threading
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import reduce
@@ -89,10 +89,6 @@ def one(key: int) -> Vector:
     return Vector({key: 1})
 
 
-def counts_of(run: list[int]) -> Vector:
-    return vector((a, 1) for a in run)
-
-
 # A record has fields "name:shape", with "?" for an optional one. A choice has just one of its fields, or is the name of
 # one without a shape. "[x]" is a list, "(x,y)" a list of just those, "<x,y>" a vector, and "a|b" one of these strings.
 RECORD_SHAPES = """
@@ -128,6 +124,7 @@ way = counts:<action,integer> run:run;  shift = moves:moves last_firings:last_fi
 move = fire:action mirror:action;"""
 RECORDS, CHOICES = (dict(re.findall(r"(\w+) = ([^;]+);", shapes)) for shapes in (RECORD_SHAPES, CHOICE_SHAPES))
 ALIASES = {"need": "(count,count)", "step": "([bound],argument)", "bound": "(count,>=|<=,integer)"}
+NULLABLE = ("chosen", "order")  # The lists for which an absent one is not the same as an empty one.
 STRINGS = {"text": "(?s).*", "row": "[0-9a-fA-F]+", "fraction": "(?s).*"}
 
 
@@ -160,7 +157,11 @@ class Reader:
             return self.leaf(value, shape)
         expect(isinstance(value, list), f"a list for {shape}")
         if shape == "run":
-            return self.run(value)
+            blocks = self.read([part if isinstance(part, list) else [part, 1] for part in value], "[(action,count)]")
+            self.firings += sum(count for _, count in blocks)
+            if self.firings > MAX_FIRINGS:
+                stop(UNDECIDED, f"the runs have more than {MAX_FIRINGS} firings")
+            return [action for action, count in blocks for _ in range(count)]
         if shape[0] == "[":
             return [self.read(entry, shape[1:-1], depth + 1) for entry in value]
         if shape[0] == "(":
@@ -177,17 +178,10 @@ class Reader:
         found = {}
         for name, optional, inner in fields:
             expect(optional or name in value, f"the field {name} in {shape}")
-            default: Json = [] if inner[0] == "[" and name != "chosen" else False if inner == "flag" else None
+            default: Json = False if inner == "flag" else [] if inner[0] == "[" and name not in NULLABLE else None
             is_absent = optional and value.get(name, default) is default  # So null may stand for None alone.
             found[name] = default if is_absent else self.read(value[name], inner, depth)
         return SimpleNamespace(**found)
-
-    def run(self, entries: list[Json]) -> list[int]:
-        blocks = self.read([entry if isinstance(entry, list) else [entry, 1] for entry in entries], "[(action,count)]")
-        self.firings += sum(count for _, count in blocks)
-        if self.firings > MAX_FIRINGS:
-            stop(UNDECIDED, f"the runs have more than {MAX_FIRINGS} firings")
-        return [action for action, count in blocks for _ in range(count)]
 
     def leaf(self, value: Json, shape: str) -> Json:
         if shape == "flag":
@@ -241,8 +235,7 @@ def pnml_elements(root: ElementTree.Element) -> list[ElementTree.Element]:
     return elements
 
 
-def compare_with_pnml(root: ElementTree.Element, net: Json) -> None:
-    elements = pnml_elements(root)
+def compare_with_pnml(elements: list[ElementTree.Element], net: Json) -> None:
     listed = [element for element in elements if element.tag.lower().endswith(("place", "transition"))]
     nodes = {node.get("id"): node for node in listed}
     expect(len(nodes) == len(listed) and None not in nodes, "an id of its own for each node", "the net")
@@ -279,7 +272,8 @@ class Net:
         self.pre, self.post, self.chosen, self.in_steps = pre, post, chosen, steps
         self.effect = [post[a] - pre[a] for a in self.actions]
         self.reversed: Json = None  # With its `mode`.
-        self.bounded = self.unbounded = self.is_reversed = False
+        self.by_reversal: list[str] = []  # The claims that hold since the reversed net has passed.
+        self.bounded = self.unbounded = False
         self.bound = [inf for _ in self.places]
         self.degree = [inf if steps else 1 for _ in self.actions]
         self.finite: set[int] = set()  # The actions whose degree is finite, though perhaps not known.
@@ -287,7 +281,7 @@ class Net:
         self.refuted: set[tuple[str, int]] = set()
         self.states: dict[Vector, Vector] | None = None
         self.no_states: set[Vector] = set()
-        self.table, self.structure = Table(self, []), Structure(self)
+        self.table, self.structure = Table(self, []), Structure(self, [])
 
     def fire(self, run: list[int], start: Vector | None = None, obligation: str = "RunFires") -> Vector:
         marking = self.initial if start is None else start
@@ -297,7 +291,7 @@ class Net:
         return marking
 
     def effect_of(self, run: list[int]) -> Vector:
-        return counts_of(run).weigh(self.effect)
+        return Vector(Counter(run)).weigh(self.effect)
 
     def needs(self, run: list[int]) -> Vector:
         return reduce(self.before, reversed(run), Vector())
@@ -349,6 +343,7 @@ class Net:
     def take(self, evidence: list[Json]) -> None:
         for item in evidence:
             kind, content = Reader(place=len(self.places), action=len(self.actions)).read(item, "item")
+            kind = "reversed" if kind in ("reversed_by_definition", "reversed_by_form") else kind
             globals()[f"check_{kind}"](self, content)  # The reader lets only the kinds of `item` through.
         self.bounded |= inf not in self.bound
         if all(bound <= 1 for bound in self.bound):
@@ -369,20 +364,13 @@ class Net:
         return self.degree[a] == 0 or by_facts[mode]
 
     def follows(self, claim: Json) -> bool:
-        if claim.about not in MODES:
-            yes, no = (self.bounded, self.unbounded) if claim.about == "bounded" else (self.is_reversed, False)
-            return claim.action is None and (yes if claim.holds else no)
+        if claim.about == "bounded":
+            return self.bounded if claim.holds else self.unbounded
         actions = self.chosen if claim.action is None else {claim.action}
-        if not actions <= self.chosen:
-            return False
         if not claim.holds:
-            return any((claim.about, a) in self.refuted for a in actions)
-        if self.is_reversed:
-            # The states of a reversed net were listed, so it is bounded and has the weaker modes too.
-            strongest = "direct" if self.reversed.mode in MODES[:3] and not self.in_steps else self.reversed.mode
-            if MODES.index(strongest) <= MODES.index(claim.about):
-                return True
-        return all(self.holds(claim.about, a) for a in actions)
+            return any((claim.about, a) in self.refuted for a in actions)  # Only chosen actions are ever refuted.
+        by_facts = claim.about in MODES and all(self.holds(claim.about, a) for a in actions)
+        return actions <= self.chosen and (by_facts or claim.about in self.by_reversal)
 
 
 def check_pump(net: Net, pump: Json) -> None:
@@ -433,14 +421,14 @@ def check_hull(net: Net, hull: Json) -> None:
     require(sum(point.weight * point.floor for point in mean) >= 1, "MeanFloorIsOne")
     if face:
         require(net.fire(face.source).covers(face.step.weigh(net.pre)), "PartsAreOnFace")
-        for point in mean:
-            source, rest = point.run[: len(face.source)], point.run[len(face.source) :]
-            require(source == face.source and rest[-1:] == [a] and face.step.covers(counts_of(rest)), "PartsAreOnFace")
+        for source, rest in ((point.run[: len(face.source)], point.run[len(face.source) :]) for point in mean):
+            is_part = face.step.covers(Vector(Counter(rest)))
+            require(source == face.source and rest[-1:] == [a] and is_part, "PartsAreOnFace")
     terms = [(-1, hull.threat), *((point.weight, point.run) for point in mean)]
     for cycle in hull.cycles:
         require(net.fire(cycle.one_way) == net.fire(cycle.other_way), "CycleCloses")
         terms += [(-cycle.factor, cycle.one_way), (cycle.factor, cycle.other_way)]
-    require(not vector((b, factor * n) for factor, run in terms for b, n in counts_of(run).items()), "HullBalances")
+    require(not vector((b, factor * n) for factor, run in terms for b, n in Counter(run).items()), "HullBalances")
     modes = MODES[:4] if face else MODES[:3] if all(point.floor for point in mean) else MODES[:2]
     net.refuted.update((mode, a) for mode in modes)
 
@@ -448,6 +436,15 @@ def check_hull(net: Net, hull: Json) -> None:
 def check_states(net: Net, item: Json) -> None:
     effects = [vector((r, region.effects[a]) for r, region in enumerate(item.regions)) for a in net.actions]
     states = net.states = net.list_states(vector(enumerate(region.initial for region in item.regions)), effects)
+    if item.order is not None and all(kind != "on_faces" for kind, _ in item.guarded):
+        ordered, live = set(item.order), {a for a in net.actions if net.degree[a] > 0}
+        require(len(ordered) == len(item.order), "Indices")
+        require(all(ordered.issuperset(net.effect[a]) for a in live), "OrderHasAllChanges")
+        require(all(region.sum and region.sum.divisor for region in item.regions), "RegionIsSum")
+        for region, a in ((region, a) for region in item.regions for a in live):
+            require(net.effect[a].dot(region.sum.weights) == region.sum.divisor * region.effects[a], "RegionIsSum")
+        dead = [a for _, (a, _) in item.guarded if a not in live]
+        require(not any(state.covers(net.post[a]) for a in dead for state in states), "ThreatsAreBlocked")
     losses = [(effect * -1).positive() for effect in effects]
     for kind, (a, written) in item.guarded:
         groups = written if kind == "on_faces" else [written]
@@ -463,9 +460,8 @@ def check_states(net: Net, item: Json) -> None:
                 # Both sides are linear in the size of the step, so after one firing only the largest is left.
                 k = int(net.pre[a].fits(state))
                 require(all(states[state][r] + k * effects[a][r] >= k * t for r, t in groups[0]), "FloorIsMet")
-        for state, tokens in states.items():
-            if state.covers(net.post[a]) and any(all(tokens[r] >= t for r, t in needs) for needs in groups):
-                require(state - net.effect[a] in states, "ThreatsAreBlocked")
+        for threat in (state for state in states if state.covers(net.post[a]) and state - net.effect[a] not in states):
+            require(all(any(states[threat][r] < t for r, t in needs) for needs in groups), "ThreatsAreBlocked")
         net.guard([a], {"on_faces": ON_FACES, "once": ONCE, "in_depth": IN_DEPTH}[kind])
 
 
@@ -531,12 +527,11 @@ class Solutions:
 class Structure:
     """What one `structure` item has shown so far."""
 
-    def __init__(self, net: Net) -> None:
-        self.net = net
-        self.invariants: list[tuple[Vector, int]] = []
-        self.dead: set[int] = set()
+    def __init__(self, net: Net, invariants: list[Vector]) -> None:
+        self.net, self.invariants = net, [(weights, weights.dot(net.initial)) for weights in invariants]
         self.uncoverable: set[Vector] = set()
         self.determined = [inf for _ in net.places]
+        self.dead = {a for a in net.actions if self.covered(net.pre[a]) == 0}
 
     def covered(self, tokens: Vector) -> float:
         """At most how often a state covers the tokens."""
@@ -564,9 +559,7 @@ class Structure:
 def check_structure(net: Net, item: Json) -> None:
     require(item.only is None or item.only in net.chosen, "ActionIsUndone")
     chosen = net.chosen if item.only is None else {item.only}
-    shown = net.structure = Structure(net)
-    shown.invariants = [(weights, weights.dot(net.initial)) for weights in item.invariants]
-    shown.dead = {a for a in net.actions if shown.covered(net.pre[a]) == 0}
+    shown = net.structure = Structure(net, item.invariants)
     raising = (a for a in net.actions if any(net.effect[a].dot(weights) > 0 for weights in item.invariants))
     require(shown.dead.issuperset(raising), "Invariant")
     if item.pumped_threat:
@@ -633,10 +626,8 @@ def check_undoings(net: Net, proof: Json, chosen: set[int], solutions: Solutions
     undoings = {undoing.action: undoing for undoing in proof.undoings}
     for a in (a for a in solutions.live if a in chosen and net.effect[a]):
         require(a in undoings, "EveryMirrorIsCovered")
-        given = solutions.lacking(net.post[a])
-        for slack in (solutions.first_slack + c for c in proof.guards):
-            if solutions.changes[slack][a] > 0:
-                given.append([(slack, "<=", solutions.changes[slack][a] - 1)])
+        gains = [(solutions.first_slack + c, solutions.cuts[c].weights.dot(net.effect[a])) for c in proof.guards]
+        given = solutions.lacking(net.post[a]) + [[(slack, "<=", gain - 1)] for slack, gain in gains if gain > 0]
         for kind, way in undoings[a].ways:
             if kind == "counts":
                 require(proof.descent, "CountsNeedDescent")
@@ -664,8 +655,7 @@ class Table:
         return not all(self.rows[i] >> j & 1 for i in atoms for j in atoms)
 
     def context(self, a: int) -> int:
-        rows = [self.rows[atom] for atom in self.atoms_of(self.net.pre[a])]
-        return reduce(int.__and__, rows or [self.possible])
+        return reduce(int.__and__, [self.rows[atom] for atom in self.atoms_of(self.net.pre[a])] or [self.possible])
 
     def allows(self, atoms: int, p: int) -> float:
         highest = max((k for k, atom in enumerate(self.atoms.get(p, ()), 1) if atoms >> atom & 1), default=0)
@@ -803,15 +793,14 @@ def check_parts(net: Net, item: Json) -> None:
     net.limit(degrees=((a, 0) for a in net.actions if a not in may_fire))
 
 
-def check_reversed_by_definition(net: Net, _: None) -> None:
+def check_reversed(net: Net, _: None) -> None:
     require(net.reversed, "OriginalIsWhole")
     transitions, mode, total = net.reversed.transitions, net.reversed.mode, len(net.actions)
     forward, reverses = transitions[:total], transitions[total:]
     initial = vector(enumerate(count for _, count in net.reversed.places))
-    require(len(net.reversed.places) >= len(net.places) and not any(t.reads for t in forward), "OriginalIsWhole")
     kept = [initial, *(t.takes for t in forward), *(t.gives for t in forward)]
     original = [vector((p, count) for p, count in tokens.items() if p in net.places) for tokens in kept]
-    require(original == [net.initial, *net.pre, *net.post], "OriginalIsWhole")
+    require(original == [net.initial, *net.pre, *net.post] and not any(t.reads for t in forward), "OriginalIsWhole")
     require({t.undoes for t in reverses} == net.chosen, "ReversesFitMode")
     require(mode in ("split", "ptr") or len(reverses) == len(net.chosen), "ReversesFitMode")
     require(mode == "ptr" or not any(t.reads for t in reverses), "ReversesFitMode")
@@ -841,10 +830,9 @@ def check_reversed_by_definition(net: Net, _: None) -> None:
         singles = [label for label in set(labels) if allowed(state, label)]
         for step in (part + label for part in (present if net.in_steps else [Vector()]) for label in singles):
             require(step in present or not allowed(state, step), "StepsArePresent")
-    net.is_reversed = True
-
-
-check_reversed_by_form = check_reversed_by_definition
+    # The states were listed, so the net is bounded and has the weaker modes too.
+    strongest = "direct" if mode in MODES[:3] and not net.in_steps else mode
+    net.by_reversal = ["reversed", *MODES[MODES.index(strongest) :]]
 
 
 def check(pnml: ElementTree.Element, document: Json) -> None:
@@ -855,24 +843,31 @@ def check(pnml: ElementTree.Element, document: Json) -> None:
     question = Reader(action=total).read(document["question"], "question")
     claims = Reader(action=total).read(document["claims"], "[claim]")
     require(bool(question.mode) == bool(form.reversed), "Indices")
-    compare_with_pnml(pnml, stated)
+    require(all(claim.action is None or claim.about in MODES for claim in claims), "Indices")
+    compare_with_pnml(pnml_elements(pnml), stated)
+    chosen = set(range(total) if question.chosen is None else question.chosen)
+    require(chosen or not total, "QuestionIsAnswered")
+    require(not form.reversed or any(c.about == "reversed" and c.holds for c in claims), "QuestionIsAnswered")
     require(all((t.takes or t.gives) and not t.reads for t in stated.transitions), "NetIsInTheory")
     pre, post = [t.takes for t in stated.transitions], [t.gives for t in stated.transitions]
-    chosen = set(range(total) if question.chosen is None else question.chosen)
     net = Net([count for _, count in stated.places], pre, post, chosen, question.semantics == "step")
     if form.reversed:
         net.reversed = Reader(place=len(form.reversed.places), action=total).read(document["reversed"], "net")
         net.reversed.mode = question.mode
         require(all((t.undoes is None) == (i < total) for i, t in enumerate(net.reversed.transitions)), "Indices")
         require(all(t.reads == sorted(dict(t.reads).items()) for t in net.reversed.transitions), "Indices")
+        places, transitions = [name for name, _ in net.reversed.places], [t.id for t in net.reversed.transitions]
+        require(places[: len(stated.places)] == [name for name, _ in stated.places], "OriginalIsWhole")
+        require(transitions[:total] == [t.id for t in stated.transitions], "OriginalIsWhole")
+        require(len({*places, *transitions}) == len(places) + len(transitions), "OriginalIsWhole")
     net.take(document["evidence"])
     require(all(claim.rests_on_engine or net.follows(claim) for claim in claims), "ClaimFollows")
     for claim in claims:
         subject = claim.about + ("" if claim.action is None else f" for {stated.transitions[claim.action].id!a}")
         status = "rests on the engine" if claim.rests_on_engine else "proved"
         print(f"{subject}: {'yes' if claim.holds else 'no'}, {status}", flush=True)
-    if any(claim.rests_on_engine for claim in claims):
-        stop(UNDECIDED, "some claim rests on the engine")
+    if not claims or any(claim.rests_on_engine for claim in claims):
+        stop(UNDECIDED, "some claim rests on the engine" if claims else "there is no claim")
 
 
 def main() -> None:
