@@ -1,6 +1,6 @@
 //! For each obligation, a certificate that both checkers accept, and a change that breaks just that obligation.
 //!
-//! They are written by hand, so they also hold version 1 of the format fast.
+//! They stand here as text, and no engine writes them anew, so they also hold version 1 of the format fast.
 
 use std::collections::BTreeSet;
 

@@ -104,8 +104,8 @@ fn actions(record: &Record) -> String {
     let item = |(_, action): (&String, &Action)| {
         let (class, words) = (action.class, action.class_in_words());
         let head = format!(r#"<span class="tag {class}">{words}</span> {}"#, escape(&action.sentence));
-        let notes = action.witnesses.iter().map(|witness| &witness.explanation).chain(&action.reason);
-        let notes: String = notes.map(|note| format!("<p>{}</p>", escape(note))).collect();
+        let notes = action.witnesses.iter().map(Witness::in_words).chain(action.reason.clone());
+        let notes: String = notes.map(|note| format!("<p>{}</p>", escape(&note))).collect();
         if notes.is_empty() {
             format!("<li>{head}</li>")
         } else {
