@@ -16,6 +16,7 @@ use crate::check::Checker;
 use crate::evidence::dossier::{Dossier, FiledClaim, NamedFlow, ReversedNet, Statement};
 use crate::limits::{Budget, Limited, Obstacle, Phase, Stop};
 use crate::model::{ActionIx, Mode, Net};
+use crate::space::lease_net;
 
 /// `reversed` has been verified in its mode. The work has a clock of its own, so an analysis that ran out of time can
 /// still give the evidence for what it has.
@@ -27,6 +28,7 @@ pub(crate) fn certify(
 ) -> Limited<Certificate> {
     let budget = &budget.restarted();
     budget.begin(Phase::Verifying, None);
+    let _copies = reversed.map(|(larger, _)| lease_net(larger, budget)).transpose()?;
     let reversed = reversed.map(|(larger, mode)| {
         let undoes =
             larger.transitions.iter().skip(net.transitions.len()).filter_map(|it| it.reverses).map(ActionIx::new);
