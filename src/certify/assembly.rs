@@ -107,7 +107,7 @@ impl<'a> Assembly<'a> {
         Ok(())
     }
 
-    fn add_enabling(&mut self, witness: &Witness) -> Limited<bool> {
+    fn add_enabling(&mut self, witness: &Witness) -> Limited<()> {
         let is_new = |mode: Mode, action: ActionIx| self.is_open(Statement::Holds(mode, Some(action)), false);
         let item = match witness {
             Witness::DoubleEnabling(found) if is_new(Mode::Direct, found.action) => {
@@ -118,7 +118,10 @@ impl<'a> Assembly<'a> {
             }
             _ => None,
         };
-        item.map_or(Ok(false), |item| self.add(item))
+        if let Some(item) = item {
+            self.add(item)?;
+        }
+        Ok(())
     }
 
     fn add_proofs(&mut self) -> Limited<()> {
@@ -148,11 +151,11 @@ impl<'a> Assembly<'a> {
         }
     }
 
-    fn add_parts(&mut self, product: &Product, parts: &[Found<'_>], added: Option<&StatesProof>) -> Limited<bool> {
+    fn add_parts(&mut self, product: &Product, parts: &[Found<'_>], added: Option<&StatesProof>) -> Limited<()> {
         let mut evidence = Vec::new();
         for (part, found) in product.parts.iter().zip(parts) {
             let claims = found.claims();
-            let checker = Checker::of_part(found.flow, false, self.budget)?;
+            let checker = Checker::new(found.flow, None, self.budget)?;
             let mut assembly = Assembly::new(found, &claims, checker, self.budget);
             assembly.add_without_states(None)?;
             if let Some(added) = added {
@@ -162,7 +165,8 @@ impl<'a> Assembly<'a> {
             evidence.push(assembly.finish().1);
         }
         let parts = product.parts.iter().map(|part| part.actions.raw.clone()).collect();
-        self.add(Evidence::Parts(Partition { parts, spanning: product.spanning.clone() }, evidence))
+        self.add(Evidence::Parts(Partition { parts, spanning: product.spanning.clone() }, evidence))?;
+        Ok(())
     }
 
     fn add_reversed_net(&mut self, added: Option<StatesProof>) -> Limited<()> {
@@ -196,16 +200,16 @@ impl<'a> Assembly<'a> {
     }
 
     /// For the guards of a reversed net, which need not be regions of the plain kind. They must be good `enough`.
-    fn try_guards(&mut self, proof: &StatesProof, enough: impl Fn(&mut Self) -> Limited<bool>) -> Limited<bool> {
+    fn try_guards(&mut self, proof: &StatesProof, enough: impl Fn(&mut Self) -> Limited<bool>) -> Limited<()> {
         if self.found.list.is_none() && self.found.diagram.is_none() {
-            return Ok(false);
+            return Ok(());
         }
         for way in self.ways_to_check(proof)? {
             if self.try_to_add(Evidence::States(way))? && enough(self)? {
-                return Ok(true);
+                break;
             }
         }
-        Ok(false)
+        Ok(())
     }
 
     fn add_states(&mut self, proof: &StatesProof) -> Limited<()> {

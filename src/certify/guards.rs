@@ -81,13 +81,9 @@ impl Collection {
                     true => criteria.guards(actions, floor, purpose)?,
                     false => criteria.own_guards(actions[0], floor, purpose)?,
                 };
-                if let Some(unguardable) = found.unguardable {
-                    return Err(unguardable.witness.err().unwrap_or(Defect::GuardMissing.into()));
+                for (&action, guards) in actions.iter().zip(found.require_all()?.guards) {
+                    self.add_action(action, guarded, &[guards]);
                 }
-                actions
-                    .iter()
-                    .zip(found.guards)
-                    .for_each(|(&action, guards)| self.add_action(action, guarded, &[guards]));
             }
         }
         Ok(())
@@ -136,10 +132,9 @@ pub(super) fn of_reversed_net(flow: &Flow, reversed: &ReversedNet) -> Option<Sta
     }
     let mut collection = Collection::default();
     let mut regions = Map::<PlaceIx, usize>::default();
-    for (place, effects) in larger.effects_by_place().into_iter_enumerated().skip(flow.initial.len()) {
-        let effects: FiringCounts = effects.iter().filter(|(action, _)| action.index() < flow.actions.len()).collect();
-        if !effects.is_empty() {
-            regions.insert(place, collection.position(AffineForm { initial: larger.initial[place].into(), effects }));
+    for (place, form) in larger.places().skip(flow.initial.len()).zip(reversed.added_places(flow)) {
+        if !form.effects.is_empty() {
+            regions.insert(place, collection.position(form));
         }
     }
     let floor = if flow.scope.equivalent(reversed.mode) == Mode::Mixed { Guarded::InDepth } else { Guarded::Once };

@@ -51,7 +51,7 @@ impl<'a> Checker<'a> {
     }
 
     /// For a part of a product. It has no reversed net of its own, but that of the whole may need its materials.
-    pub fn of_part(flow: &'a Flow, keeps_materials: bool, budget: &'a Budget) -> Limited<Self> {
+    fn of_part(flow: &'a Flow, keeps_materials: bool, budget: &'a Budget) -> Limited<Self> {
         Ok(Self { known: Established::new(flow, keeps_materials, budget)?, ..Self::new(flow, None, budget)? })
     }
 

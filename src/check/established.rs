@@ -4,7 +4,7 @@ use crate::evidence::dossier::Statement;
 use crate::evidence::proof::AffineForm;
 use crate::evidence::states::{Guarded, Need};
 use crate::limits::{Budget, Lease, Limited};
-use crate::model::{ActionIx, ByAction, ByPlace, Flow, KeptApart, Mode, PlaceIx, filled};
+use crate::model::{ActionIx, ByAction, ByPlace, Flow, KeptApart, Marking, Mode, PlaceIx, filled};
 
 /// The degree of an action in a bounded net, until a better bound is known.
 const FINITE: i128 = i128::MAX;
@@ -73,6 +73,16 @@ impl<'a> Established<'a> {
 
     pub fn bound_degree(&mut self, action: ActionIx, degree: Option<i128>) {
         lower(&mut self.degree[action], degree);
+    }
+
+    /// The largest tokens and degrees that were met among all states.
+    pub fn bound_exactly(&mut self, most: &Marking, degrees: &ByAction<u64>) {
+        for (place, &most) in most.iter_enumerated() {
+            self.bound_place(place, Some(most.into()));
+        }
+        for (action, &degree) in degrees.iter_enumerated() {
+            self.bound_degree(action, Some(degree.into()));
+        }
     }
 
     pub fn guard(&mut self, action: ActionIx, floor: Guarded) {

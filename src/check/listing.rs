@@ -143,8 +143,7 @@ impl<'a> Listing<'a> {
             degrees.iter_mut().zip(actions).for_each(|(degree, arcs)| *degree = arcs.degree(marking).max(*degree));
             Ok(())
         })?;
-        most.into_iter_enumerated().for_each(|(place, most)| known.bound_place(place, Some(most.into())));
-        degrees.into_iter_enumerated().for_each(|(action, degree)| known.bound_degree(action, Some(degree.into())));
+        known.bound_exactly(&most, &degrees);
         Ok(())
     }
 

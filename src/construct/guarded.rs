@@ -1,17 +1,15 @@
 //! Planning direct, mixed and set reverses: one for each action, with cuts and guards against its threats.
 
 use super::plan::Plan;
-use crate::limits::{Budget, Defect, Limited, Phase};
+use crate::limits::{Budget, Limited, Phase};
 use crate::model::{ActionIx, ActionSet, Mode};
 use crate::region::{Criteria, Floor, GuardPurpose, Region};
 
 /// The mode must hold.
 pub(super) fn plan(criteria: &impl Criteria, mode: Mode, budget: &Budget) -> Limited<Plan> {
     let (mut plan, live) = mirrors_and_cuts(criteria, budget)?;
-    let guarded = criteria.guards(&live, Floor::of(mode, &criteria.net().scope), GuardPurpose::Building)?;
-    if let Some(unguardable) = guarded.unguardable {
-        return Err(unguardable.witness.err().unwrap_or(Defect::GuardMissing.into()));
-    }
+    let guarded =
+        criteria.guards(&live, Floor::of(mode, &criteria.net().scope), GuardPurpose::Building)?.require_all()?;
     for (&action, guards) in live.iter().zip(guarded.guards) {
         plan.reverse_of(action).guards = guards;
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::pairs::{PairTable, Sphere, Strike};
-use super::proof::{Partition, StructuralProof};
+use super::proof::{AffineForm, FiringCounts, Partition, StructuralProof};
 use super::shift::ShiftProof;
 use super::states::StatesProof;
 use super::{Enabling, Growth, Hull, Pump};
@@ -92,6 +92,17 @@ impl ReversedNet {
     pub fn reverses(&self) -> impl Iterator<Item = (ActionIx, ActionIx)> {
         let first = self.net.flow.actions.len() - self.undoes.len();
         (first..).map(ActionIx::new).zip(self.undoes.iter().copied())
+    }
+
+    /// The places that the original lacks, as its actions change them.
+    pub fn added_places(&self, original: &Flow) -> Vec<AffineForm> {
+        let larger = &self.net.flow;
+        let added = larger.initial.iter().zip(larger.effects_by_place()).skip(original.initial.len());
+        let form = |(&initial, effects): (&u64, FiringCounts)| AffineForm {
+            initial: initial.into(),
+            effects: effects.iter().filter(|(transition, _)| transition.index() < original.actions.len()).collect(),
+        };
+        added.map(form).collect()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::{Floor, Guard, GuardPurpose, Region};
 use crate::evidence::{Enabling, Hull};
-use crate::limits::{Engine, Lease, Limited};
+use crate::limits::{Defect, Engine, Lease, Limited};
 use crate::model::{ActionIx, Flow};
 use crate::space::Concurrency;
 
@@ -61,5 +61,15 @@ impl<W> Guarded<W> {
     pub(super) fn with_witness<V>(self, convert: impl FnOnce(ActionIx, W) -> V) -> Guarded<V> {
         let convert = |Unguardable { action, witness }| Unguardable { action, witness: convert(action, witness) };
         Guarded { guards: self.guards, unguardable: self.unguardable.map(convert), lease: self.lease }
+    }
+}
+
+impl Guarded<Limited<Hull>> {
+    /// For actions whose mode is known to hold, so that a threat without a guard is a fault of ours.
+    pub fn require_all(self) -> Limited<Self> {
+        match self.unguardable {
+            Some(unguardable) => Err(unguardable.witness.err().unwrap_or(Defect::GuardMissing.into())),
+            None => Ok(self),
+        }
     }
 }

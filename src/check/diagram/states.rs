@@ -156,8 +156,7 @@ impl<'a> Diagram<'a> {
 
     /// The exact bounds and degrees, and the actions that two places keep apart.
     pub fn report(&self, known: &mut Established<'_>) -> Limited<()> {
-        self.most.iter_enumerated().for_each(|(place, &most)| known.bound_place(place, Some(most.into())));
-        self.degrees.iter_enumerated().for_each(|(action, &degree)| known.bound_degree(action, Some(degree.into())));
+        known.bound_exactly(&self.most, &self.degrees);
         known.add_apart(|lease| self.kept_apart(lease))
     }
 

@@ -2,7 +2,7 @@
 
 use crate::check::arithmetic::require;
 use crate::evidence::dossier::ReversedNet;
-use crate::evidence::proof::{AffineForm, FiringCounts};
+use crate::evidence::proof::AffineForm;
 use crate::limits::{Budget, Limited, Obligation};
 use crate::model::{Action, ActionIx, ByAction, Flow, Mode, Tokens, filled};
 
@@ -36,10 +36,5 @@ pub(super) fn check_shape(flow: &Flow, reversed: &ReversedNet, budget: &Budget) 
     };
     require(copies.iter_enumerated().all(has_its_copies), Obligation::ReversesFitMode)?;
 
-    let added = larger.initial.iter().zip(larger.effects_by_place()).skip(flow.initial.len());
-    let form = |(&initial, effects): (&u64, FiringCounts)| AffineForm {
-        initial: initial.into(),
-        effects: effects.iter().filter(|(transition, _)| transition.index() < flow.actions.len()).collect(),
-    };
-    Ok(added.map(form).collect())
+    Ok(reversed.added_places(flow))
 }
