@@ -91,7 +91,9 @@ impl Survey<'_> {
         let Some(bytes) = loaded? else { return Ok(Vec::new()) };
         let entries = format::parse(&Source::decode(&file.name, bytes, budget)?, self.from)?;
         let entries = format::narrow(&file.name, entries, self.net)?;
-        self.certificates.as_ref().map_or(Ok(()), |destination| destination.require_room_for(entries.len()))?;
+        if let Some(destination) = &self.certificates {
+            destination.require_room_for(entries.len())?;
+        }
         Ok(entries)
     }
 

@@ -88,7 +88,10 @@ impl Witness {
 
     /// All of it, for a person.
     pub fn in_words(&self) -> String {
-        self.cycles_in_words.iter().fold(self.explanation.clone(), |words, cycles| words + "\n" + cycles)
+        match &self.cycles_in_words {
+            Some(cycles) => format!("{}\n{cycles}", self.explanation),
+            None => self.explanation.clone(),
+        }
     }
 
     fn facts(net: &Net, witness: &evidence::Witness) -> Self {

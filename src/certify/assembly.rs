@@ -29,11 +29,11 @@ pub(super) struct Assembly<'a> {
     budget: &'a Budget,
 }
 
-/// `false` if the work reached a limit of its own, so that another way may be tried.
-fn has_ended(outcome: Limited<()>) -> Limited<bool> {
+/// `None` if the work reached a limit of its own, so that another way may be tried.
+fn unless_limited<T>(outcome: Limited<T>) -> Limited<Option<T>> {
     match outcome {
         Err(stop) if stop.is_final() => Err(stop),
-        outcome => Ok(outcome.is_ok()),
+        outcome => Ok(outcome.ok()),
     }
 }
 
@@ -75,8 +75,10 @@ impl<'a> Assembly<'a> {
 
     /// The checker's rejection is a fault of ours. `false` if it reached a limit.
     fn add(&mut self, item: Evidence) -> Limited<bool> {
-        let is_accepted = has_ended(self.checker.accept(&item))?;
-        self.evidence.extend(is_accepted.then_some(item));
+        let is_accepted = unless_limited(self.checker.accept(&item))?.is_some();
+        if is_accepted {
+            self.evidence.push(item);
+        }
         Ok(is_accepted)
     }
 
@@ -192,10 +194,14 @@ impl<'a> Assembly<'a> {
     /// The same guards for a diagram, and for listed states, as far as the checker could do either.
     fn ways_to_check(&self, proof: &StatesProof) -> Limited<Vec<StatesProof>> {
         let mut ways = Vec::new();
-        if let Some((space, _)) = self.found.diagram {
-            has_ended(guards::for_diagram(proof, space, self.budget).map(|proof| ways.extend(proof)))?;
+        if let Some((space, _)) = self.found.diagram
+            && let Some(way) = unless_limited(guards::for_diagram(proof, space, self.budget))?.flatten()
+        {
+            ways.push(way);
         }
-        ways.extend(self.may_list().then(|| proof.clone()));
+        if self.may_list() {
+            ways.push(proof.clone());
+        }
         Ok(ways)
     }
 
@@ -227,10 +233,10 @@ impl<'a> Assembly<'a> {
             self.each_open_hull(Self::add_with_backward_set)?;
         }
         let wanted = self.wanted_guards();
-        if !wanted.is_empty() {
-            let mut proof = None;
-            has_ended(guards::search(self.found, &wanted, self.budget).map(|found| proof = found))?;
-            proof.map_or(Ok(()), |proof| self.add_states(&proof))?;
+        if !wanted.is_empty()
+            && let Some(proof) = unless_limited(guards::search(self.found, &wanted, self.budget))?.flatten()
+        {
+            self.add_states(&proof)?;
         }
         let needs_states =
             |&(statement, is_true): &_| statement != Statement::Reversed && self.is_open(statement, is_true);
@@ -248,7 +254,7 @@ impl<'a> Assembly<'a> {
             if let Witness::Hull(hull) = witness
                 && self.is_open(Statement::Holds(weakest_refuted(hull), Some(hull.action)), false)
             {
-                has_ended(add(self, hull))?;
+                unless_limited(add(self, hull))?;
             }
         }
         Ok(())

@@ -11,7 +11,7 @@ use crate::evidence::pairs::{Sphere, Strike};
 use crate::evidence::proof::StructuralProof;
 use crate::evidence::shift::ShiftProof;
 use crate::evidence::{Counts, Pump, Witness};
-use crate::limits::{Budget, Lease, Limited};
+use crate::limits::{Budget, Lease};
 use crate::model::{ActionIx, Flow, Mode};
 use crate::region::{DiagramProgress, ListProgress};
 use crate::space::{ExplicitSpace, Product, ReducedSpace};
@@ -49,9 +49,9 @@ impl KeptProofs {
 
     /// A proof for which there is no room is dropped, and its verdicts may then rest on the engine.
     pub fn keep(&mut self, only: Option<ActionIx>, proof: StructuralProof) {
-        let earlier = self.structures.remove(&only);
-        let lease: Limited<Lease> = self.budget.lease(proof.bytes());
-        self.structures.extend(lease.ok().map(|lease| (Arc::new(proof), lease)).or(earlier).map(|kept| (only, kept)));
+        if let Ok(lease) = self.budget.lease(proof.bytes()) {
+            self.structures.insert(only, (Arc::new(proof), lease));
+        }
     }
 
     /// That of the whole net comes last, since the arguments on the pair table rest on its bounds.

@@ -74,7 +74,9 @@ impl Collection {
                 |action: &ActionIx| threatened.as_ref().is_none_or(|it| it.actions.binary_search(action).is_ok());
             let live = wanted.with_floor(guarded).into_iter().filter(|&action| criteria.is_live(action));
             let (left, others): (Vec<ActionIx>, Vec<ActionIx>) = live.partition(is_left);
-            others.into_iter().for_each(|action| self.add_action(action, guarded, &[Vec::new()]));
+            for action in others {
+                self.add_action(action, guarded, &[Vec::new()]);
+            }
             let size = if wanted.is_for_net { left.len().max(1) } else { 1 };
             for actions in left.chunks(size) {
                 let found = match wanted.is_for_net {
@@ -147,7 +149,9 @@ pub(super) fn of_reversed_net(flow: &Flow, reversed: &ReversedNet) -> Option<Sta
         let needs =
             looped.filter_map(|(place, takes)| Some(Need { region: *regions.get(&place)?, tokens: takes.into() }));
         let guarded = GuardedAction { action, floor, groups: vec![needs.collect()] };
-        collection.proof.guarded.extend((!is_blocked).then_some(guarded));
+        if !is_blocked {
+            collection.proof.guarded.push(guarded);
+        }
     }
     Some(collection.proof)
 }

@@ -35,7 +35,9 @@ pub(crate) fn certify(
         ReversedNet { mode, net: NamedFlow::of(larger), undoes: undoes.collect() }
     });
     let mut claims = found.claims();
-    claims.extend(reversed.is_some().then_some((Statement::Reversed, true)));
+    if reversed.is_some() {
+        claims.push((Statement::Reversed, true));
+    }
 
     let mut assembly = Assembly::new(found, &claims, Checker::new(found.flow, reversed.as_ref(), budget)?, budget);
     Stop::optional(budget.as_turn(net.id(), "certifying", || assembly.of_net(reversed.as_ref())))?;
@@ -50,7 +52,9 @@ pub(crate) fn certify(
     // Only reading it back shows whether its runs are within the format's limit.
     if let Err(Stop::Obstacle(Obstacle::RunsTooLong(_))) = certificate.dossier(&budget.restarted()) {
         dossier.evidence.clear();
-        dossier.claims.iter_mut().for_each(|claim| claim.rests_on_engine = true);
+        for claim in &mut dossier.claims {
+            claim.rests_on_engine = true;
+        }
         return Ok(Certificate::of(&dossier));
     }
     Ok(certificate)

@@ -258,7 +258,9 @@ impl<'a> Checker<'a> {
     fn learn_from_part(&mut self, part: Established<'_>, places: &[PlaceIx], actions: &[ActionIx]) -> Limited<()> {
         let known = &mut self.known;
         known.is_unbounded |= part.is_unbounded;
-        places.iter().zip(part.most).for_each(|(&place, most)| known.bound_place(place, most));
+        for (&place, most) in places.iter().zip(part.most) {
+            known.bound_place(place, most);
+        }
         for (own, &action) in ActionIx::all(actions.len()).zip(actions) {
             known.bound_degree(action, part.degree[own]);
             known.guarded[action] = known.guarded[action].max(part.guarded[own]);

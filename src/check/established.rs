@@ -90,7 +90,9 @@ impl<'a> Established<'a> {
     }
 
     pub fn guard_all(&mut self, floor: Guarded) {
-        self.flow.actions.keys().for_each(|action| self.guard(action, floor));
+        for action in self.flow.actions.keys() {
+            self.guard(action, floor);
+        }
     }
 
     /// Gives the position that the first of them gets.
@@ -127,7 +129,9 @@ impl<'a> Established<'a> {
     }
 
     pub fn refute(&mut self, action: ActionIx, modes: impl IntoIterator<Item = Mode>) {
-        modes.into_iter().for_each(|mode| self.refuted[action][mode as usize] = true);
+        for mode in modes {
+            self.refuted[action][mode as usize] = true;
+        }
     }
 
     /// What follows from the bounds of the places. In a safe net no state is a mean of others.

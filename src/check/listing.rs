@@ -139,8 +139,12 @@ impl<'a> Listing<'a> {
         let actions = &self.flow.actions;
         let (mut most, mut degrees): (Marking, ByAction<u64>) = (self.flow.initial.clone(), filled(0, actions.len()));
         self.each_state(|state, marking, _| {
-            state.iter().for_each(|(place, count)| most[place] = count.max(most[place]));
-            degrees.iter_mut().zip(actions).for_each(|(degree, arcs)| *degree = arcs.degree(marking).max(*degree));
+            for (place, count) in state {
+                most[place] = count.max(most[place]);
+            }
+            for (degree, arcs) in degrees.iter_mut().zip(actions) {
+                *degree = arcs.degree(marking).max(*degree);
+            }
             Ok(())
         })?;
         known.bound_exactly(&most, &degrees);

@@ -46,7 +46,9 @@ pub fn lines(proved: &Proved) -> Vec<String> {
     let class =
         |class: Class| if class == Class::Undecided { "not proved".to_owned() } else { format!("{class}, proved") };
     lines.extend(actions.into_iter().map(|(id, own)| format!("class of {}: {}", quoted(&[id]), class(own))));
-    lines.extend(proved.claims.is_empty().then(|| "the certificate claims nothing".to_owned()));
+    if proved.claims.is_empty() {
+        lines.push("the certificate claims nothing".to_owned());
+    }
     lines.push(format!("class: {}", class(proved.class())));
     lines
 }

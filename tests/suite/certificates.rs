@@ -67,7 +67,9 @@ impl Audit {
     fn assert_proves(&mut self, net: &Net, (certificate, found): (Certificate, Classification), by_both: bool) {
         let proved = self.proved(net, &certificate, by_both);
         assert_eq!(proved.class(), found.class(), "{}", certificate.to_json());
-        Mode::ALL.iter().for_each(|&mode| assert_eq!(proved.verdict(mode), found.verdict(mode)));
+        for &mode in Mode::ALL {
+            assert_eq!(proved.verdict(mode), found.verdict(mode));
+        }
         let classes: BTreeMap<&str, Class> = proved.actions().into_iter().collect();
         for action in found.actions().iter().filter(|action| action.classification().class() <= Class::PtrNeeded) {
             assert_eq!(classes[net.transitions()[action.action()].id.as_str()], action.classification().class());
@@ -178,7 +180,9 @@ fn every_hull_balances_as_the_report_gives_it() {
         }
         let mut balance = BTreeMap::<&str, RBig>::new();
         for (factor, run) in runs {
-            run.as_array().unwrap().iter().for_each(|id| *balance.entry(id.as_str().unwrap()).or_default() += &factor);
+            for id in run.as_array().unwrap() {
+                *balance.entry(id.as_str().unwrap()).or_default() += &factor;
+            }
         }
         assert!(balance.values().all(RBig::is_zero), "{hull}");
         (hulls, with_cycles) = (hulls + 1, with_cycles + usize::from(hull["cycles"].is_array()));
@@ -264,7 +268,9 @@ fn a_claim_without_evidence_says_so_and_is_not_counted() {
     let run = desk.run("check ring.net ring.json").exits(3).says("direct: no, proved").says("class: not proved");
     run.says("mixed: yes, NOT proved: it rests on the engine");
     desk.run("convert ring.net -o ring.pnml").exits(0);
-    second_checker(&desk, "ring.pnml", "ring.json").into_iter().for_each(|run| _ = run.exits(3));
+    if let Some(run) = second_checker(&desk, "ring.pnml", "ring.json") {
+        run.exits(3);
+    }
 }
 
 #[test]
@@ -282,7 +288,9 @@ fn the_verdicts_of_an_action_without_a_class_are_told() {
 fn a_certificate_that_claims_nothing_proves_nothing() {
     let (net, mut document) = SAMPLES[0].edited(&[]);
     document["claims"] = json!([]);
-    both_checkers(&net, &document.to_string()).into_iter().for_each(|run| _ = run.exits(3));
+    for run in both_checkers(&net, &document.to_string()) {
+        run.exits(3);
+    }
 }
 
 #[test]

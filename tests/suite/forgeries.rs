@@ -130,7 +130,9 @@ fn forge(original: &Value, attempts: usize, random: &mut Rng) -> usize {
     let mut passed = 0;
     for _ in 0..attempts {
         let mut forged = document.clone();
-        (0..random.usize(1..=2)).for_each(|_| mutate(&mut forged, random));
+        for _ in 0..random.usize(1..=2) {
+            mutate(&mut forged, random);
+        }
         // Going on from a forgery that passes leads further from the original.
         if forged != document && assert_only_truths_follow(&forged) > 0 {
             (document, passed) = (forged, passed + 1);
@@ -225,7 +227,9 @@ fn a_huge_repeat_count_and_a_deep_nesting_are_refused_at_once() {
     ];
     for (forged, code) in refusals {
         assert_ne!(forged, text);
-        both_checkers(&net, &forged).into_iter().for_each(|run| _ = run.exits(code));
+        for run in both_checkers(&net, &forged) {
+            run.exits(code);
+        }
     }
     // A run that is within the format's limit still counts against the memory.
     let desk = Desk::new();

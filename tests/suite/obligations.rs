@@ -287,7 +287,9 @@ pub fn stored(net: &Net) -> Value {
         let undoes = transition.id.strip_suffix("_rev").and_then(number);
         let (takes, gives) = (side(position, ArcKind::Input), side(position, ArcKind::Output));
         let mut fields = json!({"id": transition.id, "takes": takes, "gives": gives});
-        undoes.into_iter().for_each(|action| fields["undoes"] = action.into());
+        if let Some(action) = undoes {
+            fields["undoes"] = action.into();
+        }
         fields
     };
     json!({
@@ -299,7 +301,9 @@ pub fn stored(net: &Net) -> Value {
 fn claim(text: &str) -> Value {
     let words: Vec<&str> = text.split(':').collect();
     let mut claim = json!({"about": words[0], "holds": words[1] == "yes"});
-    words.get(2).into_iter().for_each(|action| claim["action"] = action.parse::<u32>().unwrap().into());
+    if let Some(action) = words.get(2) {
+        claim["action"] = action.parse::<u32>().unwrap().into();
+    }
     claim
 }
 

@@ -46,7 +46,9 @@ pub(super) fn item(reader: Reader<'_>, stored: &stored::Evidence) -> Limited<Evi
         stored::Evidence::Sphere { axes, equations } => {
             reader.reserve(reader.flow.initial.len())?;
             let mut is_axis: ByPlace<bool> = filled(false, reader.flow.initial.len());
-            each(axes, |&axis| reader.place(axis))?.into_iter().for_each(|axis| is_axis[axis] = true);
+            for &axis in axes {
+                is_axis[reader.place(axis)?] = true;
+            }
             Evidence::Sphere(Sphere { is_axis, equations: each(equations, |it| reader.by_place(it))? })
         }
         stored::Evidence::WholeFirings(strikes) => Evidence::WholeFirings(each(strikes, |&(action, place)| {
@@ -111,7 +113,9 @@ fn row(digits: &str) -> Limited<FixedBitSet> {
     let mut row = FixedBitSet::new();
     for (position, digit) in digits.bytes().rev().enumerate() {
         let bits = char::from(digit).to_digit(16).ok_or(MALFORMED)?;
-        (0..4).filter(|bit| bits >> bit & 1 == 1).for_each(|bit| row.grow_and_insert(4 * position + bit));
+        for bit in (0..4).filter(|bit| bits >> bit & 1 == 1) {
+            row.grow_and_insert(4 * position + bit);
+        }
     }
     Ok(row)
 }

@@ -127,7 +127,9 @@ fn hull(hull: &Hull) -> stored::Hull {
 /// The number whose bit `i` says whether the row has atom `i`.
 fn hexadecimal(row: &FixedBitSet) -> String {
     let mut digits = vec![0; row.maximum().unwrap_or(0) / 4 + 1];
-    row.ones().for_each(|atom| digits[atom / 4] |= 1 << (atom % 4));
+    for atom in row.ones() {
+        digits[atom / 4] |= 1 << (atom % 4);
+    }
     digits.into_iter().rev().filter_map(|digit| char::from_digit(digit, 16)).collect()
 }
 

@@ -166,7 +166,9 @@ impl<'a> Diagram<'a> {
         let mut users = BTreeMap::<(PlaceIx, u64), [ActionSet; 2]>::new();
         for (action, arcs) in self.flow.actions.iter_enumerated() {
             for (side, tokens) in [&arcs.pre, &arcs.post].into_iter().enumerate() {
-                tokens.iter().for_each(|atom| users.entry(atom).or_default()[side].insert(action));
+                for atom in tokens {
+                    users.entry(atom).or_default()[side].insert(action);
+                }
             }
         }
         let atoms: Vec<(PlaceIx, u64)> = users.keys().copied().collect();
@@ -186,8 +188,9 @@ impl<'a> Diagram<'a> {
             self.budget.spend(WORK_PER_NODE * atoms.len() as u64)?;
             for side in (0..2).filter(|&side| !own[side].is_empty()) {
                 let mut excluded = ActionSet::default();
-                let others = users.values().enumerate().filter(|&(other, _)| are_apart(one, other));
-                others.for_each(|(_, others)| excluded |= &others[side]);
+                for (_, others) in users.values().enumerate().filter(|&(other, _)| are_apart(one, other)) {
+                    excluded |= &others[side];
+                }
                 lease.grow(own[side].bytes() + excluded.bytes())?;
                 apart.push(KeptApart { users: own[side].clone(), excluded });
             }
@@ -208,7 +211,9 @@ impl<'a> Diagram<'a> {
                 for (tokens, below) in self.forest.branches(node).iter() {
                     self.budget.spend(WORK_PER_NODE + atoms.len() as u64 / 64)?;
                     let here = first..atoms.partition_point(|&atom| atom <= (place, *tokens));
-                    together[here.clone()].iter_mut().for_each(|others| others.union_with(&met_from[below]));
+                    for others in &mut together[here.clone()] {
+                        others.union_with(&met_from[below]);
+                    }
                     met.union_with(&met_from[below]);
                     met.insert_range(here);
                 }

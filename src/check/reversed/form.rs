@@ -85,7 +85,9 @@ impl<'a> FormCheck<'a> {
         };
         let mut excluded_by: ByAction<Vec<&ActionSet>> = filled(Vec::new(), flow.actions.len());
         for apart in &materials.apart {
-            apart.users.iter().for_each(|action| excluded_by[action].push(&apart.excluded));
+            for action in apart.users.iter() {
+                excluded_by[action].push(&apart.excluded);
+            }
         }
         let loops = |(effects, takers): (FiringCounts, Step)| {
             effects.is_empty().then(|| takers.iter().filter(|&(transition, _)| live.contains(transition)).collect())
@@ -115,7 +117,9 @@ impl<'a> FormCheck<'a> {
     fn partners(&self, action: ActionIx) -> Limited<ActionSet> {
         self.budget.tick()?;
         let mut partners = if self.flow.scope.has_steps() { self.live.clone() } else { ActionSet::default() };
-        self.excluded_by[action].iter().for_each(|&excluded| partners -= excluded);
+        for &excluded in &self.excluded_by[action] {
+            partners -= excluded;
+        }
         if self.known.is_single(action) {
             partners.remove(action)
         } else {
@@ -197,10 +201,9 @@ impl<'a> FormCheck<'a> {
     fn mutexes_have_room(&self) -> Limited<()> {
         let mut undone = Map::<PlaceIx, Step>::default();
         for action in self.flow.chosen().filter(|&action| self.live.contains(action)) {
-            self.reverses[&action]
-                .pre
-                .iter()
-                .for_each(|(place, takes)| undone.entry(place).or_default().set(action, takes));
+            for (place, takes) in &self.reverses[&action].pre {
+                undone.entry(place).or_default().set(action, takes);
+            }
         }
         for (place, forward) in self.constants.iter_enumerated().skip(self.flow.initial.len()) {
             let Some(forward) = forward else { continue };

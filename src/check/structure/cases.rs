@@ -61,7 +61,9 @@ fn check_farkas(
     let terms = || multipliers.iter().map(|&(variable, factor)| (factor, solutions.definition(variable)));
     let mut changes = FiringCounts::default();
     for (round, some) in multipliers.chunks(TERMS_PER_TICK).enumerate() {
-        (round > 0).then(|| budget.tick()).transpose()?;
+        if round > 0 {
+            budget.tick()?;
+        }
         let effects = some.iter().map(|&(variable, factor)| (factor, &solutions.definition(variable).effects));
         changes = combination(effects.chain([(1, &changes)]))?;
     }

@@ -77,7 +77,9 @@ pub(crate) fn check_growth(flow: &Flow, action: ActionIx, growth: &Growth, budge
         for next in ahead.into_iter().flatten() {
             let has = |(place, weight): (PlaceIx, u64)| tokens[place].is_none_or(|count| count >= weight.into());
             require(next.pre.iter().all(has), Obligation::RunFires)?;
-            next.effect.iter().for_each(|(place, change)| tokens[place] = tokens[place].map(|count| count + change));
+            for (place, change) in &next.effect {
+                tokens[place] = tokens[place].map(|count| count + change);
+            }
         }
         fired = stretch.end;
         let mut gains = Map::<PlaceIx, i128>::default();
@@ -88,7 +90,9 @@ pub(crate) fn check_growth(flow: &Flow, action: ActionIx, growth: &Growth, budge
             gains.iter().all(|(&place, &gain)| gain >= 0 || tokens[place].is_none()),
             Obligation::LoopLosesNothing,
         )?;
-        gains.into_iter().filter(|&(_, gain)| gain > 0).for_each(|(place, _)| tokens[place] = None);
+        for (place, _) in gains.into_iter().filter(|&(_, gain)| gain > 0) {
+            tokens[place] = None;
+        }
     }
     require(flow.actions[action].pre.support().all(|place| tokens[place].is_none()), Obligation::InputsGrow)
 }

@@ -79,7 +79,9 @@ impl Folder<'_> {
         let Some(bytes) = input.load(budget)? else { return Ok(Vec::new()) };
         let entries = with_phase(format::parse(&Source::decode(&name, bytes, budget)?, self.read.from), budget)?;
         let entries = format::narrow(&name, entries, self.read.net.as_deref())?;
-        self.job.certificates().map_or(Ok(()), |destination| destination.require_room_for(entries.len()))?;
+        if let Some(destination) = self.job.certificates() {
+            destination.require_room_for(entries.len())?;
+        }
         Ok(entries)
     }
 

@@ -99,12 +99,12 @@ impl Files {
         let product = with_phase(job.run(entries, budget), budget)?;
         with_phase(io::deliver(input, &product.exported, &self.write, &product.budget), &product.budget)?;
         let of_certificate = product.certify(job, base)?;
-        product
-            .note
-            .map(|note| format!("{name}: {note}"))
-            .into_iter()
-            .chain(of_certificate)
-            .for_each(|line| terminal::tell(&line));
+        if let Some(note) = product.note {
+            terminal::tell(&format!("{name}: {note}"));
+        }
+        if let Some(note) = of_certificate {
+            terminal::tell(&note);
+        }
         Ok(Exit::Done)
     }
 }

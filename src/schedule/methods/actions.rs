@@ -72,7 +72,9 @@ fn one_by_one<'a>(
             }
         }
         if let Some(kept) = &mut knowledge.kept {
-            open.proofs.into_iter().for_each(|(action, proof)| kept.keep(Some(action), proof));
+            for (action, proof) in open.proofs {
+                kept.keep(Some(action), proof);
+            }
         }
         let next = if open.passes.have_ended() { Next::Ends } else { Next::GoesOn };
         knowledge.paused.passes.insert(name, open.passes);
