@@ -48,6 +48,7 @@ mod error;
 mod evidence;
 mod export;
 mod format;
+mod isomorphism;
 mod limits;
 mod model;
 #[cfg(feature = "cli")]
@@ -71,9 +72,9 @@ pub use classify::{ActionClassification, Class, Classification, Verdict};
 pub use cli::run;
 pub use construct::synthesize::{Solution, synthesize};
 pub use construct::{Construction, Minimality, Pruning, Reversal, ReverseOptions, Sizes};
-pub use diff::{MatchBy, diff_nets};
+pub use diff::{Fingerprints, MatchBy, compare_nets, diff_nets, fingerprints};
 pub use error::{Diagnostic, Error, Result};
-pub use evidence::diff::{Change, Comparison, Difference, Exclusion};
+pub use evidence::diff::{Change, Comparison, Difference, Distinction, DistinctionKind, Exclusion, NetComparison};
 pub use evidence::proof::Cut;
 pub use evidence::system::{BrokenAxiom, DivergingPaths, IndivisibleStep, InseparableStep, Unsolvable, WeightedStep};
 pub use evidence::{

@@ -123,9 +123,18 @@ impl Call {
         work::run(py, &self.0, move |call| call.check(&subject, &path, reversed.as_deref()))
     }
 
-    fn diff(&self, py: Python<'_>, first: &Subject, second: &Subject) -> PyResult<Vec<String>> {
+    fn compare(&self, py: Python<'_>, first: &Subject, second: &Subject) -> PyResult<String> {
         let (first, second) = (first.0.clone(), second.0.clone());
-        work::run(py, &self.0, move |call| call.diff(&first, &second))
+        work::run(py, &self.0, move |call| call.compare(&first, &second))
+    }
+
+    fn compare_folders(&self, py: Python<'_>, first: PathBuf, second: PathBuf) -> PyResult<Option<String>> {
+        work::run(py, &self.0, move |call| call.compare_folders(&first, &second))
+    }
+
+    fn fingerprints(&self, py: Python<'_>, subject: &Subject) -> PyResult<(String, String)> {
+        let subject = subject.0.clone();
+        work::run(py, &self.0, move |call| call.fingerprints(&subject))
     }
 
     fn synthesize(&self, py: Python<'_>, subject: &Subject) -> PyResult<Subject> {

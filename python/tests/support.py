@@ -11,6 +11,7 @@ import unfire
 
 ROOT = Path(__file__).parents[2]
 CORPUS = ROOT / "corpus"
+CASES = ROOT / "tests/cases/comparing"
 COMMAND = Path(sysconfig.get_path("scripts")) / "unfire"
 ONE_SPIKE = CORPUS / "paper/one-spike.apt"
 # Only turns a hang into a failure. What is waited for takes some seconds at most.

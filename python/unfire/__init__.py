@@ -11,8 +11,9 @@ Each function does what the command of its name does, and takes that command's o
 keywords of `Limits`. They release the GIL while they work, and stop on Ctrl-C.
 """
 
-from ._analysis import check, classify, diff, reverse, survey, synthesize, verify
+from ._analysis import check, classify, reverse, survey, synthesize, verify
 from ._call import Limits
+from ._compare import Comparison, assert_same, compare, diff
 from ._errors import (
     Error,
     FileError,
@@ -49,6 +50,7 @@ __all__ = [
     "ActionClassification",
     "Arc",
     "Classification",
+    "Comparison",
     "Cycle",
     "Edge",
     "Error",
@@ -73,8 +75,10 @@ __all__ = [
     "UnsupportedError",
     "Verification",
     "Witness",
+    "assert_same",
     "check",
     "classify",
+    "compare",
     "diff",
     "dumps",
     "from_pm4py",

@@ -226,28 +226,6 @@ def check(
     return Proved(**fields)
 
 
-def diff(
-    first: Source,
-    second: Source,
-    *,
-    by: Literal["id", "name"] = "id",
-    included: bool = False,
-    mark_source: bool = False,
-    **limits: Unpack[Limits],
-) -> list[str]:
-    """Returns a line for each difference of two nets, or of two transition systems; none if they are the same.
-
-    Args:
-        first: A net or a transition system.
-        second: Another of the same kind. Systems are the same if they are isomorphic.
-        by: How the nodes of nets are matched.
-        included: For systems, it is enough that the first is included in the second.
-        mark_source: As for `classify`, for both nets.
-    """
-    with Call(limits, by=by, included=included, mark_source=mark_source) as call:
-        return call.diff(native_of(first, call), native_of(second, call))
-
-
 def synthesize(
     system: Source,
     *,
@@ -281,6 +259,7 @@ def survey(
     except_: Names | None = None,
     semantics: Semantics = "step",
     timings: bool = False,
+    duplicates: bool = False,
     certificates: Path | None = None,
     mark_source: bool = False,
     special_arcs: SpecialArcs = "refuse",
@@ -302,6 +281,8 @@ def survey(
         except_: Likewise.
         semantics: As for `classify`.
         timings: Fill the column "seconds".
+        duplicates: Add the columns "duplicate_of" and "duplicate_of_net", with the file and the id of the first net
+            that equals this one up to renaming.
         certificates: Write one for each net below this folder, and add the columns "certificate" and "rests_on_engine".
         mark_source: As for `classify`.
         special_arcs: As for `classify`.
@@ -309,10 +290,11 @@ def survey(
 
     Raises:
         InvalidError: The paths are only folders, and those hold no file of nets.
+        UndecidedError: After the last record, if a limit left open whether some net is a duplicate.
     """
     listed = [paths] if isinstance(paths, str | bytes | os.PathLike) else paths
     options: dict[str, object] = {"from_": from_, "net": net, "counts": counts, "actions": actions, "timings": timings}
-    options.update(scope(only, except_, semantics), certificates=path_or_none(certificates))
+    options.update(scope(only, except_, semantics), certificates=path_or_none(certificates), duplicates=duplicates)
     with Call(
         limits, **options, mark_source=mark_source, special_arcs=special_arcs, skip_isolated=skip_isolated
     ) as call:
@@ -328,6 +310,9 @@ def survey(
                 row["actions"] = classification_of(record).action_rows()
             if certificates is not None:
                 row.update(certificate_columns(record))
+            if duplicates:
+                original = record.get("duplicate_of", {})
+                row.update(duplicate_of=original.get("file"), duplicate_of_net=original.get("net"))
             yield row
     finally:
         records.cancel()

@@ -65,6 +65,8 @@ def write(
     to: str | None = None,
     dialect: Dialect | None = None,
     lossy: bool = False,
+    canonical: bool = False,
+    strip: bool = False,
     **limits: Unpack[Limits],
 ) -> None:
     """Writes a net or a transition system. A failure leaves an old file whole.
@@ -75,13 +77,17 @@ def write(
         to: The format, such as "pnml", "apt", "svg" or "html". By default the extension tells.
         dialect: The tool to write PNML for.
         lossy: Write the net even if its behaviour changes. For a net from `reverse`, its steps are part of that.
+        canonical: Write the same bytes for the same net, whatever the order of its nodes and arcs.
+        strip: Leave out the drawing and other tools' data. Silence, priorities, times and conditions on data stay.
 
     Raises:
         LossyError: The format cannot say what the net does, and `lossy` is not set.
         FileError: The file cannot be written.
     """
     output = os.fsdecode(path)
-    with Call(limits, to=to, dialect=dialect, lossy=lossy, keep_steps=is_reversed(net)) as call:
+    with Call(
+        limits, to=to, dialect=dialect, lossy=lossy, canonical=canonical, strip=strip, keep_steps=is_reversed(net)
+    ) as call:
         call.write(native_of(net, call), output)
 
 
@@ -91,10 +97,14 @@ def dumps(
     to: str | None = None,
     dialect: Dialect | None = None,
     lossy: bool = False,
+    canonical: bool = False,
+    strip: bool = False,
     **limits: Unpack[Limits],
 ) -> str:
     """Like `write`, but returns the text: by default PNML for a net, and APT for a transition system."""
-    with Call(limits, to=to, dialect=dialect, lossy=lossy, keep_steps=is_reversed(net)) as call:
+    with Call(
+        limits, to=to, dialect=dialect, lossy=lossy, canonical=canonical, strip=strip, keep_steps=is_reversed(net)
+    ) as call:
         return call.text(native_of(net, call))
 
 

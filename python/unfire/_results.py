@@ -349,6 +349,7 @@ def row_of(record: dict[str, Any]) -> dict[str, Any]:
         "warnings": "\n".join(warning["message"] for warning in record["warnings"]),
         **{key: record.get(key) for key in ("marked_source", "special_arcs", "sha256", "seconds")},
         "set_aside": "\n".join(record.get("set_aside", ())),
+        **{key: record[key] for key in ("fingerprint", "shape")},
     }
 
 

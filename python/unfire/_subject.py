@@ -30,6 +30,20 @@ class Subject:
         """Its id; the file's stem where the file gives none."""
         return self._native.id()
 
+    @property
+    def fingerprint(self) -> str:
+        """A digest of it with its ids, labels and conditions, as a report has it."""
+        return self._fingerprints[0]
+
+    @property
+    def shape(self) -> str:
+        """A digest of its structure, which no renaming or reordering changes."""
+        return self._fingerprints[1]
+
+    @cached_property
+    def _fingerprints(self) -> tuple[str, str]:
+        return Call("{}").fingerprints(self._native)
+
     @cached_property
     def _parts(self) -> dict[str, Any]:
         return dict(json.loads(self._native.parts()))

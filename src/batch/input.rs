@@ -57,6 +57,17 @@ impl Input {
         if let Data::File(path) = &self.data { Some(path) } else { None }
     }
 
+    /// One that can be loaded as well, unless this one has failed.
+    pub fn try_clone(&self) -> Option<Self> {
+        let data = match &self.data {
+            Data::File(path) => Data::File(path.clone()),
+            Data::Bytes(bytes) => Data::Bytes(bytes.clone()),
+            &Data::Spooled { ref spool, start, size } => Data::Spooled { spool: spool.clone(), start, size },
+            Data::Failed(_) => return None,
+        };
+        Some(Self { name: self.name.clone(), output: self.output.clone(), is_found: self.is_found, data })
+    }
+
     /// Whether [`Input::load`] will find it to be a file of another kind.
     pub(super) fn is_passed_over(&self) -> bool {
         let Some(path) = self.path().filter(|_| self.is_found) else { return false };

@@ -36,6 +36,9 @@ impl KnownRecords {
             std::mem::swap(other, &mut record);
         }
         other.take_better_actions(&record);
+        if other.fingerprint.is_none() {
+            (other.fingerprint, other.shape) = (record.fingerprint, record.shape);
+        }
     }
 
     /// For the records that a run has of one file. If they cover it, they have the order of the file.

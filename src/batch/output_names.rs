@@ -104,7 +104,7 @@ pub fn with_suffix(path: &Path, suffix: impl AsRef<OsStr>) -> PathBuf {
 }
 
 /// Without `.gz`, and without the extension of a format.
-fn stem(path: &Path) -> PathBuf {
+pub fn stem(path: &Path) -> PathBuf {
     let mut stem = path.to_owned();
     let has_extension = |path: &Path, wanted: &str| path.extension().is_some_and(|extension| extension == wanted);
     // An archive's whole name becomes that of a folder.

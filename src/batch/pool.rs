@@ -61,9 +61,21 @@ impl Pool {
         job: impl Fn(Input, &Budget) -> T + Sync,
         sink: &mut impl Sink<T>,
     ) -> Result<()> {
-        let bar = self.show_files(inputs.len());
-        let members = inputs.into_iter().flat_map(|input| {
-            let members = unpack(input);
+        self.run_on(inputs, unpack, |input| &input.name, job, sink)
+    }
+
+    /// The same for any items. `unpack` turns each into one or more, when its turn comes.
+    pub fn run_on<I: Send, T: Send>(
+        &self,
+        items: Vec<I>,
+        unpack: impl Fn(I) -> Vec<I> + Sync,
+        name: impl Fn(&I) -> &str + Sync,
+        job: impl Fn(I, &Budget) -> T + Sync,
+        sink: &mut impl Sink<T>,
+    ) -> Result<()> {
+        let bar = self.show_files(items.len());
+        let members = items.into_iter().flat_map(|item| {
+            let members = unpack(item);
             bar.inc_length(members.len() as u64 - 1);
             members
         });
@@ -74,7 +86,7 @@ impl Pool {
         cores.release(self.limits.jobs.saturating_sub(workers));
         let work = |sender: mpsc::Sender<Finished<T>>| {
             while let Some((position, input)) = take_next() {
-                bar.set_message(input.name.replace(char::is_control, " "));
+                bar.set_message(name(&input).replace(char::is_control, " "));
                 let result = job(input, &Budget::sharing(&self.limits, cores.clone()));
                 if sender.send(Finished { position, result }).is_err() {
                     break;

@@ -11,6 +11,7 @@ use super::question::Question;
 use super::shard::ShardMark;
 use super::witness::Witness;
 use crate::classify::{Class, Classification, Verdict};
+use crate::diff::Fingerprints;
 use crate::evidence::Basis;
 use crate::evidence::proof::Cut;
 use crate::format::Warning;
@@ -92,6 +93,16 @@ pub struct Record {
     /// Only with `--shard`, and until the report has all shards.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub shard: Option<ShardMark>,
+    /// Of the net as it was read, with its ids, labels and conditions: a version, a colon and a digest. Null if the file
+    /// could not be read within the limits.
+    #[serde(default)]
+    pub fingerprint: Option<String>,
+    /// The same for the structure alone. No renaming or reordering changes it.
+    #[serde(default)]
+    pub shape: Option<String>,
+    /// Only with `--duplicates`: the first net of the survey that this one equals up to renaming.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub duplicate_of: Option<Original>,
     /// Of the file's bytes. `--resume` uses it to see that the file is unchanged.
     #[serde(default)]
     pub sha256: Option<String>,
@@ -105,6 +116,15 @@ pub struct Record {
     /// For the HTML page.
     #[serde(skip)]
     pub picture: Option<Picture>,
+}
+
+/// The net that a duplicate repeats.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+pub struct Original {
+    pub file: String,
+    pub net: String,
+    /// What the renaming does not keep: any of `label`, `priority`, `time`, `data-guard` and `parameter`.
+    pub differs_in: Vec<String>,
 }
 
 /// The fields of a record of the same names.
@@ -130,6 +150,21 @@ pub struct Grounds {
     pub by: String,
     /// The engine that checked its premises; null if they follow from the net's structure.
     pub engine: Option<String>,
+}
+
+fn title(file: &str, net: Option<&str>) -> String {
+    match net {
+        Some(net) if !file.contains(net) => format!("{file} ({net})"),
+        _ => file.to_owned(),
+    }
+}
+
+impl Original {
+    /// As in `old/a.pnml, but for: label`.
+    pub fn in_words(&self) -> String {
+        let title = title(&self.file, Some(&self.net));
+        if self.differs_in.is_empty() { title } else { format!("{title}, but for: {}", self.differs_in.join(", ")) }
+    }
 }
 
 impl InLabels {
@@ -186,11 +221,18 @@ impl Record {
             in_labels: InLabels { cuts: labelled_cuts, marked_source: None },
             counting: None,
             shard: None,
+            fingerprint: None,
+            shape: None,
+            duplicate_of: None,
             sha256: None,
             seconds: None,
             later: serde_json::Map::new(),
             picture: None,
         }
+    }
+
+    pub fn set_fingerprints(&mut self, Fingerprints { fingerprint, shape }: Fingerprints) {
+        (self.fingerprint, self.shape) = (Some(fingerprint), Some(shape));
     }
 
     /// Whether both answer one question about the net as it was prepared in one way.
@@ -241,10 +283,7 @@ impl Record {
 
     /// The file, the net unless the file's name says it, and the question unless it is the default.
     pub fn title(&self) -> String {
-        let title = match &self.net {
-            Some(net) if !self.file.contains(net.as_str()) => format!("{} ({net})", self.file),
-            _ => self.file.clone(),
-        };
+        let title = title(&self.file, self.net.as_deref());
         let question = self.question.in_words().map(|words| format!(" [{words}]")).unwrap_or_default();
         (title + &question).replace(char::is_control, " ")
     }
@@ -267,6 +306,12 @@ impl Record {
             changes.push(format!("without the transitions that have no arcs: {}", self.set_aside.len()));
         }
         changes
+    }
+
+    /// What a person must know beside the verdicts.
+    pub fn notes(&self) -> Vec<String> {
+        let duplicate = self.duplicate_of.iter().map(|original| format!("a duplicate of {}", original.in_words()));
+        self.changes().into_iter().chain(duplicate).chain(self.reason.clone()).collect()
     }
 
     /// A line for each action, with its witnesses if it `explains`. Reasons that the net's does not give come last.
@@ -312,19 +357,21 @@ impl Record {
 }
 
 #[cfg(test)]
-mod tests {
+pub(super) mod tests {
     /// With `UNFIRE_UPDATE=1` it rewrites the schema instead.
-    #[test]
-    fn the_shipped_schema_is_the_generated_one() {
-        let schema = schemars::generate::SchemaSettings::default()
-            .for_serialize()
-            .into_generator()
-            .into_root_schema_for::<super::Record>();
+    pub fn assert_shipped<T: schemars::JsonSchema>(name: &str) {
+        let schema =
+            schemars::generate::SchemaSettings::default().for_serialize().into_generator().into_root_schema_for::<T>();
         let text = serde_json::to_string_pretty(&schema).unwrap() + "\n";
-        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/schemas/report.schema.json");
+        let path = format!("{}/schemas/{name}.schema.json", env!("CARGO_MANIFEST_DIR"));
         if std::env::var_os("UNFIRE_UPDATE").is_some() {
-            std::fs::write(path, &text).unwrap();
+            std::fs::write(&path, &text).unwrap();
         }
         assert_eq!(std::fs::read_to_string(path).unwrap(), text);
+    }
+
+    #[test]
+    fn the_shipped_schema_is_the_generated_one() {
+        assert_shipped::<super::Record>("report");
     }
 }

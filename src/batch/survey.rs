@@ -1,4 +1,4 @@
-//! Classifying everything in one input.
+//! Classifying everything in the inputs.
 
 use std::path::Path;
 use std::time::Instant;
@@ -6,14 +6,16 @@ use std::time::Instant;
 use super::actions::Action;
 use super::certificate::Destination;
 use super::digest::sha256;
+use super::duplicates::Duplicates;
 use super::input::Input;
 use super::known::KnownRecords;
-use super::pool::isolated;
+use super::pool::{Pool, Sink, isolated};
 use super::question::Question;
 use super::record::{Picture, Record};
 use super::turns::take_turns;
 use crate::classify::{Class, Classification};
 use crate::construct::synthesize::net_for;
+use crate::diff::Fingerprints;
 use crate::error::{Error, Result};
 use crate::format::{self, Content, Entry, Format, Source, WarningKind};
 use crate::limits::{Budget, Meter};
@@ -35,6 +37,7 @@ pub struct Survey<'a> {
     pub options: ClassifyOptions,
     pub has_timings: bool,
     pub has_pictures: bool,
+    pub finds_duplicates: bool,
     /// The options must ask for certificates if this is given.
     pub certificates: Option<Destination>,
     /// The records of earlier runs.
@@ -45,6 +48,14 @@ pub struct Surveyed {
     pub record: Record,
     /// It was taken over from the earlier run.
     pub is_reused: bool,
+    /// The earlier run's report lacks it, or its fingerprints.
+    pub is_news: bool,
+}
+
+impl Surveyed {
+    fn new(record: Record) -> Self {
+        Self { record, is_reused: false, is_news: true }
+    }
 }
 
 /// The file that a net comes from.
@@ -54,9 +65,42 @@ struct SurveyedFile {
     sha256: Option<String>,
 }
 
+/// Marks the duplicates among the results before it passes them on.
+struct DuplicateMarker<'a, S> {
+    duplicates: Duplicates,
+    /// Why it stayed open for some.
+    open: Vec<String>,
+    sink: &'a mut S,
+}
+
+impl<S: Sink<Vec<Surveyed>>> Sink<(Option<Input>, Vec<Surveyed>)> for DuplicateMarker<'_, S> {
+    fn ready(&mut self, (_, nets): &(Option<Input>, Vec<Surveyed>)) -> Result<()> {
+        self.sink.ready(nets)
+    }
+
+    fn next(&mut self, (input, mut nets): (Option<Input>, Vec<Surveyed>)) -> Result<()> {
+        if let Some(input) = input {
+            self.open.extend(self.duplicates.mark(input, nets.iter_mut().map(|net| &mut net.record))?);
+        }
+        self.sink.next(nets)
+    }
+}
+
 impl Survey<'_> {
+    /// The sink gets the results of each input, in order. Returns a sentence for each net that may be a duplicate.
+    pub fn run(&self, inputs: Vec<Input>, pool: &Pool, sink: &mut impl Sink<Vec<Surveyed>>) -> Result<Vec<String>> {
+        let job = |input: Input, budget: &Budget| {
+            let again = if self.finds_duplicates { input.try_clone() } else { None };
+            (again, self.input(input, budget))
+        };
+        let mut marker =
+            DuplicateMarker { duplicates: Duplicates::new(self.from, &pool.limits), open: Vec::new(), sink };
+        pool.run(inputs, job, &mut marker)?;
+        Ok(marker.open)
+    }
+
     /// One result for each net of the input, and none if it turns out to be no file of nets.
-    pub fn input(&self, input: Input, budget: &Budget) -> Vec<Surveyed> {
+    fn input(&self, input: Input, budget: &Budget) -> Vec<Surveyed> {
         let mut file = SurveyedFile { name: input.name.clone(), sha256: None };
         let mut output = input.output.clone();
         let error = match isolated(|| self.read(input, &mut file, budget)) {
@@ -64,7 +108,13 @@ impl Survey<'_> {
                 let is_alone = entries.len() == 1;
                 return take_turns(entries, budget, |entry, budget| {
                     let base = if is_alone { output.base.clone() } else { output.base_of_net(&entry.id) };
-                    self.entry(&file, entry, &base, budget)
+                    let fingerprints = entry.content.as_ref().ok().and_then(|it| fingerprints_of(it, budget).ok());
+                    let mut surveyed = self.entry(&file, entry, &base, budget);
+                    if let Some(fingerprints) = fingerprints {
+                        surveyed.is_news |= surveyed.record.fingerprint.as_ref() != Some(&fingerprints.fingerprint);
+                        surveyed.record.set_fingerprints(fingerprints);
+                    }
+                    surveyed
                 });
             }
             Err(error) => error,
@@ -76,7 +126,7 @@ impl Survey<'_> {
             return earlier;
         }
         let record = Record { sha256: file.sha256, ..failed(&file.name, None, &self.options, error) };
-        vec![Surveyed { record, is_reused: false }]
+        vec![Surveyed::new(record)]
     }
 
     fn read(&self, input: Input, file: &mut SurveyedFile, budget: &Budget) -> Result<Vec<Entry>> {
@@ -127,7 +177,7 @@ impl Survey<'_> {
         // A new certificate has the claims of the new record, and no others.
         match earlier.filter(|_| record.certificate.is_none()) {
             Some(earlier) => self.better_of(earlier, record),
-            None => Surveyed { record, is_reused: false },
+            None => Surveyed::new(record),
         }
     }
 
@@ -137,11 +187,11 @@ impl Survey<'_> {
             record.take_better_actions(earlier);
         }
         if !earlier.knows_more_than(&record) {
-            return Surveyed { record, is_reused: false };
+            return Surveyed::new(record);
         }
         let mut reused = self.reuse(earlier, record.picture.take());
         reused.record.take_better_actions(&record);
-        Surveyed { is_reused: record.actions.is_none(), ..reused }
+        Surveyed { is_reused: record.actions.is_none(), is_news: record.actions.is_some(), ..reused }
     }
 
     /// Whether `--skip-isolated`, or its absence, does to the net what it did for the record.
@@ -195,7 +245,8 @@ impl Survey<'_> {
     fn reuse(&self, earlier: &Record, picture: Option<Picture>) -> Surveyed {
         let seconds = earlier.seconds.filter(|_| self.has_timings);
         let actions = earlier.actions.clone().filter(|_| self.options.actions);
-        Surveyed { record: Record { picture, seconds, actions, shard: None, ..earlier.clone() }, is_reused: true }
+        let record = Record { picture, seconds, actions, shard: None, duplicate_of: None, ..earlier.clone() };
+        Surveyed { record, is_reused: true, is_news: false }
     }
 
     fn classify(&self, file: &str, id: &str, content: Content, base: &Path, budget: &Budget) -> Result<Record> {
@@ -209,6 +260,15 @@ impl Survey<'_> {
             }
         }
     }
+}
+
+pub fn fingerprints_of(content: &Content, budget: &Budget) -> Result<Fingerprints> {
+    isolated(|| {
+        Ok(match content {
+            Content::Net(net) => Fingerprints::of_net(net, budget)?,
+            Content::System(system) => Fingerprints::of_system(system, budget)?,
+        })
+    })
 }
 
 /// It writes the net's certificate, under the name that comes with the destination.

@@ -14,12 +14,10 @@ use crate::batch::survey::{failed, for_system, record_of_net};
 use crate::classify::Verdict;
 use crate::construct::synthesize::{net_for, solve};
 use crate::construct::{Pruning, ReverseOptions};
-use crate::diff::MatchBy;
 use crate::error::{Error, Result};
 use crate::format::{Content, Format, source};
 use crate::model::{Mode, Net, Scope, require_supported};
 use crate::operations::check as checking;
-use crate::operations::diff::{Question, compare};
 use crate::operations::reverse::{Request, WantedMode, warnings_of_tool_data};
 use crate::operations::synthesize::{initial_state, needs_system, net_to_reverse, warning_of_ignored_steps};
 use crate::operations::verify::{Answer, check, deciding_mode, inquire, notes, without_those_set_aside};
@@ -140,19 +138,6 @@ impl Call {
             "summary": checking::lines(&proved).join("\n"),
         });
         Ok(about.to_string())
-    }
-
-    /// None if the two are the same.
-    pub fn diff(&self, first: &Subject, second: &Subject) -> Result<Vec<String>> {
-        let question = Question {
-            by: self.options.word("by")?.unwrap_or(MatchBy::Id),
-            included: self.options.flag("included")?,
-            names: ["the first", "the second"],
-        };
-        let (marked_first, marked_second) = (self.mark_source(first)?, self.mark_source(second)?);
-        let (first, second) = (marked_first.as_ref().unwrap_or(first), marked_second.as_ref().unwrap_or(second));
-        let outcome = compare(&first.content, &second.content, &question, &self.budget)?;
-        Ok(if outcome.is_yes { Vec::new() } else { outcome.lines })
     }
 
     pub fn synthesize(&self, subject: &Subject) -> Result<Subject> {

@@ -6,7 +6,7 @@ use super::call::Call;
 use super::subject::Subject;
 use crate::batch::input::is_archive;
 use crate::error::{Error, Result};
-use crate::export::{Target, adapted_for, export_system_within, export_within};
+use crate::export::{Target, adapted_for, convert_system, export_within};
 use crate::format::{self, Content, Dialect, Format, Keeps, Source, Tool, atomic, source};
 use crate::operations::target::Choice;
 
@@ -38,9 +38,7 @@ impl Call {
     pub fn text(&self, subject: &Subject, output: Option<&Path>) -> Result<String> {
         let exported = match &subject.content {
             Content::Net(net) => export_within(net, &self.target(output, Format::Pnml)?, &self.budget)?,
-            Content::System(system) => {
-                export_system_within(system, &[], self.target(output, Format::Apt)?.format, &self.budget)?
-            }
+            Content::System(system) => convert_system(system, &self.target(output, Format::Apt)?, &self.budget)?,
         };
         self.warn(subject.file.as_deref(), &exported.warnings);
         Ok(exported.text)
@@ -68,6 +66,7 @@ impl Call {
             dialect: options.word("dialect")?,
             lossy: options.flag("lossy")?,
         };
-        Ok(Target { keep_steps: options.flag("keep_steps")?, ..choice.target(default)? })
+        let (canonical, strip) = (options.flag("canonical")?, options.flag("strip")?);
+        Ok(Target { keep_steps: options.flag("keep_steps")?, canonical, strip, ..choice.target(default)? })
     }
 }

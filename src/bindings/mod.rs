@@ -4,6 +4,7 @@
 
 mod analysis;
 mod call;
+mod comparing;
 mod files;
 mod net_parts;
 mod options;

@@ -35,6 +35,7 @@ impl Call {
             options: options.for_classifying()?,
             has_timings: options.flag("timings")?,
             has_pictures: false,
+            finds_duplicates: options.flag("duplicates")?,
             certificates: options.certificates()?,
             earlier: KnownRecords::default(),
         };
@@ -43,7 +44,10 @@ impl Call {
         let pool = Pool::silent(self.budget.limits.clone(), options.get("jobs").is_none());
         let inputs = Inputs::gather(&paths.iter().map(as_file).collect::<Vec<_>>(), None, &pool.limits)?;
         inputs.require_some()?;
-        pool.run(inputs.list, |input, budget| survey.input(input, budget), &mut Receiver(receive))
+        match survey.run(inputs.list, &pool, &mut Receiver(receive))?.into_iter().next() {
+            Some(open) => Err(Limit::Method(open).into()),
+            None => Ok(()),
+        }
     }
 }
 

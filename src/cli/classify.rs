@@ -48,6 +48,9 @@ pub struct Arguments {
     scope: ScopeOptions,
     #[command(flatten)]
     certificates: CertificateOptions,
+    /// Say of each net that equals an earlier one up to renaming, which that is
+    #[arg(long)]
+    duplicates: bool,
     /// Add each net's time to the report
     #[arg(long)]
     timings: bool,
@@ -112,13 +115,21 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
         certificates,
         has_timings: arguments.timings,
         has_pictures: report.format == ReportFormat::Html,
+        finds_duplicates: arguments.duplicates,
         earlier,
     };
 
     let mut results =
         Results { report, journal, shard, records: Vec::new(), reused: 0, passed_over: inputs.passed_over };
-    pool.run(inputs.list, |input, budget| survey.input(input, budget), &mut results)?;
-    results.finish()
+    let open = survey.run(inputs.list, &pool, &mut results)?;
+    for sentence in &open {
+        terminal::tell(sentence);
+    }
+    if arguments.duplicates {
+        let count = results.records.iter().filter(|record| record.duplicate_of.is_some()).count();
+        terminal::tell(&format!("duplicates of an earlier net, up to renaming: {count}"));
+    }
+    results.finish(if open.is_empty() { Exit::Done } else { Exit::Undecided })
 }
 
 fn gather(arguments: &Arguments, limits: &Limits) -> Result<Inputs> {
@@ -129,7 +140,8 @@ fn gather(arguments: &Arguments, limits: &Limits) -> Result<Inputs> {
     }
     let inputs = Inputs::gather(&paths, None, limits)?;
     inputs.require_some()?;
-    if let Some(output) = arguments.report.output.as_deref().filter(|output| output.is_file()) {
+    let outputs = arguments.report.output.iter().chain(&arguments.report.changes);
+    for output in outputs.filter(|output| output.is_file()) {
         for input in inputs.list.iter().filter_map(Input::path) {
             io::keep_apart(input, Some(output))?;
         }
@@ -150,12 +162,12 @@ fn open_journal(path: &Path, shard: Option<ShardMark>) -> Result<(Journal<'_>, K
 impl Sink<Vec<Surveyed>> for Results<'_> {
     fn ready(&mut self, nets: &Vec<Surveyed>) -> Result<()> {
         let Some(journal) = &self.journal else { return Ok(()) };
-        journal.add(nets.iter().filter(|net| !net.is_reused).map(|net| &net.record))
+        journal.add(nets.iter().filter(|net| net.is_news).map(|net| &net.record))
     }
 
     fn next(&mut self, nets: Vec<Surveyed>) -> Result<()> {
         self.passed_over += usize::from(nets.is_empty());
-        for Surveyed { mut record, is_reused } in nets {
+        for Surveyed { mut record, is_reused, .. } in nets {
             record.shard.clone_from(&self.shard);
             terminal::warn(&record.file, &record.warnings);
             if record.class == Class::Error
@@ -175,7 +187,7 @@ impl Sink<Vec<Surveyed>> for Results<'_> {
 }
 
 impl Results<'_> {
-    fn finish(self) -> Result<Exit> {
+    fn finish(self, of_duplicates: Exit) -> Result<Exit> {
         if let Some(journal) = self.journal {
             journal.finish(&self.records)?;
             terminal::tell(&format!("resumed: {} of {} nets were done and unchanged", self.reused, self.records.len()));
@@ -185,13 +197,14 @@ impl Results<'_> {
         }
         let coverage = if self.shard.is_some() { Coverage::Shard } else { Coverage::Whole };
         let changes = self.report.finish(&self.records, coverage)?;
-        if changes > 0 {
+        if changes == Exit::No {
             return Ok(Exit::No);
         }
-        Ok(Exit::worst(self.records.iter().map(|record| match record.class {
+        let of_records = self.records.iter().map(|record| match record.class {
             Class::Error => Exit::Fault,
             _ if record.is_undecided() => Exit::Undecided,
             _ => Exit::Done,
-        })))
+        });
+        Ok(Exit::worst(of_records.chain([changes, of_duplicates])))
     }
 }

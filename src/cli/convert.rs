@@ -4,7 +4,7 @@ use super::files::{Files, Job, Product};
 use super::options::{LimitOptions, WriteOptions};
 use super::{Exit, values};
 use crate::error::{Error, Result};
-use crate::export::{Target, export_all, export_system_within};
+use crate::export::{Target, convert_system, export_all};
 use crate::format::{Content, Dialect, Entry, Format, Warning, WarningKind};
 use crate::limits::Budget;
 use crate::model::{Net, TransitionSystem};
@@ -15,6 +15,12 @@ use crate::prepare::{Preparation, Purpose};
 pub struct Arguments {
     #[command(flatten)]
     files: Files,
+    /// Write the same bytes for the same net, whatever the order of its nodes and arcs and the ids of its arcs
+    #[arg(long)]
+    canonical: bool,
+    /// Leave out the drawing and other tools' data; silence, priorities, times and conditions on data stay
+    #[arg(long)]
+    strip: bool,
 }
 
 struct Converter<'a> {
@@ -24,9 +30,10 @@ struct Converter<'a> {
     preparation: Preparation,
 }
 
-pub fn run(Arguments { files }: &Arguments, limits: &LimitOptions) -> Result<Exit> {
+pub fn run(&Arguments { ref files, canonical, strip }: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     let preparation = files.read.start.preparation(Purpose::Conversion);
-    files.run(&Converter { options: &files.write, target: files.write.target(Format::Pnml)?, preparation }, limits)
+    let target = Target { canonical, strip, ..files.write.target(Format::Pnml)? };
+    files.run(&Converter { options: &files.write, target, preparation }, limits)
 }
 
 impl Job for Converter<'_> {
@@ -68,7 +75,7 @@ impl Converter<'_> {
     fn convert_system(&self, system: &TransitionSystem, budget: &Budget) -> Result<Product> {
         let format = self.options.target(Format::Apt)?.format;
         Ok(Product {
-            exported: export_system_within(system, &[], format, budget)?,
+            exported: convert_system(system, &Target { format, ..self.target }, budget)?,
             format,
             note: None,
             certificate: None,

@@ -1,5 +1,6 @@
 //! Exit codes.
 
+use crate::batch::changes::Status;
 use crate::error::Error;
 
 /// In rising order of what a run over many inputs must report.
@@ -25,6 +26,15 @@ impl Exit {
 
     pub fn of_answer(is_yes: bool) -> Self {
         if is_yes { Self::Done } else { Self::No }
+    }
+
+    pub fn of_status(status: Status) -> Self {
+        match status {
+            Status::Same => Self::Done,
+            Status::Changed | Status::New | Status::Gone => Self::No,
+            Status::Undecided => Self::Undecided,
+            Status::Error => Self::Fault,
+        }
     }
 
     pub fn worst(exits: impl IntoIterator<Item = Self>) -> Self {

@@ -56,7 +56,7 @@ pub fn run(arguments: &Arguments) -> Result<Exit> {
     }
     let changes = report.finish(&merged, Coverage::Whole)?;
     // The classes in a report are not this command's failures.
-    Ok(tell_gaps(&gaps, must_be_whole).max(Exit::of_answer(changes == 0)))
+    Ok(tell_gaps(&gaps, must_be_whole).max(changes))
 }
 
 fn tell_gaps(gaps: &ShardGaps, must_be_whole: bool) -> Exit {

@@ -65,7 +65,7 @@ enum Command {
     Info(info::Arguments),
     /// Check files against the PNML standard, and transition systems against the CEST axioms
     Validate(validate::Arguments),
-    /// Compare two nets, or two transition systems, whatever their formats
+    /// Compare two nets, transition systems or folders, by ids, up to renaming, or by behaviour
     Diff(diff::Arguments),
     /// Write a reachability graph, or a restriction or reverse of it
     Graph(graph::Arguments),

@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{io, terminal};
-use crate::batch::baseline::{Coverage, changes};
+use super::{Exit, io, terminal};
+use crate::batch::baseline::{Coverage, UNKNOWN_EDIT, compare};
+use crate::batch::changes::{self, ChangesFormat, Compared};
 use crate::batch::record::Record;
 use crate::batch::render::{ReportFormat, render, summary};
 use crate::batch::reports;
@@ -24,6 +25,12 @@ pub struct ReportOptions {
     /// Print what changed in class or counts since this JSON Lines report, and exit 1 if anything did
     #[arg(long, value_name = "REPORT")]
     pub baseline: Option<PathBuf>,
+    /// With --baseline: a changed fingerprint is a change too, and not only told
+    #[arg(long, requires = "baseline")]
+    any_change: bool,
+    /// With --baseline: also write the changes to this file, as JSON for .json and as JUnit XML for .xml; may be repeated
+    #[arg(long, value_name = "FILE", requires = "baseline")]
+    pub changes: Vec<PathBuf>,
 }
 
 /// A report whose records are still to come.
@@ -51,13 +58,21 @@ impl<'a> Report<'a> {
         if let Some(baseline) = &options.baseline {
             report.may_replace(baseline)?;
         }
-        io::expect_to_write(options.output.as_deref())?;
+        for output in options.output.iter().chain(&options.changes) {
+            io::expect_to_write(Some(output))?;
+        }
+        if let Some(output) = options.output.as_ref().filter(|output| options.changes.contains(output)) {
+            return Err(Error::file(&io::name(output), "the changes would overwrite the report"));
+        }
         Ok(report)
     }
 
     /// Whether the output takes the place of this JSON Lines report. It is refused if it could not be read as one.
     pub fn may_replace(&self, report: &Path) -> Result<bool> {
         let output = self.options.output.as_deref();
+        for changes in &self.options.changes {
+            io::keep_apart(report, Some(changes))?;
+        }
         if self.format != ReportFormat::Jsonl {
             io::keep_apart(report, output)?;
         }
@@ -73,8 +88,8 @@ impl<'a> Report<'a> {
         if self.is_streamed { terminal::print(&record.line()) } else { Ok(()) }
     }
 
-    /// Shows the report, its summary, and the changes since the baseline. Returns the number of those.
-    pub fn finish(&self, records: &[Record], coverage: Coverage) -> Result<usize> {
+    /// Shows the report, its summary, and the changes since the baseline. Returns what those come to.
+    pub fn finish(&self, records: &[Record], coverage: Coverage) -> Result<Exit> {
         let ReportOptions { format, output, explain, .. } = self.options;
         // With a baseline the changes are the result, unless a report was asked for too.
         let is_shown = self.baseline.is_none() || format.is_some() || output.is_some() || *explain;
@@ -87,8 +102,14 @@ impl<'a> Report<'a> {
             terminal::tell(&summary(records));
         }
 
-        let Some(baseline) = &self.baseline else { return Ok(0) };
-        let changes = changes(baseline, records, coverage);
+        let Some(baseline) = &self.baseline else { return Ok(Exit::Done) };
+        self.tell_changes(&compare(baseline, records, coverage, self.options.any_change), is_printed)
+    }
+
+    /// They go to standard error if the report `is_printed`.
+    fn tell_changes(&self, nets: &[Compared], is_printed: bool) -> Result<Exit> {
+        let line = |net: &Compared| format!("{}: {}: {}", net.status, net.name, Vec::from_iter(net.lines()).join(", "));
+        let changes: Vec<String> = nets.iter().filter(|net| net.status.is_change()).map(line).collect();
         for change in &changes {
             if is_printed {
                 terminal::tell(change);
@@ -96,7 +117,23 @@ impl<'a> Report<'a> {
                 terminal::print(&format!("{change}\n"))?;
             }
         }
-        terminal::tell(&format!("changes since the baseline: {}", changes.len()));
-        Ok(changes.len())
+        for path in &self.options.changes {
+            let text = || changes.iter().map(|change| format!("{change}\n")).collect();
+            io::write(
+                Some(path),
+                &changes::render("baseline", nets, ChangesFormat::of_path(path), text),
+                &unlimited(),
+            )?;
+        }
+        let edits: Vec<_> = nets.iter().filter_map(|net| Some((&net.name, net.uncompared.first()?))).collect();
+        for (name, edit) in &edits {
+            terminal::tell(&format!("note: {name}: {}", edit.text));
+        }
+        let known = edits.iter().filter(|(_, edit)| edit.kind != UNKNOWN_EDIT).count();
+        let more =
+            if known == 0 { String::new() } else { format!(" in class or counts, and {known} more with --any-change") };
+        terminal::tell(&format!("changes since the baseline: {}{more}", changes.len()));
+        let is_open = self.options.any_change && known < edits.len();
+        Ok(if changes.is_empty() && is_open { Exit::Undecided } else { Exit::of_answer(changes.is_empty()) })
     }
 }

@@ -4,6 +4,7 @@
 use clap::ValueEnum;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
+use crate::batch::changes::ChangesFormat;
 use crate::batch::render::ReportFormat;
 use crate::construct::Construction;
 use crate::diff::MatchBy;
@@ -114,6 +115,16 @@ values!(Restriction {
 values!(MatchBy {
     Id = "id" => "Match nodes by their ids",
     Name = "name" => "Match nodes by their names, for tools that renumber ids",
+    Structure = "structure" => "Equal up to renaming",
+    Label = "label" => "Equal up to a renaming under which transitions keep their labels and their silence",
+    Behaviour = "behaviour" | "behavior" => "The labelled graphs are bisimilar",
+    Traces = "traces" => "The same sequences of visible labels, and the same complete ones where there are final markings",
+});
+
+values!(ChangesFormat {
+    Text = "text" => "For people",
+    Json = "json" => "One JSON object, with the mappings and runs",
+    Junit = "junit" => "JUnit XML, with a test case for each net",
 });
 
 values!(ReportFormat {

@@ -22,14 +22,14 @@ struct Adapter<'a, 'b> {
 
 /// The net with only what the tool can say. `search` limits the search for bounds.
 pub fn adapt<'a>(
-    net: &'a Net,
+    net: Cow<'a, Net>,
     tool: &Tool,
     may_lose: bool,
     search: &Budget,
     meter: &Meter,
     warnings: &mut Vec<Warning>,
 ) -> Result<Cow<'a, Net>> {
-    let mut adapter = Adapter { net: Cow::Borrowed(net), tool, may_lose, meter, warnings };
+    let mut adapter = Adapter { net, tool, may_lose, meter, warnings };
     adapter.check_conditions()?;
     adapter.rewrite_arcs(search)?;
     adapter.check_numbers()?;

@@ -10,7 +10,7 @@ use std::path::Path;
 pub(crate) use adapt::with_loops;
 
 use crate::error::{Error, Result};
-use crate::format::{Dialect, Format, NetWriter, Tool, Warning, WarningKind, atomic};
+use crate::format::{Dialect, Format, NetWriter, PnmlStyle, Tool, Warning, WarningKind, atomic};
 use crate::limits::{Budget, Limits, Meter, unlimited};
 use crate::model::{Net, TransitionSystem};
 use crate::paths;
@@ -27,6 +27,10 @@ pub struct Target {
     pub lossy: bool,
     /// Take a change of the steps for a change of behaviour. Set it for a reversed net, whose steps were verified.
     pub keep_steps: bool,
+    /// Write the same text for the same net, whatever the order of its nodes and arcs and the ids of its arcs.
+    pub canonical: bool,
+    /// Leave out the drawing and other tools' data. Silence, priorities, times and conditions on data stay.
+    pub strip: bool,
 }
 
 /// A net as text, and what had to be changed or left out.
@@ -80,13 +84,16 @@ fn export_metered<'a>(nets: &[&'a Net], target: &Target, search: &Budget, meter:
     let text = match (&target.format.row().net_writer, nets) {
         (Some(NetWriter::InDialect(write)), nets) => {
             let adapted = nets.iter().map(|net| adapt_to(net, target.dialect.tool())).collect::<Result<Vec<_>>>()?;
-            write(&adapted.iter().map(AsRef::as_ref).collect::<Vec<_>>(), target.dialect, meter, &mut warnings)?
+            let style = PnmlStyle { dialect: target.dialect, is_canonical: target.canonical, is_drawn: !target.strip };
+            write(&adapted.iter().map(AsRef::as_ref).collect::<Vec<_>>(), style, meter, &mut warnings)?
         }
         (Some(NetWriter::ForTool(tool, write)), [net]) => {
             let adapted = adapt_to(net, tool)?;
             write(&adapted, meter, &mut warnings)?
         }
-        (Some(NetWriter::Picture(draw)), [net]) => draw(net, meter)?,
+        (Some(NetWriter::Picture(draw)), [net]) => {
+            draw(normalised(Cow::Borrowed(net), target, meter)?.as_ref(), meter)?
+        }
         (Some(_), _) => return Err(Error::Invalid("only PNML can hold several nets".into())),
         (None, _) => return Err(no_writer_of_nets(target.format)),
     };
@@ -108,11 +115,29 @@ fn adapt_as_asked<'a>(
     meter: &Meter,
     warnings: &mut Vec<Warning>,
 ) -> Result<Cow<'a, Net>> {
+    let net = normalised(Cow::Borrowed(net), target, meter)?;
     let adapted = adapt::adapt(net, tool, target.lossy, search, meter, warnings)?;
     if target.keep_steps && !target.lossy {
         check_steps_are_kept(warnings)?;
     }
-    Ok(adapted)
+    // What adapting has added must stand where it would if the written net were converted again.
+    normalised(adapted, target, meter)
+}
+
+fn normalised<'a>(mut net: Cow<'a, Net>, target: &Target, meter: &Meter) -> Result<Cow<'a, Net>> {
+    if let Cow::Borrowed(borrowed) = net
+        && (target.strip || target.canonical)
+    {
+        net = Cow::Owned(borrowed.metered_clone(meter)?);
+    }
+    if target.strip {
+        net.to_mut().strip();
+    }
+    // Petrify's text has no order of the nodes but that in which its arcs name them.
+    if target.canonical || (target.strip && target.format == Format::Petrify) {
+        net.to_mut().sort(meter)?;
+    }
+    Ok(net)
 }
 
 pub(crate) fn no_writer_of_nets(format: Format) -> Error {
@@ -144,6 +169,18 @@ fn check_steps_are_kept(warnings: &[Warning]) -> Result<()> {
 /// [`Error::Invalid`] for another format, and for steps or several initial states in Petrify or Aldebaran.
 pub fn export_system(system: &TransitionSystem, format: Format) -> Result<Exported> {
     export_system_within(system, &[], format, &unlimited())
+}
+
+/// A system has no drawing, so of the target only the format and the order count.
+pub(crate) fn convert_system(system: &TransitionSystem, target: &Target, budget: &Budget) -> Result<Exported> {
+    if !target.canonical {
+        return export_system_within(system, &[], target.format, budget);
+    }
+    let meter = Meter::new(budget)?;
+    meter.charge(system.bytes())?;
+    let mut sorted = system.clone();
+    sorted.sort(&meter)?;
+    export_system_within(&sorted, &[], target.format, budget)
 }
 
 /// `markings` describes the states, if there is anything to say.

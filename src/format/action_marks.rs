@@ -2,11 +2,9 @@
 
 use super::Source;
 use super::ids::id_bytes;
-use super::marks::{self, Marks, mark};
+use super::marks::{self, Marks, SILENT, mark};
 use crate::error::Result;
 use crate::model::{ActionIx, Annotations, ByAction, Look, Map, Names, TransitionSystem};
-
-pub const SILENT: &str = "silent";
 
 /// `ids` holds the written ids. `implied` is the label that the format gives the action, if it gives one.
 pub fn of_action(system: &TransitionSystem, action: ActionIx, ids: &ByAction<String>, implied: Option<&str>) -> Marks {
@@ -53,7 +51,7 @@ pub fn settle<'a>(
             source.meter.charge(2 * id_bytes(label))?;
             labels.push((action, label.to_owned()));
         }
-        if look.option(SILENT).is_some_and(|value| value == "true" || value == SILENT) {
+        if marks::says_silent(look) {
             system.annotations.silent.insert(action);
         }
     }

@@ -1,18 +1,18 @@
-//! What unfire records in every format as keys and values: reverses, roles and ids that had to be changed.
+//! What unfire records in every format as keys and values: reverses, roles, silence and ids that had to be changed.
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
 use super::{Source, Warning, WarningKind};
 use crate::error::Result;
-use crate::model::{Look, Names, Net, NetBuilder, Node, Role, Set};
+pub use crate::model::option::ORIGINAL;
+use crate::model::{Look, Names, Net, NetBuilder, Node, Role, Set, Transition};
 
 /// The model's id of a node or net, where the format needed another. Reading restores it.
 pub const ID: &str = "unfire_id";
-/// The id that an object had before it was renamed for good.
-pub const ORIGINAL: &str = "original_id";
 pub const LABEL: &str = "label";
 pub const REVERSES: &str = "reverses";
 pub const ROLE: &str = "role";
+pub const SILENT: &str = "silent";
 /// The suffix of a key whose value is the exact, percent-encoded form of another's.
 const ESCAPED: &str = "_escaped";
 
@@ -45,6 +45,10 @@ pub fn take(marks: &mut Marks, key: &str, fits: impl Fn(&str) -> bool) -> Option
     let index = marks.iter().position(|(known, value)| known == key && fits(value))?;
     let (_, value) = marks.remove(index);
     Some(value)
+}
+
+pub fn says_silent(look: &Look) -> bool {
+    look.option(SILENT).is_some_and(|value| value == "true" || value == SILENT)
 }
 
 /// For a node whose label its format would not give back.
@@ -95,6 +99,9 @@ pub fn of_node(net: &Net, node: Node, ids: &[String], naming: Naming) -> Marks {
         Node::Transition(t) => {
             if let Some(action) = net.transitions[t].reverses {
                 marks.push(mark(REVERSES, &ids[net.number(Node::Transition(action))]));
+            }
+            if net.transitions[t].is_silent() {
+                marks.push(mark(SILENT, "true"));
             }
         }
     }
@@ -188,7 +195,10 @@ pub fn settle(source: &Source, mut builder: NetBuilder, warnings: &mut Vec<Warni
         }
         match node {
             Node::Place(p) => settle_role(&mut builder.net, p),
-            Node::Transition(t) => settle_reverse(source, &mut builder, t, warnings)?,
+            Node::Transition(t) => {
+                settle_silence(&mut builder.net.transitions[t]);
+                settle_reverse(source, &mut builder, t, warnings)?;
+            }
         }
     }
     let mut net = builder.finish();
@@ -211,6 +221,13 @@ fn settle_role(net: &mut Net, place: usize) {
     if let Some(role) = place.look.option(ROLE).and_then(Role::parse) {
         place.look.take_option(ROLE);
         place.role = Some(role);
+    }
+}
+
+fn settle_silence(transition: &mut Transition) {
+    if says_silent(&transition.look) && !transition.is_silent() {
+        transition.look.take_option(SILENT);
+        transition.make_silent();
     }
 }
 

@@ -39,6 +39,16 @@ pub(crate) use table::{NetWriter, extension_of};
 pub(crate) use tool::{Keeps, Tool};
 pub use warning::{Warning, WarningKind};
 
+/// How PNML is written.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct PnmlStyle {
+    pub dialect: Dialect,
+    /// The net is sorted, and converting the text again must give the same.
+    pub is_canonical: bool,
+    /// Nodes without a position get one, even if the tool needs none.
+    pub is_drawn: bool,
+}
+
 /// The tool that PNML is written for.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]

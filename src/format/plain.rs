@@ -4,7 +4,7 @@ use super::tool::Positions;
 use super::{Keeps, Tool, Warning, WarningKind, ids, marks};
 use crate::error::{Error, Result};
 use crate::limits::Meter;
-use crate::model::{Arc, ArcKind, Names, Net, TransitionSystem};
+use crate::model::{Arc, ArcKind, Look, Names, Net, Transition, TransitionSystem};
 
 /// A warning about names that were changed lists so many.
 const SHOWN_NAMES: usize = 5;
@@ -49,8 +49,11 @@ pub fn warn_of_losses(net: &Net, tool: &Tool, warnings: &mut Vec<Warning>) {
     if tool.keeps < Keeps::AllOptions && net.arcs.iter().any(has_options) {
         lose("options of arcs");
     }
-    if net.looks().any(|look| look.xml_length() > 0) {
+    if net.looks().any(Look::has_other_tools_data) {
         lose("other tools' data");
+    }
+    if net.transitions.iter().any(Transition::is_silent) {
+        lose("silent transitions; they are marked in a way that only unfire reads");
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Content, Dialect, Entry, Source, Tool, Warning};
+use super::{Content, Entry, PnmlStyle, Source, Tool, Warning};
 use super::{aldebaran, apt, greatspn, ina, lola, pep, petrify, pnml, tina, woflan};
 use crate::error::Result;
 use crate::limits::Meter;
@@ -35,7 +35,7 @@ pub(crate) enum Reader {
 pub(crate) enum NetWriter {
     ForTool(&'static Tool, fn(&Net, &Meter, &mut Vec<Warning>) -> Result<String>),
     /// It can write several nets into one file.
-    InDialect(fn(&[&Net], Dialect, &Meter, &mut Vec<Warning>) -> Result<String>),
+    InDialect(fn(&[&Net], PnmlStyle, &Meter, &mut Vec<Warning>) -> Result<String>),
     /// It shows any net as it is.
     Picture(fn(&Net, &Meter) -> Result<String>),
 }

@@ -98,6 +98,8 @@ pub enum Phase {
     Unfolding,
     /// Searching for the smallest reversed net.
     Minimising,
+    /// Comparing two nets.
+    Comparing,
 }
 
 impl Monitor {
@@ -162,6 +164,7 @@ impl fmt::Display for Phase {
             Self::Guarding => "searching guards",
             Self::Building => "building the reversed net",
             Self::Minimising => "searching the smallest net",
+            Self::Comparing => "comparing",
             Self::Verifying => "verifying",
             Self::Proving => "looking for a structural proof",
             Self::Synthesizing => "synthesizing",

@@ -25,6 +25,12 @@ pub(crate) enum Stop {
 pub(crate) enum Obstacle {
     #[error("the states were not counted within the work allowed")]
     NotCounted,
+    #[error("a graph is infinite, and no run of its first {0} states tells the two apart")]
+    InfiniteGraph(usize),
+    #[error("the net is unbounded, so its steps cannot all be listed")]
+    InfinitelyManyStates,
+    #[error("steps are not defined for a net with reset arcs")]
+    StepsWithResets,
     #[error("a decision diagram grew too large")]
     DiagramTooLarge,
     #[error("the symbolic engine takes at most {0} places that change")]
@@ -141,6 +147,8 @@ pub(crate) enum Defect {
     GoalNotReached,
     #[error("a net that was built part by part does not divide into those parts")]
     NetDoesNotFitParts,
+    #[error("the result of a comparison failed its check")]
+    ComparisonRejected,
 }
 
 impl Stop {

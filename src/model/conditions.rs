@@ -28,8 +28,20 @@ pub(crate) enum Carrier {
     OtherXml,
 }
 
-/// The options that have a meaning. Those that are not ours state a condition.
+/// What an object says about one condition.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Statement {
+    /// The condition's [word](Condition::word), or `parameter`.
+    pub topic: &'static str,
+    pub text: String,
+}
+
+const PARAMETER: &str = "parameter";
+
+/// The options that have a meaning. Those that are not ours state a condition, or a parameter of one.
 pub(crate) mod option {
+    /// The id that an object had before it was renamed for good.
+    pub const ORIGINAL: &str = "original_id";
     /// Of a net: how far it was checked as a reverse, where that falls short of a proof.
     pub const STATUS: &str = "unfire_status";
     /// Of a reversed net: the mode and the semantics that it was built for, and the ids of the chosen actions unless
@@ -52,6 +64,12 @@ pub(crate) mod option {
     /// How a transition of GreatSPN is timed: its attributes, as `key=value` with semicolons between.
     pub const GREATSPN_TIMING: &str = "greatspn_timing";
     pub const GREATSPN_GUARD: &str = "greatspn_guard";
+    /// Of a net: the constants that its times may name.
+    pub const GREATSPN_CONSTANTS: &str = "greatspn_constants";
+    /// Of an arc of TAPAAL, whose tokens keep their age.
+    pub const TRANSPORT: &str = "transport";
+    /// Those that conditions depend on.
+    pub const PARAMETERS: [&str; 2] = [GREATSPN_CONSTANTS, TRANSPORT];
 }
 
 impl Condition {
@@ -61,6 +79,15 @@ impl Condition {
             Self::DataGuard => "conditions on data",
             Self::Priority => "priorities",
             Self::Time => "times or rates",
+        }
+    }
+
+    /// As reports spell it.
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::DataGuard => "data-guard",
+            Self::Priority => "priority",
+            Self::Time => "time",
         }
     }
 
@@ -78,7 +105,48 @@ impl Condition {
     }
 }
 
+impl Look {
+    /// Its conditions and their parameters, in a fixed order and without their drawing. TINA's priorities are left to
+    /// [`Net::priority_rules`].
+    pub fn statements(&self) -> Vec<Statement> {
+        let detail = self.detail();
+        let mut found = Vec::new();
+        for (key, value) in detail.options.iter().filter(|(key, _)| key != option::TINA_PRIORITY) {
+            let topic = match Condition::of_option(key) {
+                Some((condition, _)) => condition.word(),
+                None if option::PARAMETERS.contains(&key.as_str()) => PARAMETER,
+                None => continue,
+            };
+            found.push(Statement { topic, text: format!("{key}={value}") });
+        }
+        for kept in detail.tools.iter().chain(&detail.foreign) {
+            let topic = match kept.topic {
+                Topic::Condition(condition) => condition.word(),
+                Topic::Parameter => PARAMETER,
+                _ => continue,
+            };
+            found.push(Statement { topic, text: without_graphics(&kept.xml) });
+        }
+        found.sort_unstable();
+        found
+    }
+}
+
+/// We wrote the XML ourselves, so each `<` starts a tag.
+pub(super) fn without_graphics(xml: &str) -> String {
+    let mut parts = xml.split("<graphics>");
+    let mut text = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        text += part.split_once("</graphics>").map_or("", |(_, after)| after);
+    }
+    text.replace("<graphics/>", "")
+}
+
 impl Net {
+    pub(crate) fn has_conditions(&self) -> bool {
+        !self.conditions().is_empty()
+    }
+
     /// Each way once, in the order of the net.
     pub(crate) fn conditions(&self) -> Vec<StatedCondition> {
         let mut found = Vec::new();

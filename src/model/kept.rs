@@ -1,6 +1,6 @@
 //! Other tools' elements and attributes, which a net carries from one PNML file to the next.
 
-use super::{Condition, Net, Set, Transition};
+use super::{Condition, Look, Net, Set, Transition};
 
 /// One element, as text that can stand anywhere in our output. An attribute is kept on an element of its own.
 #[derive(Debug, Clone, PartialEq)]
@@ -32,6 +32,8 @@ pub(crate) enum Topic {
     Condition(Condition),
     /// It changes nothing as it stands, but a transition without it would fire in another way.
     Setting,
+    /// It changes nothing by itself, but conditions depend on it, as a rate does on a named constant.
+    Parameter,
     Other,
 }
 
@@ -51,7 +53,19 @@ impl Origin {
     }
 }
 
+impl Look {
+    /// A mark that says nothing but that its transition is silent does not count.
+    pub fn has_other_tools_data(&self) -> bool {
+        let is_silence = self.detail().foreign.iter().any(|kept| &*kept.xml == SILENCE);
+        self.xml_length() > if is_silence { SILENCE.len() } else { 0 }
+    }
+}
+
 impl Topic {
+    pub fn bears_on_firing(self) -> bool {
+        matches!(self, Self::Condition(_) | Self::Setting | Self::Parameter)
+    }
+
     /// Whether it becomes false when arcs are added.
     pub fn describes_structure(self) -> bool {
         matches!(self, Self::Units | Self::Operator)
@@ -66,7 +80,7 @@ impl Transition {
                 self.look.set_option(key, value);
             }
         }
-        let is_inherited = |kept: &&Kept| matches!(kept.topic, Topic::Condition(_) | Topic::Setting);
+        let is_inherited = |kept: &&Kept| kept.topic.bears_on_firing();
         let given = action.look.detail();
         for kept in given.tools.iter().filter(is_inherited) {
             self.look.detail_mut().tools.push(kept.clone());

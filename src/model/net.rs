@@ -222,6 +222,30 @@ impl Net {
         self.name_of(node).filter(|name| !name.trim().is_empty()).unwrap_or(self.id_of(node)).trim()
     }
 
+    /// What a log shows of the transition: its label, unless it is silent.
+    pub(crate) fn visible_label(&self, transition: usize) -> Option<&str> {
+        (!self.transitions[transition].is_silent()).then(|| self.shown_label(Node::Transition(transition)))
+    }
+
+    /// The node with this [number](Net::number).
+    pub(crate) fn node(&self, number: usize) -> Node {
+        number.checked_sub(self.places.len()).map_or(Node::Place(number), Node::Transition)
+    }
+
+    /// The final markings with other numbers for the places: sorted, each once, and without empty places.
+    pub(crate) fn final_markings_by(&self, number: impl Fn(usize) -> usize) -> Vec<Vec<(usize, u64)>> {
+        let mut markings = Vec::new();
+        for marking in &self.final_markings {
+            let marked = marking.iter().filter(|&&(_, tokens)| tokens > 0);
+            let mut renumbered: Vec<_> = marked.map(|&(place, tokens)| (number(place), tokens)).collect();
+            renumbered.sort_unstable();
+            markings.push(renumbered);
+        }
+        markings.sort_unstable();
+        markings.dedup();
+        markings
+    }
+
     pub(crate) fn special_arc(&self) -> Option<&Arc> {
         self.arcs.iter().find(|arc| !arc.kind.is_ordinary())
     }

@@ -1,11 +1,13 @@
 //! What the nodes of an unfolded net stand for in its coloured net.
 
 use super::{Net, Node};
+use crate::limits::{Limited, Meter};
 
 /// The options that say the same in a file.
 const ORIGIN: &str = "coloured_origin";
 const COLOUR: &str = "colour";
 const BINDING: &str = "binding";
+pub(super) const INSTANCE_OPTIONS: [&str; 3] = [ORIGIN, COLOUR, BINDING];
 
 /// Options on each node would take several times the memory of the net.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -72,6 +74,19 @@ fn key_of_colours(node: Node) -> &'static str {
 }
 
 impl Net {
+    /// Turns the unfolding into options, which follow their nodes when those move.
+    pub(super) fn record_instances(&mut self, meter: &Meter) -> Limited<()> {
+        for node in self.nodes() {
+            let marks: Vec<_> = self.instance_marks(node).map(|(key, value)| (key, value.to_owned())).collect();
+            for (key, value) in marks {
+                self.look_mut(node).set_option(key, value);
+                meter.charge(self.look_of(node).bytes())?;
+            }
+        }
+        self.unfolding = None;
+        Ok(())
+    }
+
     fn unfolded_instance(&self, node: Node) -> Option<Instance<'_>> {
         let unfolding = self.unfolding.as_ref()?;
         if node.is_place() { &unfolding.places } else { &unfolding.transitions }.get(node.index())

@@ -2,6 +2,7 @@
 
 pub mod check;
 pub mod diff;
+pub mod folders;
 pub mod reverse;
 pub mod synthesize;
 pub mod target;

@@ -29,7 +29,7 @@ impl Choice<'_> {
         if self.dialect.is_some() && format != Format::Pnml {
             return Err(Error::Invalid(format!("--dialect is for PNML, and the output is .{}", format.extension())));
         }
-        Ok(Target { format, dialect: self.dialect.unwrap_or_default(), lossy: self.lossy, keep_steps: false })
+        Ok(Target { format, dialect: self.dialect.unwrap_or_default(), lossy: self.lossy, ..Target::default() })
     }
 }
 

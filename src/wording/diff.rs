@@ -3,58 +3,72 @@
 use std::fmt;
 
 use super::system::{show_edge, state_id};
-use crate::evidence::diff::{Change, Comparison, Difference, Exclusion};
+use crate::evidence::diff::{Change, Comparison, Difference, Distinction, DistinctionKind, Exclusion};
 use crate::model::{ArcKind, Map, Net, TransitionSystem};
 
-/// For each id of a place or a transition that has another label, both together, as in `pay [t2]`.
-#[derive(Default)]
-struct Labels<'a>(Map<(bool, &'a str), String>);
+/// Tells differences with the labels of the nodes beside their ids, as in `pay [t2]`.
+pub(crate) struct Teller<'a> {
+    /// For each net, the labels of its places and transitions by their ids.
+    labels: [Map<(bool, &'a str), &'a str>; 2],
+    /// What the two are called.
+    names: [&'a str; 2],
+}
 
 /// `-` for a part that only the first net has, `+` for one that only the second has, and `~` for a changed one.
 impl fmt::Display for Difference {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&Labels::default().line(self))
+        f.write_str(&Teller::plain(["the first", "the second"]).line(self))
     }
 }
 
-/// One line for each difference. Those of one sort must be together, and are put in the order of their words.
-/// Where nodes were matched by id, `labelled` are the nets whose labels go with the ids, the first before the second.
-pub(crate) fn differences(mut differences: Vec<Difference>, labelled: &[&Net]) -> Vec<String> {
-    let labels = if differences.is_empty() { Labels::default() } else { Labels::of(labelled) };
-    for of_one_sort in differences.chunk_by_mut(|a, b| std::mem::discriminant(a) == std::mem::discriminant(b)) {
-        of_one_sort.sort_by_cached_key(|difference| labels.subject(difference));
+impl<'a> Teller<'a> {
+    /// For differences that do not go by the ids of two nets.
+    pub fn plain(names: [&'a str; 2]) -> Self {
+        Self { labels: Default::default(), names }
     }
-    differences.iter().map(|difference| labels.line(difference)).collect()
-}
 
-impl<'a> Labels<'a> {
-    fn of(nets: &[&'a Net]) -> Self {
-        let mut labels = Map::default();
-        for net in nets {
-            for node in net.nodes() {
-                let (id, label) = (net.id_of(node), net.shown_label(node));
-                if label != id {
-                    labels.entry((node.is_place(), id)).or_insert_with(|| format!("{label} [{id}]"));
-                }
-            }
+    pub fn with_labels(nets: [&'a Net; 2], names: [&'a str; 2]) -> Self {
+        let labels =
+            |net: &'a Net| net.nodes().map(|it| ((it.is_place(), net.id_of(it)), net.shown_label(it))).collect();
+        Self { labels: nets.map(labels), names }
+    }
+
+    /// Puts those of one sort, which must be together, in the order of their words.
+    pub fn sort(&self, differences: &mut [Difference]) {
+        for of_one_sort in differences.chunk_by_mut(|a, b| std::mem::discriminant(a) == std::mem::discriminant(b)) {
+            of_one_sort.sort_by_cached_key(|difference| self.subject(difference));
         }
-        Self(labels)
     }
 
-    fn place(&'a self, id: &'a str) -> &'a str {
-        self.0.get(&(true, id)).map_or(id, String::as_str)
+    fn node(&self, is_place: bool, id: &str) -> String {
+        let [first, second] = &self.labels;
+        // A node that only the second net has may have got primes.
+        let own_id = if second.contains_key(&(is_place, id)) { id } else { id.trim_end_matches('\'') };
+        match first
+            .get(&(is_place, id))
+            .map(|label| (id, label))
+            .or_else(|| Some((own_id, second.get(&(is_place, own_id))?)))
+        {
+            Some((own_id, &label)) if label != own_id => format!("{label} [{id}]"),
+            _ => id.to_owned(),
+        }
     }
 
-    fn transition(&'a self, id: &'a str) -> &'a str {
-        self.0.get(&(false, id)).map_or(id, String::as_str)
+    fn place(&self, id: &str) -> String {
+        self.node(true, id)
     }
 
-    fn line(&self, difference: &Difference) -> String {
+    fn transition(&self, id: &str) -> String {
+        self.node(false, id)
+    }
+
+    pub fn line(&self, difference: &Difference) -> String {
         let subject = self.subject(difference);
         match self.facts(difference) {
-            Change::Removed(first) => format!("- {subject} ({first})"),
-            Change::Added(second) => format!("+ {subject} ({second})"),
-            Change::Changed(first, second) => format!("~ {subject}: {first} -> {second}"),
+            Some(Change::Removed(first)) => format!("- {subject} ({first})"),
+            Some(Change::Added(second)) => format!("+ {subject} ({second})"),
+            Some(Change::Changed(first, second)) => format!("~ {subject}: {first} -> {second}"),
+            None => subject,
         }
     }
 
@@ -73,11 +87,23 @@ impl<'a> Labels<'a> {
                 terms.sort_unstable();
                 format!("final marking {{{}}}", terms.join(", "))
             }
+            Difference::Label { transition, .. } => format!("label of transition `{transition}`"),
+            Difference::PlaceName { place, .. } => format!("name of place `{place}`"),
+            Difference::Condition { topic, place, transition, .. } => {
+                let place = place.as_ref().map(|place| self.place(place));
+                match (place, transition.as_ref().map(|transition| self.transition(transition))) {
+                    (Some(place), Some(transition)) => format!("{topic} between `{place}` and `{transition}`"),
+                    (Some(place), None) => format!("{topic} of place `{place}`"),
+                    (None, Some(transition)) => format!("{topic} of transition `{transition}`"),
+                    (None, None) => format!("{topic} of the net"),
+                }
+            }
+            Difference::Run(distinction) => self.distinction(distinction),
         }
     }
 
-    fn facts(&self, difference: &Difference) -> Change<String> {
-        match difference {
+    fn facts(&self, difference: &Difference) -> Option<Change<String>> {
+        Some(match difference {
             Difference::Place { tokens, .. } => tokens.clone().map(|tokens| format!("tokens {tokens}")),
             Difference::Transition { reverses, .. } => reverses.clone().map(|action| match action {
                 Some(action) => format!("reverses `{}`", self.transition(&action)),
@@ -85,8 +111,43 @@ impl<'a> Labels<'a> {
             }),
             Difference::Arc { weight, .. } => weight.clone().map(|weight| format!("weight {weight}")),
             Difference::FinalMarking { presence, .. } => presence.clone().map(|()| "final".to_owned()),
+            Difference::Label { label, .. } => {
+                label.clone().map(|it| it.map_or("silent".into(), |it| format!("`{it}`")))
+            }
+            Difference::PlaceName { name, .. } => name.clone().map(|name| format!("`{name}`")),
+            Difference::Condition { text, .. } => text.clone(),
+            Difference::Run(_) => return None,
+        })
+    }
+
+    fn distinction(&self, Distinction { kind, is_of_first, labels, run, other_run }: &Distinction) -> String {
+        let [own, other] = if *is_of_first { self.names } else { [self.names[1], self.names[0]] };
+        let mut moves: Vec<String> =
+            labels.iter().map(|label| label.as_ref().map_or("a silent move".into(), |it| format!("`{it}`"))).collect();
+        let is_about_end = matches!(kind, DistinctionKind::Completion | DistinctionKind::FinalChoice);
+        let last = if is_about_end { String::new() } else { moves.pop().unwrap_or_default() };
+        let when = if moves.is_empty() { "at the start".to_owned() } else { format!("after {}", abridged(&moves)) };
+        let by = |run: &[String]| abridged(&run[..moves.len()]);
+        match kind {
+            DistinctionKind::Trace => format!("{when}, {own} can do {last}, and {other} cannot"),
+            DistinctionKind::Completion => format!("{when}, {own} can be in a final marking, and {other} cannot"),
+            DistinctionKind::Choice => {
+                format!("{when}, {own} (by {}) can do {last}, and {other} (by {}) cannot", by(run), by(other_run))
+            }
+            DistinctionKind::FinalChoice => format!(
+                "{when}, {own} (by {}) is in a final marking, and {other} (by {}) is not",
+                by(run),
+                by(other_run)
+            ),
         }
     }
+}
+
+/// A move that is repeated more than three times in a row is given once, with its count.
+fn abridged(moves: &[String]) -> String {
+    let repeats =
+        |same: &[String]| if same.len() > 3 { format!("{} times {}", same.len(), same[0]) } else { same.join(", ") };
+    moves.chunk_by(|a, b| a == b).map(repeats).collect::<Vec<_>>().join(", ")
 }
 
 impl Exclusion {
@@ -126,4 +187,9 @@ fn inclusion(exclusion: Option<&Exclusion>, system: &TransitionSystem, name: &st
         None => format!("{name} is included in {other}"),
         Some(exclusion) => format!("{name} is not included in {other}: {}", exclusion.explanation(system)),
     }
+}
+
+pub(crate) fn sizes(system: &TransitionSystem, name: &str) -> String {
+    let (states, actions, edges) = (system.states.len(), system.actions.len(), system.edges.len());
+    format!("{name}: states {states}, actions {actions}, edges {edges}")
 }

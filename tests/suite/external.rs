@@ -125,3 +125,10 @@ fn validate_agrees_with_the_official_grammar_on_its_probes() {
         assert_eq!(Desk::new().run_on("validate {}", &[&path]).code == 0, valid, "{path:?}");
     }
 }
+
+#[test]
+fn canonical_text_of_other_tools_files_is_stable() {
+    let Some(external) = external() else { return };
+    let paths = ["dialects", "other"].into_iter().flat_map(|folder| files(external.join(folder)));
+    assert!(crate::canonical::check_files(paths, 100) > 40);
+}

@@ -10,6 +10,7 @@ const LAYERS: &[(&str, &str)] = &[
     ("limits", ""),
     ("paths", ""),
     ("error", "paths limits"),
+    ("isomorphism", "limits"),
     ("model", "error limits"),
     ("coloured", "model error limits"),
     ("evidence", "model limits"),
@@ -28,7 +29,7 @@ const LAYERS: &[(&str, &str)] = &[
     ("format", "coloured picture model error paths limits"),
     ("export", "format space model error paths limits"),
     ("prepare", "export format model error limits"),
-    ("diff", "system space wording evidence model error limits"),
+    ("diff", "system space isomorphism evidence model error limits"),
     ("classify", "region certificate check space wording evidence model error limits"),
     (
         "construct",
@@ -42,11 +43,11 @@ const LAYERS: &[(&str, &str)] = &[
     ),
     (
         "batch",
-        "questions construct classify prepare format picture certificate wording evidence model error paths limits",
+        "questions construct classify diff prepare format picture certificate wording evidence model error paths limits",
     ),
     (
         "operations",
-        "questions construct classify diff export format system verify certificate wording evidence model error paths limits",
+        "batch questions construct classify diff prepare export format system verify certificate wording evidence model error paths limits",
     ),
     (
         "cli",
@@ -54,7 +55,7 @@ const LAYERS: &[(&str, &str)] = &[
     ),
     (
         "bindings",
-        "cli operations batch questions construct classify diff prepare export format verify model error paths limits",
+        "cli operations batch questions construct classify prepare export format verify model error paths limits",
     ),
 ];
 

@@ -2,15 +2,18 @@
 
 mod actions;
 mod batch;
+mod canonical;
 mod certificates;
 #[path = "../../tools/certified_net.rs"]
 mod certified_net;
 mod checkers;
 mod coloured;
 mod commands;
+mod comparing;
 mod corpus;
 mod dialects;
 mod drawn;
+mod equivalences;
 mod external;
 #[path = "../../tools/families.rs"]
 mod families;
@@ -35,6 +38,7 @@ mod pnml_cases;
 mod properties;
 mod random;
 mod reading;
+mod recipes;
 mod released;
 mod respelled_text;
 mod respelling;
@@ -46,6 +50,7 @@ mod schedule;
 mod schemas;
 mod scope;
 mod sizes;
+mod sketch;
 mod structure;
 mod support;
 mod symbolic;

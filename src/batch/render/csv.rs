@@ -1,6 +1,6 @@
 //! The report for spreadsheets.
 
-use crate::batch::record::Record;
+use crate::batch::record::{Original, Record};
 
 const COLUMNS: &str =
     "file net class direct mixed set split ptr places transitions arcs states edges bound engine reason warnings";
@@ -24,6 +24,10 @@ pub fn write(records: &[Record], explains: bool) -> String {
     if is_timed {
         header.push("seconds");
     }
+    let has_duplicates = records.iter().any(|record| record.duplicate_of.is_some());
+    if has_duplicates {
+        header.push("duplicate_of");
+    }
     // Writing rows of one length to memory cannot fail.
     let mut writer = csv::Writer::from_writer(Vec::new());
     let _ = writer.write_record(header);
@@ -40,6 +44,9 @@ pub fn write(records: &[Record], explains: bool) -> String {
         }
         if is_timed {
             row.push(or_blank(record.seconds));
+        }
+        if has_duplicates {
+            row.push(or_blank(record.duplicate_of.as_ref().map(Original::in_words)));
         }
         let _ = writer.write_record(row.into_iter().map(kept_as_text));
     }

@@ -118,7 +118,7 @@ fn actions(record: &Record) -> String {
 
 fn details(record: &Record) -> String {
     let mut details = String::new();
-    for note in record.changes().into_iter().chain(record.reason.clone()).chain(record.explanation()) {
+    for note in record.notes().into_iter().chain(record.explanation()) {
         details += &format!("<p>{}</p>", escape(&note));
     }
     for warning in &record.warnings {

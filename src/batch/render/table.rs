@@ -48,8 +48,7 @@ fn line(cells: &[String], widths: &[usize]) -> String {
 }
 
 fn notes(record: &Record, explains: bool) -> String {
-    let mut notes = record.changes();
-    notes.extend(record.reason.clone());
+    let mut notes = record.notes();
     if explains {
         notes.extend(record.explanation());
     }

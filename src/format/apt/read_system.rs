@@ -9,7 +9,7 @@ use crate::format::{Source, Warning, WarningKind, action_marks, marks};
 use crate::model::{ActionIx, Edge, Map, Set, StateIx, Step, TransitionSystem, block_bytes, filled};
 
 const STATE_OPTIONS: [&str; 2] = [INITIAL, MARKING];
-const LABEL_OPTIONS: [&str; 5] = [STEP, marks::REVERSES, marks::ID, marks::LABEL, action_marks::SILENT];
+const LABEL_OPTIONS: [&str; 5] = [STEP, marks::REVERSES, marks::ID, marks::LABEL, marks::SILENT];
 /// An arc's entry in the table of those seen.
 const SEEN_BYTES: usize = 40;
 

@@ -13,8 +13,6 @@ const UNIT: f64 = 20.0;
 /// The attributes that time a transition, with their defaults.
 const TIMING: [(&str, &[&str]); 4] =
     [("type", &["EXP"]), ("delay", &["1", "1.0"]), ("nservers", &["Infinite"]), ("weight", &["1", "1.0"])];
-/// The option for the page's constants, which timing may name.
-const CONSTANTS: &str = "greatspn_constants";
 /// The attributes of a node that say more than how it is drawn, but play no part in the net.
 const OTHER_ATTRIBUTES: [&str; 3] = ["superposition-tags", "partition", "shown-as"];
 
@@ -86,7 +84,11 @@ impl<'a> PageReader<'a> {
             self.document.located(node, self.constants.define(name, definition))?;
             self.document.source.meter.append(&mut listed, &format!("{name}={};", value.unwrap_or_default()))?;
         }
-        if listed.is_empty() { Ok(()) } else { self.assembly.set_option(None, CONSTANTS, listed.trim_end_matches(';')) }
+        if listed.is_empty() {
+            Ok(())
+        } else {
+            self.assembly.set_option(None, option::GREATSPN_CONSTANTS, listed.trim_end_matches(';'))
+        }
     }
 
     fn node(&mut self, element: Element<'a>) -> Result<()> {

@@ -10,7 +10,7 @@ use super::tapaal;
 use super::vocabulary::{GivenKind, Meaning, Subject, is_layout, is_value};
 use crate::error::Result;
 use crate::format::xml::{self, Element, attribute, child, elements, tag};
-use crate::model::{ArcKind, Condition, Look, Map, Origin};
+use crate::model::{ArcKind, Condition, Look, Map, Origin, option};
 
 /// TAPAAL's named numbers.
 pub type Constants<'a> = Map<&'a str, &'a str>;
@@ -49,7 +49,7 @@ pub fn read<'a>(context: &mut Context<'a>, item: Item<'a>, constants: &Constants
     }
     if tag(arc) == "transportArc" || attribute(arc, "type") == Some("transport") {
         // Its tokens keep their age. The two halves of one such arc have the same number.
-        reader.labels.look.set_option("transport", attribute(arc, "transportID").unwrap_or("1"));
+        reader.labels.look.set_option(option::TRANSPORT, attribute(arc, "transportID").unwrap_or("1"));
     }
     reader.children()?;
     reader.finish()

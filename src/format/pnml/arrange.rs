@@ -4,7 +4,7 @@ use super::dialects::{Pages, Profile};
 use super::spelling::{XML_IDS, mend_text};
 use crate::error::Result;
 use crate::format::tool::Positions;
-use crate::format::{Warning, WarningKind, ids, marks};
+use crate::format::{PnmlStyle, Warning, WarningKind, ids, marks};
 use crate::limits::Meter;
 use crate::model::{LabelLook, Look, Map, Names, Net, Node, Page, Reference};
 use crate::picture::layout;
@@ -40,11 +40,12 @@ struct IdDealer<'a> {
 /// `names` holds the ids of the whole file.
 pub fn arrange(
     net: &Net,
-    profile: &Profile,
+    style: PnmlStyle,
     names: &mut Names,
     meter: &Meter,
     warnings: &mut Vec<Warning>,
 ) -> Result<Arranged> {
+    let profile = style.dialect.profile();
     let mut net = net.metered_clone(meter)?;
     if profile.pages != Pages::Any && (net.pages.len() > 1 || !net.references.is_empty()) {
         let message = "this dialect has one page, so pages and reference nodes are merged";
@@ -54,13 +55,17 @@ pub fn arrange(
     if net.pages.is_empty() {
         net.pages.push(Page::default());
     }
+    if style.is_canonical && profile.pages == Pages::Absent {
+        give_page_data_to_net(&mut net);
+    }
     if profile.counts_unknown_elements && drop_decoration(&mut net) {
         let message = format!("{} has no place for sizes, styles, and the names of arcs", profile.tool.name);
         warnings.push(Warning::new(WarningKind::Dropped, message));
     }
     add_references(&mut net, meter)?;
-    if !layout::complete(&mut net, meter)? {
-        let outcome = if profile.tool.positions == Positions::Needed {
+    let needs_positions = profile.tool.positions == Positions::Needed;
+    if (style.is_drawn || needs_positions) && !layout::complete(&mut net, meter)? {
+        let outcome = if needs_positions {
             layout::fill_grid(&mut net);
             "those without a position stand on a grid"
         } else {
@@ -70,6 +75,13 @@ pub fn arrange(
         warnings.push(Warning::new(WarningKind::Dropped, message));
     }
     assign_ids(net, profile, names, meter, warnings)
+}
+
+/// In a file without pages, that is whose it will be when it is read again.
+fn give_page_data_to_net(net: &mut Net) {
+    let (of_page, of_net) = (net.pages[0].look.detail_mut(), net.look.detail_mut());
+    of_net.tools.append(&mut of_page.tools);
+    of_net.foreign.append(&mut of_page.foreign);
 }
 
 /// Leaves positions, bends, and the offsets of the nodes' labels. Returns whether there was anything else.

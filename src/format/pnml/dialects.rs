@@ -23,8 +23,8 @@ pub struct Profile {
     pub value_element: &'static str,
     /// The colour that stands before each number. A tool that has one needs the default numbers too.
     pub colour: Option<&'static str>,
-    /// The elements that each transition must have, with the value for one that has none.
-    pub transition_needs: &'static [(&'static str, &'static str)],
+    /// The elements that each transition must have, as they are written for one that has none.
+    pub transition_needs: &'static [&'static str],
     /// Whether it survives this `toolspecific` on a transition or, if it counts unknown elements, anywhere.
     pub takes_tool_data: fn(Element<'_>) -> bool,
     /// Whether it gives up at the tenth element that it does not know. It then gets none that its own files lack,
@@ -199,7 +199,7 @@ const PIPE: Profile = Profile {
     arc_kinds: KindSpelling::TypeChildAlways,
     value_element: "value",
     colour: Some("Default"),
-    transition_needs: &[("rate", "1.0")],
+    transition_needs: &["<rate><value>1.0</value></rate>"],
     // It takes any `toolspecific` there for the name of a rate.
     takes_tool_data: |data| data.has_attribute("rateDefinition"),
     counts_unknown_elements: true,

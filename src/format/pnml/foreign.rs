@@ -81,7 +81,10 @@ fn topic_of_element(element: Element<'_>) -> Topic {
         "timed" | "rate" | "delay" | "interval" | "time" | "distribution" | "initialMarkingAge" | "colorinvariant"
         | "colorinterval" => Topic::Condition(Condition::Time),
         "priority" => Topic::Condition(Condition::Priority),
-        "infiniteServer" | "readVariable" | "writeVariable" => Topic::Setting,
+        "infiniteServer" | "readVariable" | "writeVariable" => Topic::Parameter,
+        "definition" | "variables" if element.parent_element().map(Subject::around) == Some(Subject::Net) => {
+            Topic::Parameter
+        }
         name if is_condition(name) && always_holds(element) => Topic::Setting,
         name if is_condition(name) => Topic::Condition(Condition::DataGuard),
         _ => Topic::Other,

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::dialects::Profile;
 use super::kept::ATTRIBUTE_CARRIER;
 use super::vocabulary::folded;
 use crate::error::Result;
+use crate::format::PnmlStyle;
 use crate::format::xml::{self, Element};
 use crate::limits::Meter;
 use crate::model::{Kept, Look, Origin};
@@ -26,7 +26,10 @@ pub struct Sorted<'a> {
 }
 
 impl<'a> Sorted<'a> {
-    pub fn of(look: &'a Look, is_transition: bool, profile: &Profile, meter: &Meter) -> Result<Self> {
+    pub fn of(look: &'a Look, is_transition: bool, style: PnmlStyle, meter: &Meter) -> Result<Self> {
+        let profile = style.dialect.profile();
+        // What is written for TAPAAL does not look like its own files, so a second conversion would set its data aside.
+        let own_origin = profile.tool.origin.filter(|&origin| origin != Origin::Tapaal || !style.is_canonical);
         let mut sorted = Self::default();
         let is_harmless = |kept: &Kept| -> Result<bool> {
             if has_element(&kept.xml, profile.mistaken_elements) {
@@ -39,7 +42,7 @@ impl<'a> Sorted<'a> {
             if is_harmless(kept)? { sorted.standard.push(&kept.xml) } else { sorted.set_aside(kept) }
         }
         for kept in &look.detail().foreign {
-            let is_own = kept.origin.is_some() && kept.origin == profile.tool.origin;
+            let is_own = kept.origin.is_some() && kept.origin == own_origin;
             match tag_of(&kept.xml) {
                 _ if !is_own => sorted.set_aside(kept),
                 ATTRIBUTE_CARRIER => sorted.add_attribute(kept, meter)?,
@@ -49,6 +52,11 @@ impl<'a> Sorted<'a> {
                 "tagged" if profile.counts_unknown_elements => sorted.set_aside(kept),
                 _ if is_harmless(kept)? => sorted.native.push(&kept.xml),
                 _ => sorted.set_aside(kept),
+            }
+        }
+        for needed in profile.transition_needs {
+            if is_transition && !sorted.has_native(tag_of(needed)) {
+                sorted.native.push(needed);
             }
         }
         Ok(sorted)

@@ -14,9 +14,11 @@ use super::{
 use crate::error::Result;
 use crate::format::interval::Interval;
 use crate::format::marks::{self, Marks, Naming};
-use crate::format::{Dialect, Warning, WarningKind};
+use crate::format::{PnmlStyle, Warning, WarningKind};
 use crate::limits::Meter;
-use crate::model::{Arc, ArcKind, LabelLook, Look, Names, Net, Node, Origin, Position, Reference, Role, option};
+use crate::model::{
+    Arc, ArcKind, LabelLook, Look, Names, Net, Node, Origin, Position, Reference, Role, natural_order, option,
+};
 
 /// How PIPE draws the tokens of the one colour in its list.
 const BLACK: [(&str, &str); 4] = [("enabled", "true"), ("red", "0"), ("green", "0"), ("blue", "0")];
@@ -24,6 +26,7 @@ const BLACK: [(&str, &str); 4] = [("enabled", "true"), ("red", "0"), ("green", "
 struct PnmlWriter<'a, 'b> {
     out: &'b mut Output<'a>,
     meter: &'a Meter,
+    style: PnmlStyle,
     profile: &'static Profile,
     net: &'b Net,
     node_ids: &'b [String],
@@ -48,18 +51,20 @@ enum PageTask<'a> {
     Close(usize, Sorted<'a>),
 }
 
-pub(crate) fn write(nets: &[&Net], dialect: Dialect, meter: &Meter, warnings: &mut Vec<Warning>) -> Result<String> {
-    let profile = dialect.profile();
+pub(crate) fn write(nets: &[&Net], style: PnmlStyle, meter: &Meter, warnings: &mut Vec<Warning>) -> Result<String> {
+    let profile = style.dialect.profile();
     let mut out = Output::new(meter);
     let mut names = Names::default();
     let mut set_aside = BTreeSet::new();
     out.open("pnml", if profile.has_namespace { &[("xmlns", NAMESPACE)] } else { &[] })?;
     for net in nets {
         warn_of_changes(net, profile, warnings);
-        let Arranged { net, id, node_ids, labels } = &arrange(net, profile, &mut names, meter, warnings)?;
+        let Arranged { net, id, node_ids, labels } = &arrange(net, style, &mut names, meter, warnings)?;
         let (labels, has_special_arcs) = (labels.as_deref(), net.special_arc().is_some());
         let (out, set_aside) = (&mut out, &mut set_aside);
-        PnmlWriter { out, meter, profile, net, node_ids, labels, has_special_arcs, set_aside }.net(id)?;
+        let contents = contents_by_page(net, style, meter)?;
+        PnmlWriter { out, meter, style, profile, net, node_ids, labels, has_special_arcs, set_aside }
+            .net(id, &contents)?;
     }
     out.close()?;
     if !set_aside.is_empty() {
@@ -93,7 +98,7 @@ fn warn_of_changes(net: &Net, profile: &Profile, warnings: &mut Vec<Warning>) {
     }
 }
 
-fn contents_by_page<'a>(net: &'a Net, meter: &Meter) -> Result<Vec<PageContents<'a>>> {
+fn contents_by_page<'a>(net: &'a Net, style: PnmlStyle, meter: &Meter) -> Result<Vec<PageContents<'a>>> {
     meter.charge(size_of::<PageContents<'_>>() * net.pages.len())?;
     let mut contents = vec![PageContents::default(); net.pages.len()];
     for node in net.nodes() {
@@ -110,14 +115,18 @@ fn contents_by_page<'a>(net: &'a Net, meter: &Meter) -> Result<Vec<PageContents<
             meter.push(&mut contents[parent].pages, index)?;
         }
     }
+    if style.is_canonical {
+        for page in &mut contents {
+            page.references.sort_by(|a, b| natural_order(&a.id, &b.id));
+        }
+    }
     Ok(contents)
 }
 
 /// Nets and pages.
 impl<'b> PnmlWriter<'_, 'b> {
-    fn net(&mut self, id: &str) -> Result<()> {
+    fn net(&mut self, id: &str, contents: &[PageContents<'b>]) -> Result<()> {
         let net = self.net;
-        let contents = contents_by_page(net, self.meter)?;
         let mut data = self.open("net", &[("id", id), ("type", self.net_type())], &net.look)?;
         let has_name = !self.profile.counts_unknown_elements;
         if has_name {
@@ -130,9 +139,9 @@ impl<'b> PnmlWriter<'_, 'b> {
             // PIPE must know a rate before a transition names it.
             self.out.kept_in_parts(std::mem::take(&mut data.native))?;
             self.objects(&contents[0])?;
-            self.data(Marks::new(), &Sorted::of(&net.pages[0].look, false, self.profile, self.meter)?, &[])?;
+            self.data(Marks::new(), &Sorted::of(&net.pages[0].look, false, self.style, self.meter)?, &[])?;
         } else {
-            self.pages(&contents)?;
+            self.pages(contents)?;
         }
         let mut marks = marks::of_net(net, id);
         // A name that has been written needs a mark only if that was not exact.
@@ -247,11 +256,10 @@ impl<'b> PnmlWriter<'_, 'b> {
         self.out.close()
     }
 
-    /// What the tool needs on a transition, and what it can read of the marks.
+    /// What the tool can read of a transition's marks.
     fn transition_labels(&mut self, look: &Look, data: &Sorted<'_>, marks: &mut Marks) -> Result<()> {
-        for &(element, value) in self.profile.transition_needs.iter().filter(|(element, _)| !data.has_native(element)) {
-            self.label(element, value, &LabelLook::default())?;
-        }
+        // ProM's mark, among the kept data, says that.
+        marks::take(marks, marks::SILENT, |value| value == "true");
         if let Some(interval) = Interval::of(look).filter(|interval| self.is_for_tina() && !interval.is_empty()) {
             marks::take(marks, option::TINA_INTERVAL, |_| true);
             if !data.has_native("delay") {
@@ -347,7 +355,7 @@ impl<'b> PnmlWriter<'_, 'b> {
 impl<'b> PnmlWriter<'_, 'b> {
     /// Starts an object, with the attributes that its tool gets back. Returns the rest of its kept data.
     fn open(&mut self, element: &'static str, attributes: Attributes<'_>, look: &'b Look) -> Result<Sorted<'b>> {
-        let data = Sorted::of(look, element == "transition", self.profile, self.meter)?;
+        let data = Sorted::of(look, element == "transition", self.style, self.meter)?;
         if data.attributes.is_empty() {
             self.out.open(element, attributes)?;
         } else {

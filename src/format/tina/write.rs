@@ -9,7 +9,7 @@ use crate::format::marks::{self, Naming};
 use crate::format::notes::{CommentSyntax, Notes};
 use crate::format::{Warning, ids, plain};
 use crate::limits::Meter;
-use crate::model::{Arc, ArcKind, Net, Node, option};
+use crate::model::{Arc, ArcKind, Net, Node, PriorityRule, option};
 
 const COMMENT: CommentSyntax = CommentSyntax { open: "# ", close: "" };
 
@@ -65,7 +65,7 @@ fn head(net: &Net, node: Node, ids: &[String], notes: &mut Notes<'_>) -> Result<
             head += &format!(" {interval}");
         }
         // Its rules have lines of their own.
-        marks::take(&mut marks, option::TINA_PRIORITY, priorities::is_well_formed);
+        marks::take(&mut marks, option::TINA_PRIORITY, PriorityRule::is_well_formed);
     }
     notes.add_node(id, &marks)?;
     Ok(head)

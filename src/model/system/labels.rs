@@ -63,6 +63,13 @@ impl TransitionSystem {
         self.annotations.silent.contains(&action)
     }
 
+    /// What a log shows of the action: its label, unless it is silent, or one that Aldebaran's tools take for silent.
+    pub(crate) fn visible_label(&self, action: ActionIx) -> Option<&str> {
+        let is_from_aldebaran = self.annotations.options.contains_key(Annotations::FROM_ALDEBARAN);
+        let is_internal = is_from_aldebaran && ["tau", "i"].contains(&self.actions[action].as_str());
+        (!self.is_silent(action) && !is_internal).then(|| self.label_or_id(action))
+    }
+
     /// Replaces all labels. The actions must have their final ids.
     pub(crate) fn set_labels(&mut self, labels: impl IntoIterator<Item = (ActionIx, String)>) {
         let says_more = |(action, text): &(ActionIx, String)| !text.trim().is_empty() && *text != self.actions[*action];

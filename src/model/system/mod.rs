@@ -10,7 +10,9 @@ pub(crate) use traversal::{SpanningForest, TreeEdge, TreeState};
 
 use super::bytes::block_bytes;
 use super::net::show_multiset;
+use super::normal::sort_by_id;
 use super::{ActionIx, ByAction, ByState, StateIx, Step};
+use crate::limits::{Limited, Meter};
 
 /// What counts as one move of a net or a transition system.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -178,6 +180,29 @@ impl TransitionSystem {
         edges.sort_unstable();
         edges.dedup();
         self.edges = edges;
+    }
+
+    /// Sorts the states and the actions by their ids.
+    pub(crate) fn sort(&mut self, meter: &Meter) -> Limited<()> {
+        let states = sort_by_id(&mut self.states.raw, |id| id, meter)?;
+        let labels: Vec<(ActionIx, String)> = self.labels().map(|(action, label)| (action, label.into())).collect();
+        let actions = sort_by_id(&mut self.actions.raw, |id| id, meter)?;
+        let new_state = |state: StateIx| StateIx::new(states[state.index()]);
+        let new_action = |action: ActionIx| ActionIx::new(actions[action.index()]);
+        self.initial = self.initial.iter().copied().map(new_state).collect();
+        self.initial.sort_unstable();
+        for (action, undone) in self.reverses.clone().into_iter_enumerated() {
+            self.reverses[new_action(action)] = undone.map(new_action);
+        }
+        self.set_labels(labels.into_iter().map(|(action, label)| (new_action(action), label)));
+        self.annotations.silent = self.annotations.silent.iter().copied().map(new_action).collect();
+        for edge in &mut self.edges {
+            meter.tick()?;
+            let step = edge.step.iter().map(|(action, times)| (new_action(action), times)).collect();
+            *edge = Edge { source: new_state(edge.source), step, target: new_state(edge.target) };
+        }
+        self.edges.sort_unstable();
+        Ok(())
     }
 
     pub(crate) fn is_initial(&self, state: StateIx) -> bool {

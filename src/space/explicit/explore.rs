@@ -47,7 +47,8 @@ pub fn explore_explicitly(flow: &Flow, budget: &Budget) -> Limited<Result<Explic
 /// About so many of the states nearest to the initial marking, whatever the limit on states, and even if there is a pump.
 pub fn first_states(flow: &Flow, states: usize, budget: &Budget) -> Limited<ExplicitSpace> {
     let budget = budget.with_max_states(None);
-    let mut explorer = Explorer::new(flow, &budget)?.ignoring_pumps();
+    let mut explorer = Explorer::new(flow, &budget)?;
+    explorer.ignore_pumps();
     explorer.advance(states, &budget)?;
     Ok(explorer.space)
 }
@@ -71,8 +72,8 @@ impl Explorer {
     }
 
     /// Makes it explore an unbounded net too, for as long as it is asked to.
-    pub fn ignoring_pumps(self) -> Self {
-        Self { next_pump_search: None, ..self }
+    pub fn ignore_pumps(&mut self) {
+        self.next_pump_search = None;
     }
 
     /// Goes on until it is done or holds more than `pause` states.

@@ -40,7 +40,8 @@ pub(super) fn check_to_depth(
     depth: usize,
     budget: &Budget,
 ) -> Limited<Option<Failure>> {
-    let mut explorer = Explorer::new(&pairing.original, budget)?.ignoring_pumps();
+    let mut explorer = Explorer::new(&pairing.original, budget)?;
+    explorer.ignore_pumps();
     // States are numbered breadth first, so each depth is a range of them. `within` is the end of the latest.
     let mut within = 1;
     for level in 0..=depth {
@@ -69,7 +70,8 @@ pub(super) fn check_near_start(
     requirement: Requirement,
     budget: &Budget,
 ) -> Limited<Option<Failure>> {
-    let mut explorer = Explorer::new(&pairing.original, budget)?.ignoring_pumps();
+    let mut explorer = Explorer::new(&pairing.original, budget)?;
+    explorer.ignore_pumps();
     // Short of memory or beyond the limit on states, the states that were expanded can still be checked.
     if let Err(stop) = explorer.advance(STATES_NEAR_START, budget)
         && stop.is_final()
