@@ -11,6 +11,7 @@ from . import (
     agreement,
     certificates,
     coloured,
+    comparing,
     contest,
     corpora,
     large,
@@ -42,6 +43,9 @@ SECTIONS: dict[str, Callable[[Setup], None]] = {
     "conditions": actions.conditions,
     "actions": actions.cost,
     "certificates": certificates.proved_share,
+    "renamed": comparing.renamed,
+    "behaviour": comparing.behaviour,
+    "fingerprints": comparing.fingerprints,
     "unfolded": coloured.unfolded,
     "twins": coloured.twins,
     "largest": corpora.largest,
@@ -83,6 +87,7 @@ def main() -> int:
         parser.add_argument(f"--{tool}", metavar="CLASSPATH", help=f"the Java class path of {title}")
     parser.add_argument("--verifypn", type=Path, help="folder with verifypn's include/ and lib/libverifypn.a")
     parser.add_argument("--cunf", type=Path, help="an installed pep2dot of Cunf")
+    parser.add_argument("--bliss", type=Path, help="an installed bliss")
     parser.add_argument("--lola", type=Path, help="an installed LoLA 2")
     parser.add_argument("--apt", type=Path, help="an installed apt.jar")
     parser.add_argument("--pm4py", type=Path, help="a Python interpreter that has pm4py")
