@@ -11,6 +11,7 @@ use super::digest::sha256;
 use super::input::{Data, Input};
 use super::pool::isolated;
 use super::record::{Original, Record};
+use crate::classify::Class;
 use crate::diff::{equal_up_to_renaming, rename_system};
 use crate::error::{Error, Result};
 use crate::format::{self, Content, Entry, Format, Source};
@@ -52,7 +53,15 @@ impl Duplicates {
         self.files.push(SeenFile { input, sha256: first.sha256.clone() });
         let (mut own_entries, mut has_original, mut open) = (None, false, Vec::new());
         for record in records {
-            let (Some(shape), Some(net)) = (record.shape.clone(), record.net.clone()) else { continue };
+            let (Some(shape), Some(net)) = (record.shape.clone(), record.net.clone()) else {
+                if record.class != Class::Error {
+                    open.push(format!(
+                        "whether {} is a duplicate is not known: a limit left it without a shape",
+                        record.title()
+                    ));
+                }
+                continue;
+            };
             let seen = Seen { file, net };
             match isolated(|| self.original_of(&seen, &shape, &mut own_entries)) {
                 Ok(original) => record.duplicate_of = original,

@@ -69,7 +69,7 @@ impl Input {
     }
 
     /// Whether [`Input::load`] will find it to be a file of another kind.
-    pub(super) fn is_passed_over(&self) -> bool {
+    pub fn is_passed_over(&self) -> bool {
         let Some(path) = self.path().filter(|_| self.is_found) else { return false };
         let mut head = Vec::new();
         File::open(path).and_then(|file| file.take(HEAD_BYTES as u64).read_to_end(&mut head)).is_ok()

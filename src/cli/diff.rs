@@ -6,6 +6,8 @@ use super::io::{self, Selection};
 use super::options::{LimitOptions, StartOptions};
 use super::{Exit, terminal};
 use crate::batch::changes::{ChangesFormat, Compared, Status, render};
+use crate::batch::input::Input;
+use crate::batch::inputs::Inputs;
 use crate::batch::pool::Sink;
 use crate::diff::MatchBy;
 use crate::error::{Error, Result};
@@ -56,32 +58,35 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     let paths = [arguments.first.as_path(), &arguments.second];
     let output = arguments.output.as_deref().filter(|&output| output != Path::new("-"));
     let format = arguments.format.or(output.map(ChangesFormat::of_path)).unwrap_or(ChangesFormat::Text);
-    for path in paths {
-        io::keep_apart(path, output)?;
+    if let Some(output) = output.filter(|output| output.is_file()) {
+        let inputs = Inputs::gather(
+            &paths.into_iter().filter(|path| path.exists()).map(PathBuf::from).collect::<Vec<_>>(),
+            None,
+            &limits.limits(),
+        )?;
+        for input in inputs.list.iter().filter(|input| !input.is_passed_over()).filter_map(Input::path) {
+            io::keep_apart(input, Some(output))?;
+        }
     }
     io::expect_to_write(output)?;
     let comparer = Comparer {
         question: Question { by: arguments.by, included: arguments.included, any_change: arguments.any_change },
         preparation: arguments.start.preparation(Purpose::Comparison),
     };
-    let (nets, lines) = if are_folders(paths)? {
-        let nets = compare_folders(arguments, &comparer, limits)?;
-        let lines = diff::lines_of_folders(&nets);
-        (nets, lines)
-    } else {
-        let budget = limits.budget();
-        match with_phase(compare_files(arguments, &comparer, &budget), &budget) {
-            Ok(compared) => {
-                let lines = diff::lines(&compared);
-                (vec![compared], lines)
-            }
-            // A program that reads the result must find the failure in it.
-            Err(error) => {
-                terminal::complain(None, &error);
-                (vec![Compared::failed(&io::name(&arguments.second), &error)], Vec::new())
-            }
+    let compare = || {
+        if are_folders(paths)? {
+            let nets = compare_folders(arguments, &comparer, limits)?;
+            return Ok((diff::lines_of_folders(&nets), nets));
         }
+        let budget = limits.budget();
+        let compared = with_phase(compare_files(arguments, &comparer, &budget), &budget)?;
+        Ok((diff::lines(&compared), vec![compared]))
     };
+    // A program that reads the result must find the failure in it.
+    let (lines, nets) = compare().unwrap_or_else(|error: Error| {
+        terminal::complain(None, &error);
+        (Vec::new(), vec![Compared::failed(&io::name(&arguments.second), &error)])
+    });
 
     let text = || lines.iter().map(|line| line.replace(char::is_control, " ") + "\n").collect::<String>();
     io::write(output, &render(arguments.by.word(), &nets, format, text), &unlimited())?;

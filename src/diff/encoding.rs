@@ -1,6 +1,6 @@
 //! Nets and transition systems as coloured graphs, which are isomorphic exactly if the two are equal up to renaming.
 //!
-//! A net's vertices are its nodes, with their numbers, and then its final markings. A system's are its actions, its states
+//! A net's vertices are its nodes, with their numbers, and then its final markings and rules of priority. A system's are its actions, its states
 //! and its edges.
 
 use crate::isomorphism::{Edge, Graph};
@@ -8,14 +8,13 @@ use crate::limits::{Limited, Meter};
 use crate::model::{ArcKind, Look, Map, Net, Node, Statement, TransitionSystem};
 
 /// What a renaming must keep besides the structure.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Detail {
-    Bare,
-    Labels,
-    /// The labels, and the names of places.
-    Names,
-    /// The labels and the conditions.
-    Conditions,
+#[derive(Clone, Copy)]
+pub struct Detail {
+    /// Those of the transitions, with their silence.
+    pub labels: bool,
+    /// Those of the places.
+    pub names: bool,
+    pub conditions: bool,
 }
 
 /// What a vertex or an edge stands for. Stored shapes rest on these numbers.
@@ -35,7 +34,7 @@ pub enum Sort {
     Priority = 10,
     State = 11,
     Move = 12,
-    /// From a state to a system's edge, and from that to its target.
+    /// Into and out of the vertex for a system's edge, or for a rule of priority.
     Leads = 13,
 }
 
@@ -60,6 +59,16 @@ pub struct Encoded {
     edges: Vec<Edge>,
 }
 
+impl Detail {
+    pub const BARE: Self = Self { labels: false, names: false, conditions: false };
+    pub const LABELS: Self = Self { labels: true, ..Self::BARE };
+    pub const NAMES: Self = Self { names: true, ..Self::LABELS };
+
+    pub fn with_conditions(self) -> Self {
+        Self { conditions: true, ..self }
+    }
+}
+
 impl Sort {
     pub fn of_arc(kind: ArcKind) -> Self {
         match kind {
@@ -78,8 +87,8 @@ impl<'a> Palette<'a> {
     }
 
     fn number(&mut self, sort: Sort, number: u64, label: Option<&'a str>, look: Option<&Look>) -> Limited<u32> {
-        let label = label.filter(|_| self.detail >= Detail::Labels);
-        let statements = look.filter(|_| self.detail == Detail::Conditions).map(Look::statements).unwrap_or_default();
+        let label = label.filter(|_| self.detail.labels);
+        let statements = look.filter(|_| self.detail.conditions).map(Look::statements).unwrap_or_default();
         let text_bytes: usize = statements.iter().map(|stated| size_of_val(stated) + stated.text.len()).sum();
         let next = self.numbers.len() as u32;
         let number = *self.numbers.entry(Colour { sort, number, label, statements }).or_insert(next);
@@ -92,11 +101,11 @@ impl<'a> Palette<'a> {
         self.meter.charge(net.node_count() * size_of::<u32>())?;
         let mut colours = Vec::with_capacity(net.node_count());
         for (index, place) in net.places.iter().enumerate() {
-            let name = (self.detail == Detail::Names).then(|| net.shown_label(Node::Place(index)));
+            let name = self.detail.names.then(|| net.shown_label(Node::Place(index)));
             colours.push(self.number(Sort::Place, place.tokens, name, Some(&place.look))?);
         }
         for (index, transition) in net.transitions.iter().enumerate() {
-            let label = if self.detail == Detail::Bare { None } else { net.visible_label(index) };
+            let label = if self.detail.labels { net.visible_label(index) } else { None };
             colours.push(self.number(Sort::Transition, 0, label, Some(&transition.look))?);
         }
         Ok(Encoded { colours, edges: Vec::new() })
@@ -122,9 +131,13 @@ impl<'a> Palette<'a> {
                 self.join(&mut graph, [vertex, place], Sort::Contains, tokens)?;
             }
         }
-        if self.detail == Detail::Conditions {
-            for pair in net.priorities(self.meter)? {
-                self.join(&mut graph, pair.map(transition), Sort::Priority, 0)?;
+        if self.detail.conditions {
+            for rule in net.normal_priority_rules(self.meter)? {
+                let vertex = self.vertex(&mut graph, Sort::Priority, 0, None)?;
+                let from_higher = rule.higher.into_iter().map(|higher| [transition(higher), vertex]);
+                for ends in from_higher.chain(rule.lower.into_iter().map(|lower| [vertex, transition(lower)])) {
+                    self.join(&mut graph, ends, Sort::Leads, 0)?;
+                }
             }
         }
         Ok(graph)

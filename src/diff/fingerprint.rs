@@ -46,7 +46,7 @@ impl Fingerprints {
     pub(crate) fn of_net(net: &Net, budget: &Budget) -> Limited<Self> {
         let meter = &Meter::new(budget)?;
         meter.charge(net.bytes())?;
-        let mut palette = Palette::new(Detail::Bare, meter);
+        let mut palette = Palette::new(Detail::BARE, meter);
         let graph = palette.net(net)?;
         Ok(Self { shape: shape(graph, palette, meter)?, fingerprint: of_net(net, meter)? })
     }
@@ -54,7 +54,7 @@ impl Fingerprints {
     pub(crate) fn of_system(system: &TransitionSystem, budget: &Budget) -> Limited<Self> {
         let meter = &Meter::new(budget)?;
         meter.charge(system.bytes())?;
-        let mut palette = Palette::new(Detail::Bare, meter);
+        let mut palette = Palette::new(Detail::BARE, meter);
         let graph = palette.system(system)?;
         Ok(Self { shape: shape(graph, palette, meter)?, fingerprint: of_system(system, meter)? })
     }

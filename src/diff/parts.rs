@@ -94,9 +94,16 @@ pub fn statements<N: Ord + Clone>(
         all.entry((place, transition, topic)).or_default().insert(text);
         Limited::Ok(())
     };
-    for [higher, lower] in net.priorities(meter)? {
-        let text = format!("above `{}`", name(key(Node::Transition(lower))));
-        add(None, Some(higher), Condition::Priority.word(), text)?;
+    for rule in net.normal_priority_rules(meter)? {
+        let [higher, lower] = [rule.higher, rule.lower].map(|mut side| {
+            side.sort_by_cached_key(|&transition| key(Node::Transition(transition)));
+            side
+        });
+        let names = |side: &[usize]| {
+            Vec::from_iter(side.iter().map(|&it| format!("`{}`", name(key(Node::Transition(it)))))).join(", ")
+        };
+        let others = if higher.len() > 1 { format!("with {} ", names(&higher[1..])) } else { String::new() };
+        add(None, Some(higher[0]), Condition::Priority.word(), format!("{others}above {}", names(&lower)))?;
     }
     let mut add_all = |place: Option<usize>, transition: Option<usize>, look: &Look, kind: Option<ArcKind>| {
         for stated in look.statements() {

@@ -50,12 +50,8 @@ pub fn equal<'a>(
     }
     let is_same_by_id = by_id.pairs().count() == first.node_count() && parts::count(by_id, sense, budget)? == 0;
     let mut as_named = is_same_by_id.then(|| parts::compare(by_id, sense, budget)).transpose()?;
-    let details = [
-        (Detail::Conditions, first.has_conditions() && second.has_conditions()),
-        (Detail::Labels, true),
-        (Detail::Bare, sense == Sense::Structure),
-    ];
-    for (detail, _) in details.into_iter().filter(|&(_, is_wanted)| is_wanted) {
+    let details = if sense == Sense::Structure { &[Detail::LABELS, Detail::BARE][..] } else { &[Detail::LABELS] };
+    for detail in details.iter().flat_map(|&detail| strictest_first(nets, detail)) {
         if let Some(comparison) = as_named.take_if(|comparison| keeps(comparison, detail)) {
             return Ok(Some((None, comparison)));
         }
@@ -72,11 +68,12 @@ pub fn equal<'a>(
 
 fn keeps(comparison: &NetComparison, detail: Detail) -> bool {
     let is_label = |difference: &Difference| matches!(difference, Difference::Label { .. });
-    match detail {
-        Detail::Bare => true,
-        Detail::Labels => !comparison.uncompared.iter().any(is_label),
-        Detail::Names | Detail::Conditions => comparison.uncompared.is_empty(),
-    }
+    comparison.uncompared.iter().all(|it| if is_label(it) { !detail.labels } else { !detail.conditions })
+}
+
+/// The detail with conditions, if both nets have some, and then without.
+fn strictest_first(nets: [&Net; 2], detail: Detail) -> Vec<Detail> {
+    if nets.iter().all(|net| net.has_conditions()) { vec![detail.with_conditions(), detail] } else { vec![detail] }
 }
 
 fn renaming<'a>(
@@ -111,7 +108,7 @@ fn best_matching<'a>(by_id: Matching<'a>, sense: Sense, budget: &Budget) -> Limi
     let is_paired = by_id.pairs().next().is_some();
     let mut fewest = if is_paired { parts::count(&by_id, sense, budget)? } else { usize::MAX };
     let mut best = by_id;
-    let guides = if sense == Sense::Labelled { [Detail::Labels, Detail::Bare] } else { [Detail::Bare, Detail::Names] };
+    let guides = if sense == Sense::Labelled { [Detail::LABELS, Detail::BARE] } else { [Detail::BARE, Detail::NAMES] };
     for detail in guides {
         // No matching can do better.
         if fewest == 1 {
@@ -138,12 +135,15 @@ fn nearest_matching<'a>(nets: [&'a Net; 2], detail: Detail, budget: &Budget) -> 
 pub fn by_name<'a>(nets: [&'a Net; 2], budget: &Budget) -> Result<Matching<'a>> {
     for net in nets {
         let Some(name) = repeated_name(net, budget)? else { continue };
-        return renaming(nets, Detail::Names, u64::MAX, budget)?.ok_or_else(|| {
-            Error::Invalid(format!(
-                "net `{}` has two nodes named `{name}`, so it cannot be compared by name; --by label lets labels repeat",
-                net.id
-            ))
-        });
+        for detail in strictest_first(nets, Detail::NAMES) {
+            if let Some(matching) = renaming(nets, detail, u64::MAX, budget)? {
+                return Ok(matching);
+            }
+        }
+        return Err(Error::Invalid(format!(
+            "net `{}` has two nodes named `{name}`, so it cannot be compared by name; --by label lets labels repeat",
+            net.id
+        )));
     }
     Ok(Matching::by_key(nets, Key::Name, budget)?)
 }

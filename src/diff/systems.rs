@@ -10,7 +10,7 @@ use crate::model::{ActionIx, Map, TransitionSystem};
 pub fn rename_system(systems: [&TransitionSystem; 2], budget: &Budget) -> Limited<Option<NetComparison>> {
     let [first, second] = systems;
     let _systems = budget.lease(first.bytes() + second.bytes())?;
-    for detail in [Detail::Labels, Detail::Bare] {
+    for detail in [Detail::LABELS, Detail::BARE] {
         let meter = &Meter::new(budget)?;
         let mut palette = Palette::new(detail, meter);
         let graphs = (palette.system(first)?.into_graph(meter)?, palette.system(second)?.into_graph(meter)?);

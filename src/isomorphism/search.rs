@@ -16,6 +16,9 @@ use crate::limits::{Limited, Meter};
 const MOST_NESTED: usize = 8;
 /// A choice is held against so many of the failed ones.
 const MOST_COMPARED: usize = 3;
+/// A *stray* is a choice whose own digests are wrong. Most fail fast, so they are compared only after so many, and then after
+/// twice as many if that was in vain.
+const FEW_STRAYS: usize = 16;
 
 #[derive(Debug, PartialEq, Eq)]
 pub enum Found {
@@ -106,10 +109,22 @@ impl<'a> Path<'a> {
     }
 }
 
+impl Level {
+    fn bytes(&self) -> usize {
+        self.untried.as_ref().map_or(0, |untried| untried.capacity() * size_of::<u32>())
+    }
+}
+
 impl Search<'_> {
     /// Leaves the partition finer than it was.
     fn follow(&mut self, path: &Path<'_>, nesting: usize) -> Limited<Found> {
-        let mut levels: Vec<Level> = Vec::new();
+        let mut levels = Vec::new();
+        let found = self.follow_with(path, &mut levels, nesting)?;
+        self.meter.refund(levels.iter().map(Level::bytes).sum());
+        Ok(found)
+    }
+
+    fn follow_with(&mut self, path: &Path<'_>, levels: &mut Vec<Level>, nesting: usize) -> Limited<Found> {
         loop {
             let is_on_path = match path.steps.get(levels.len()) {
                 Some(step) => {
@@ -127,7 +142,7 @@ impl Search<'_> {
                     false
                 }
             };
-            if !is_on_path && let Some(end) = self.backtrack(path, &mut levels, nesting)? {
+            if !is_on_path && let Some(end) = self.backtrack(path, levels, nesting)? {
                 return Ok(end);
             }
         }
@@ -142,15 +157,14 @@ impl Search<'_> {
     /// Goes up to the nearest level that has another choice, and makes it. Gives the end of the search if there is none.
     fn backtrack(&mut self, path: &Path<'_>, levels: &mut Vec<Level>, nesting: usize) -> Limited<Option<Found>> {
         while let Some(mut level) = levels.pop() {
-            if self.dead_ends_left == 0 {
-                return Ok(Some(Found::GivenUp));
-            }
-            self.dead_ends_left -= 1;
             if self.choose_again(path, &path.steps[levels.len()], &mut level, nesting)? {
                 levels.push(level);
                 return Ok(None);
             }
-            self.meter.refund(level.untried.map_or(0, |untried| untried.capacity() * size_of::<u32>()));
+            self.meter.refund(level.bytes());
+            if self.dead_ends_left == 0 {
+                return Ok(Some(Found::GivenUp));
+            }
             if let Some(above) = levels.last_mut() {
                 above.refuted.push(above.chosen);
             }
@@ -167,47 +181,57 @@ impl Search<'_> {
             others.retain(|&vertex| vertex != level.chosen);
             level.untried = Some(others);
         }
-        let mut orbits = if level.refuted.is_empty() { UnionFind::new(0) } else { self.orbits(level.first_symmetry)? };
-        while let Some(vertex) = level.untried.as_mut().and_then(Vec::pop) {
-            self.meter.spend(1 + level.refuted.len())?;
-            if level.refuted.iter().any(|&refuted| orbits.equiv(refuted, vertex)) {
+        // Most levels need no orbits, and those cost a pass over the graph.
+        let mut orbits = if level.refuted.is_empty() { None } else { Some(self.orbits(level.first_symmetry)?) };
+        let (mut strays, mut next_comparison) = (0, FEW_STRAYS);
+        let mut failed = level.refuted.clone();
+        while self.dead_ends_left > 0
+            && let Some(vertex) = level.untried.as_mut().and_then(Vec::pop)
+        {
+            self.meter.spend(1 + failed.len())?;
+            if orbits.as_ref().is_some_and(|orbits| failed.iter().any(|&other| orbits.equiv(other, vertex))) {
                 continue;
             }
+            self.dead_ends_left -= 1;
             let is_on_path = self.enter(path, step, vertex)?;
             self.refiner.back_to(level.cells_before);
-            if !is_on_path {
+            strays += usize::from(!is_on_path);
+            if !is_on_path && strays < next_comparison {
                 continue;
             }
-            match self.automorphism_to(vertex, path, step, level, nesting)? {
-                Some(images) => self.join((0..).zip(images).map(<[u32; 2]>::from), &mut orbits)?,
-                None => {
-                    level.chosen = vertex;
-                    return self.enter(path, step, vertex);
-                }
+            let alike = if is_on_path { &level.refuted[..] } else { &failed[level.refuted.len()..] };
+            if let Some(images) = self.automorphism_to(vertex, alike, nesting)? {
+                let orbits = match &mut orbits {
+                    Some(orbits) => orbits,
+                    None => orbits.insert(self.orbits(level.first_symmetry)?),
+                };
+                self.join((0..).zip(images).map(<[u32; 2]>::from), orbits)?;
+            } else if is_on_path {
+                level.chosen = vertex;
+                return self.enter(path, step, vertex);
+            } else {
+                failed.push(vertex);
+                next_comparison *= 2;
             }
         }
         Ok(false)
     }
 
-    /// Looks for one that fixes the choices above, and maps a refuted choice of this level to the vertex.
-    fn automorphism_to(
-        &mut self,
-        vertex: u32,
-        path: &Path<'_>,
-        step: &PathStep,
-        level: &Level,
-        nesting: usize,
-    ) -> Limited<Option<Vec<u32>>> {
+    /// Looks for one that fixes the choices above, and maps one of the `failed` choices to the vertex.
+    fn automorphism_to(&mut self, vertex: u32, failed: &[u32], nesting: usize) -> Limited<Option<Vec<u32>>> {
+        let (cells_before, bytes) = (self.refiner.partition.cell_count(), bytes_of_search(self.refiner.graph));
         let most = if nesting < MOST_NESTED { MOST_COMPARED } else { 0 };
-        for &refuted in level.refuted.iter().rev().take(most) {
-            let bytes = bytes_of_search(self.refiner.graph);
+        for &other in failed.iter().rev().take(most) {
             self.meter.charge(bytes)?;
-            self.enter(path, step, refuted)?;
-            let own_path = Path::of(&mut self.refiner)?;
-            self.refiner.back_to(level.cells_before);
-            self.enter(path, step, vertex)?;
-            let found = self.follow(&own_path, nesting + 1)?;
-            self.refiner.back_to(level.cells_before);
+            let mut digests = Vec::new();
+            self.refiner.individualise(&[other]);
+            self.refiner.refine(&mut digests)?;
+            let path = Path::of(&mut self.refiner)?;
+            self.refiner.back_to(cells_before);
+            self.refiner.individualise(&[vertex]);
+            let found =
+                if self.refiner.refine_like(&digests)? { self.follow(&path, nesting + 1)? } else { Found::Nothing };
+            self.refiner.back_to(cells_before);
             self.meter.refund(bytes);
             if let Found::Mapping(images) = found {
                 return Ok(Some(images));

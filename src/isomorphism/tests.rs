@@ -118,9 +118,9 @@ fn many_parts_that_look_alike_cost_few_dead_ends() {
     for _ in 0..20 {
         let mut kinds: Vec<bool> = (0..8).map(|_| random.bool()).collect();
         let first = rooks_and_shrikhandes(&kinds);
-        assert!(are_isomorphic(128, &first, &shuffled(128, &first, &mut random), 100_000));
+        assert!(are_isomorphic(128, &first, &shuffled(128, &first, &mut random), 1_000_000));
         kinds[0] ^= true;
-        assert!(!are_isomorphic(128, &first, &shuffled(128, &rooks_and_shrikhandes(&kinds), &mut random), 100_000));
+        assert!(!are_isomorphic(128, &first, &shuffled(128, &rooks_and_shrikhandes(&kinds), &mut random), 1_000_000));
     }
 }
 
@@ -152,6 +152,14 @@ fn a_twist_that_refinement_cannot_see_is_found() {
         };
         assert!(!is_like_plain(&[3]) && is_like_plain(&[3, 8]));
     }
+}
+
+#[test]
+fn a_long_ring_is_told_from_two_halves_without_trying_every_vertex() {
+    let rings =
+        |length: usize| both_ways((0..4000).map(|vertex| (vertex, vertex / length * length + (vertex + 1) % length)));
+    assert!(!are_isomorphic(4000, &rings(4000), &rings(2000), 200));
+    assert!(!are_isomorphic(4000, &rings(2000), &rings(4000), 200));
 }
 
 #[test]

@@ -68,7 +68,7 @@ impl Net {
     }
 
     fn sort_priority_rules(&mut self, meter: &Meter) -> Limited<()> {
-        let mut rules = self.priority_rules(meter)?;
+        let mut rules = self.normal_priority_rules(meter)?;
         rules.sort_unstable();
         for look in self.transitions.iter_mut().map(|transition| &mut transition.look) {
             if look.option(option::TINA_PRIORITY).is_some_and(PriorityRule::is_well_formed) {

@@ -1,7 +1,7 @@
 //! TINA's priorities. A rule `pr a b > c` is kept on its transitions, so that it follows them through renaming and
 //! copying: `a` and `b` get the option `1>` for standing above in rule 1, and `c` gets `1<`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Net, option};
 use crate::limits::{Limited, Meter};
@@ -43,18 +43,28 @@ impl Net {
         Ok(rules.into_values().filter(|rule| !rule.higher.is_empty() && !rule.lower.is_empty()).collect())
     }
 
-    /// Each higher transition with each lower one, sorted. It is the same however the rules divide that.
-    pub(crate) fn priorities(&self, meter: &Meter) -> Limited<Vec<[usize; 2]>> {
-        let mut pairs = Vec::new();
-        for rule in self.priority_rules(meter)? {
+    /// The same relation, however the rules divide it: one rule for all transitions that stand above the same others.
+    pub(crate) fn normal_priority_rules(&self, meter: &Meter) -> Limited<Vec<PriorityRule>> {
+        let rules = self.priority_rules(meter)?;
+        let mut rules_by_higher = BTreeMap::<usize, Vec<usize>>::new();
+        for (number, rule) in rules.iter().enumerate() {
             for &higher in &rule.higher {
-                meter.charge(rule.lower.len() * size_of::<[usize; 2]>())?;
-                pairs.extend(rule.lower.iter().map(|&lower| [higher, lower]));
+                rules_by_higher.entry(higher).or_default().push(number);
             }
         }
-        pairs.sort_unstable();
-        pairs.dedup();
-        Ok(pairs)
+        // Transitions with the same rules are taken together, or one large rule would cost the square of its size.
+        let mut higher_by_rules = BTreeMap::<Vec<usize>, Vec<usize>>::new();
+        for (higher, numbers) in rules_by_higher {
+            higher_by_rules.entry(numbers).or_default().push(higher);
+        }
+        let mut higher_by_lower = BTreeMap::<BTreeSet<usize>, BTreeSet<usize>>::new();
+        for (numbers, higher) in higher_by_rules {
+            let lower: BTreeSet<usize> = numbers.iter().flat_map(|&number| &rules[number].lower).copied().collect();
+            meter.charge(4 * lower.len() * size_of::<usize>())?;
+            higher_by_lower.entry(lower).or_default().extend(higher);
+        }
+        let rule = |(lower, higher)| PriorityRule { higher: Vec::from_iter(higher), lower: Vec::from_iter(lower) };
+        Ok(higher_by_lower.into_iter().map(rule).collect())
     }
 
     /// They are numbered after those that the net has.

@@ -42,7 +42,8 @@ pub fn compare(Sides { contents, names }: Sides<'_>, question: Question, budget:
             let comparison = compare_nets_within(nets, by, budget)?;
             let has_nothing_to_tell = comparison.differences.is_empty() && comparison.uncompared.is_empty();
             let has_ids = by != MatchBy::Name && !by.is_about_behaviour() && !has_nothing_to_tell;
-            let teller = if has_ids { Teller::with_labels(nets, names) } else { Teller::plain(names) };
+            let teller =
+                if has_ids { Teller::with_labels(nets, by == MatchBy::Id, names) } else { Teller::plain(names) };
             Ok(in_words(comparison, &teller, names[1], question))
         }
         _ if by.is_about_behaviour() => {
@@ -77,14 +78,18 @@ fn compare_systems(
         MatchBy::Structure => Ok(match rename_system(systems, budget)? {
             Some(comparison) => in_words(comparison, &teller, names[1], question),
             None => {
-                let mut compared = Compared::new(names[1], Status::Changed, Some("not equal up to renaming".into()));
+                let mut compared = Compared::new(
+                    names[1],
+                    Status::Changed,
+                    Some("not isomorphic under any renaming of the actions".into()),
+                );
                 let sizes = systems.iter().zip(names).map(|(system, name)| wording::diff::sizes(system, name));
                 compared.differences.extend(sizes.map(|text| Finding::new("edge", text)));
                 compared
             }
         }),
         MatchBy::Label => {
-            let merged = [&first.by_label_within(budget)?, &second.by_label_within(budget)?];
+            let merged = [&first.by_visible_label(budget)?, &second.by_visible_label(budget)?];
             compare_edges(merged, names, question.included, budget)
         }
         _ => {

@@ -50,6 +50,16 @@ impl TransitionSystem {
         Ok(merged)
     }
 
+    /// The same, where Aldebaran's internal actions are silent too.
+    pub(crate) fn by_visible_label(&self, budget: &Budget) -> Result<Self> {
+        let mut merged = self.by_label_within(budget)?;
+        if self.actions.keys().all(|action| self.is_silent(action) || self.visible_label(action).is_some()) {
+            return Ok(merged);
+        }
+        merged.annotations.silent = merged.actions.keys().filter(|&it| merged.visible_label(it).is_none()).collect();
+        merged.by_label_within(budget)
+    }
+
     /// Returns what each action becomes.
     fn add_labels_to(&self, merged: &mut Self) -> ByAction<ActionIx> {
         let visible = self.actions.keys().filter(|&action| !self.is_silent(action));

@@ -10,6 +10,8 @@ use crate::model::{ArcKind, Map, Net, TransitionSystem};
 pub(crate) struct Teller<'a> {
     /// For each net, the labels of its places and transitions by their ids.
     labels: [Map<(bool, &'a str), &'a str>; 2],
+    /// Whether one id means one node in both.
+    shares_ids: bool,
     /// What the two are called.
     names: [&'a str; 2],
 }
@@ -24,13 +26,13 @@ impl fmt::Display for Difference {
 impl<'a> Teller<'a> {
     /// For differences that do not go by the ids of two nets.
     pub fn plain(names: [&'a str; 2]) -> Self {
-        Self { labels: Default::default(), names }
+        Self { labels: Default::default(), shares_ids: false, names }
     }
 
-    pub fn with_labels(nets: [&'a Net; 2], names: [&'a str; 2]) -> Self {
+    pub fn with_labels(nets: [&'a Net; 2], shares_ids: bool, names: [&'a str; 2]) -> Self {
         let labels =
             |net: &'a Net| net.nodes().map(|it| ((it.is_place(), net.id_of(it)), net.shown_label(it))).collect();
-        Self { labels: nets.map(labels), names }
+        Self { labels: nets.map(labels), shares_ids, names }
     }
 
     /// Puts those of one sort, which must be together, in the order of their words.
@@ -44,11 +46,8 @@ impl<'a> Teller<'a> {
         let [first, second] = &self.labels;
         // A node that only the second net has may have got primes.
         let own_id = if second.contains_key(&(is_place, id)) { id } else { id.trim_end_matches('\'') };
-        match first
-            .get(&(is_place, id))
-            .map(|label| (id, label))
-            .or_else(|| Some((own_id, second.get(&(is_place, own_id))?)))
-        {
+        let in_first = first.get(&(is_place, id)).filter(|&&label| label != id || !self.shares_ids).map(|it| (id, it));
+        match in_first.or_else(|| Some((own_id, second.get(&(is_place, own_id))?))) {
             Some((own_id, &label)) if label != own_id => format!("{label} [{id}]"),
             _ => id.to_owned(),
         }

@@ -60,6 +60,21 @@ fn what_is_not_compared_is_told_and_counts_on_request() {
         .put("two.net", "tr a : x p ->\ntr b : x p ->\ntr c : x p ->\npr c > a\npr a < b");
     desk.run("diff one.net two.net --by label --any-change").exits(0).says("`c` is `a`");
     desk.run("diff one.net two.net --any-change").exits(1);
+    desk.put("split.net", desk.get("one.net").replace("a b > c", "b > c\npr a > c"));
+    assert_eq!(desk.run("convert split.net --canonical --to tina").out.lines().last(), Some("pr a b > c"));
+
+    // Which of two namesakes has a time matters, and their order does not.
+    let (first, second) = ("tr a : x [1,2] p -> q\n", "tr b : x [3,4] p -> q\n");
+    desk.put("ab.net", [first, second].concat()).put("ba.net", [second, first].concat());
+    desk.run("diff ab.net ba.net --by name --any-change").exits(0);
+    desk.put("first.net", "pl p (1)\ntr a : x [1,2] p -> q\ntr b : x q ->")
+        .put("second.net", "pl p (1)\npl unused\ntr a : x p -> q\ntr b : x [1,2] q ->");
+    desk.run("diff first.net second.net --by behaviour --any-change").exits(1).says("`x [a]`");
+
+    let names = |letter: char| String::from_iter((0..2000).map(|number| format!(" {letter}{number}")));
+    let transitions = (names('h') + &names('l')).replace(' ', " p ->\ntr ");
+    desk.put("wide.net", format!("tr t{transitions} p ->\npr{} >{}", names('h'), names('l')));
+    desk.run("diff wide.net wide.net --max-memory 20M").exits(0);
 }
 
 #[test]
@@ -88,6 +103,9 @@ fn a_net_that_is_mined_twice_is_the_same() {
     desk.run("diff gold.apt swapped.apt --by structure").exits(0).says("`book` -> `pay`");
     desk.run("diff gold.pnml renamed.apt --by traces").exits(0);
     desk.run("graph mined.pnml --by-label -o mined.aut").exits(0);
+    desk.put("internal.aut", desk.get("mined.aut").replace("tau", "i"))
+        .run("diff mined.aut internal.aut --by label")
+        .exits(0);
     desk.run("diff mined.aut rediscovered.pnml --by behaviour").exits(0);
 }
 
@@ -171,6 +189,8 @@ fn two_folders_are_compared_net_by_net() {
     assert_eq!((&told["same"], &told["nets"][3]["mapping"]["n0"]), (&json!(false), &json!("x9")));
 
     desk.run("diff old old --any-change").exits(0);
+    desk.run("diff old new -o new/same.pnml").exits(2).says("would overwrite");
+    desk.run("diff old nowhere --format json").exits(2).says(r#""status": "error""#);
     desk.run("diff old gold.pnml").exits(2).says("only with another");
     desk.put("new/same.pnml", "<pnml").run("diff old new").exits(2).says("error: same.pnml").says("new: a&b.net");
 }

@@ -19,7 +19,7 @@ use super::parts::{Sense, differing_statements, statements};
 use super::renaming::{self, FEW_DEAD_ENDS};
 use crate::evidence::diff::{Difference, Distinction, DistinctionKind, NetComparison};
 use crate::limits::{Budget, Defect, Limit, Limited, Meter, Obstacle, Phase};
-use crate::model::{Net, Node, Semantics};
+use crate::model::{Net, Semantics};
 
 /// The first look is at so many states of each side, and each later one at so many times more.
 const FIRST_STATES: usize = 256;
@@ -95,18 +95,15 @@ fn replayed(play: &Play, joint: &Joint, listings: &[Listing<'_>; 2]) -> Limited<
     })
 }
 
-/// No node stands for another here, so transitions go by their labels, and places by their names.
+/// No node stands for another here, so they go by their labels, and by their ids too where labels repeat.
 fn conditions_by_label(nets: [&Net; 2], budget: &Budget) -> Limited<Vec<Difference>> {
     if !nets.iter().any(|net| net.has_conditions()) {
         return Ok(Vec::new());
     }
     let meter = &Meter::new(budget)?;
     let of_net = |net: &Net| {
-        let label = |node: Node| match node {
-            Node::Place(_) => net.shown_label(node).to_owned(),
-            Node::Transition(transition) => net.visible_label(transition).unwrap_or("tau").to_owned(),
-        };
-        statements(net, label, |label| label, meter)
+        let titles = net.titles();
+        statements(net, |node| titles.of(node).to_string(), |title| title, meter)
     };
     Ok(differing_statements([of_net(nets[0])?, of_net(nets[1])?], |label| label).collect())
 }
