@@ -1,7 +1,7 @@
 //! Writing files so that a failure leaves the old one whole.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -28,6 +28,9 @@ struct Unfinished {
 /// An entry in [`UNFINISHED`].
 struct Listing(PathBuf);
 
+/// Takes the next part of a file.
+pub type Put<'a> = &'a mut dyn FnMut(&[u8]) -> Result<()>;
+
 /// Writes beside the file and renames. A name that ends in `.gz` is gzipped.
 pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     write_within(path, bytes, &unlimited())
@@ -35,11 +38,29 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
 
 /// [`write()`] on the caller's clock.
 pub fn write_within(path: &Path, bytes: &[u8], budget: &Budget) -> Result<()> {
+    write_in_parts(path, budget, |put| put(bytes))
+}
+
+/// The same for a file that is never in memory as a whole.
+pub fn write_in_parts(path: &Path, budget: &Budget, fill: impl FnOnce(Put<'_>) -> Result<()>) -> Result<()> {
     let failed = |error: io::Error| Error::io(path, error);
+    let meter = Meter::new(budget)?;
+    let pour = |sink: &mut dyn Write| -> Result<()> {
+        let mut sink = BufWriter::new(sink);
+        fill(&mut |bytes| {
+            for chunk in bytes.chunks(CHUNK_BYTES) {
+                meter.scan(chunk.len())?;
+                sink.write_all(chunk).map_err(failed)?;
+            }
+            Ok(())
+        })?;
+        // A flush would reach the packer, and change its bytes.
+        sink.into_inner().map(drop).map_err(|error| failed(error.into_error()))
+    };
     let old = std::fs::metadata(path).ok();
     // A pipe or a device must not be replaced.
     if old.as_ref().is_some_and(|old| !old.is_file()) {
-        return std::fs::write(path, bytes).map_err(failed);
+        return pour(&mut File::create(path).map_err(failed)?);
     }
     let target = std::fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     let mut unfinished = Unfinished::beside(&target).map_err(failed)?;
@@ -48,14 +69,6 @@ pub fn write_within(path: &Path, bytes: &[u8], budget: &Budget) -> Result<()> {
         file.as_file().set_permissions(old.permissions()).map_err(failed)?;
     }
 
-    let meter = Meter::new(budget)?;
-    let pour = |sink: &mut dyn Write| -> Result<()> {
-        for chunk in bytes.chunks(CHUNK_BYTES) {
-            meter.scan(chunk.len())?;
-            sink.write_all(chunk).map_err(failed)?;
-        }
-        Ok(())
-    };
     if path.extension().is_some_and(|extension| extension == "gz") {
         let mut packer = GzEncoder::new(file.as_file_mut(), Compression::default());
         pour(&mut packer)?;

@@ -1,11 +1,9 @@
 //! What the editor does not write. It is refused wherever it may be meant as a part of the net.
 
-use roxmltree::Attribute;
-
 use crate::error::Result;
 use crate::format::pnml::may_carry_meaning;
 use crate::format::scanner::is_telling;
-use crate::format::xml::{Document, Element, attribute, elements, tag, text};
+use crate::format::xml::{Attribute, Document, Element, attribute, elements, tag, text};
 
 /// The ends of the attributes that only say where a label is drawn.
 const LAYOUT_SUFFIXES: [&str; 3] = ["-x", "-y", "-k"];
@@ -50,8 +48,8 @@ fn check_arc(document: Document<'_>, arc: Element<'_>) -> Result<()> {
 }
 
 /// `read` lists the telling attributes that the reader acts on. A node or an arc says all in its attributes.
-fn check_known(document: Document<'_>, element: Element<'_>, read: &[&str]) -> Result<()> {
-    let is_stray = |given: &Attribute<'_, '_>| {
+fn check_known<'a>(document: Document<'_>, element: Element<'a>, read: &[&str]) -> Result<()> {
+    let is_stray = |given: &Attribute<'a>| {
         let name = given.name();
         let is_known = read.contains(&name)
             || HARMLESS.contains(&name)
@@ -74,7 +72,7 @@ fn check_unknown(document: Document<'_>, element: Element<'_>) -> Result<()> {
     let is_part = |inner: &Element<'_>| {
         may_matter(tag(*inner)) || inner.attributes().any(|attribute| may_matter(attribute.name()))
     };
-    match element.descendants().filter(Element::is_element).find(is_part) {
+    match element.descendants().find(is_part) {
         Some(part) => Err(document.error(part, format!("<{}> has no meaning here in GreatSPN{ADVICE}", tag(part)))),
         None => Ok(()),
     }

@@ -1,7 +1,5 @@
 //! What an arc says about itself, in each tool's spelling.
 
-use roxmltree::Attribute;
-
 use super::CURVE_POINTS;
 use super::context::{Colouring, Context};
 use super::graphics::{self, Owner};
@@ -9,7 +7,7 @@ use super::structure::Item;
 use super::tapaal;
 use super::vocabulary::{GivenKind, Meaning, Subject, is_layout, is_value};
 use crate::error::Result;
-use crate::format::xml::{self, Element, attribute, child, elements, tag};
+use crate::format::xml::{self, Attribute, Element, attribute, child, elements, tag};
 use crate::model::{ArcKind, Condition, Look, Map, Origin, option};
 
 /// TAPAAL's named numbers.
@@ -62,7 +60,7 @@ fn is_interval(text: &str) -> bool {
 
 impl<'a> ArcLabelReader<'a, '_> {
     /// TAPAAL says in attributes what others say in children.
-    fn attribute(&mut self, given: Attribute<'a, 'a>, constants: &Constants<'_>) -> Result<()> {
+    fn attribute(&mut self, given: Attribute<'a>, constants: &Constants<'_>) -> Result<()> {
         let (name, text) = (given.name(), given.value());
         match (name, Subject::Arc.reads(name)) {
             ("source" | "target", _) if given.namespace().is_some() && self.has_other(name, text) => {

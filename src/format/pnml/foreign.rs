@@ -1,7 +1,5 @@
 //! Reading what the standard does not allow: whose it is, and whether it changes what fires.
 
-use roxmltree::Attribute;
-
 use super::context::Context;
 use super::kept::{self, ATTRIBUTE_CARRIER, is_standard_tool};
 use super::vocabulary::Subject;
@@ -9,7 +7,7 @@ use super::{CORE, PIPE_NET, TINA_NET, delay, nupn, tapaal};
 use crate::error::Result;
 use crate::format::WarningKind;
 use crate::format::interval::Interval;
-use crate::format::xml::{self, Element, attribute, child, elements, tag, value};
+use crate::format::xml::{self, Attribute, Element, attribute, child, elements, tag, value};
 use crate::model::{Condition, Kept, Look, Net, Origin, Topic, option};
 
 /// PIPE's labels of a node or an arc, each with a `<value>`.
@@ -54,7 +52,7 @@ pub fn is_condition(name: &str) -> bool {
 }
 
 fn always_holds(condition: Element<'_>) -> bool {
-    let texts = condition.descendants().filter(Element::is_text).filter_map(|node| node.text());
+    let texts = condition.descendants().flat_map(Element::texts);
     let values =
         condition.descendants().flat_map(|node| node.attributes()).filter(|it| it.name() != "x" && it.name() != "y");
     texts
@@ -65,7 +63,7 @@ fn always_holds(condition: Element<'_>) -> bool {
 /// Whether a known tool writes it on such an object, so that it is no marking, weight, capacity or kind of arc.
 fn is_known_here(element: Element<'_>) -> bool {
     let name = tag(element);
-    let subject = element.parent_element().map_or(Subject::Net, Subject::around);
+    let subject = element.parent().map_or(Subject::Net, Subject::around);
     match (name, subject) {
         ("toolspecific", _) | ("label", Subject::Arc) => false,
         ("label" | "description", _) => true,
@@ -82,9 +80,7 @@ fn topic_of_element(element: Element<'_>) -> Topic {
         | "colorinterval" => Topic::Condition(Condition::Time),
         "priority" => Topic::Condition(Condition::Priority),
         "infiniteServer" | "readVariable" | "writeVariable" => Topic::Parameter,
-        "definition" | "variables" if element.parent_element().map(Subject::around) == Some(Subject::Net) => {
-            Topic::Parameter
-        }
+        "definition" | "variables" if element.parent().map(Subject::around) == Some(Subject::Net) => Topic::Parameter,
         name if is_condition(name) && always_holds(element) => Topic::Setting,
         name if is_condition(name) => Topic::Condition(Condition::DataGuard),
         _ => Topic::Other,
@@ -119,7 +115,7 @@ fn topic_of_tool_data(data: Element<'_>) -> Topic {
     }
 }
 
-fn topic_of_attribute(attribute: Attribute<'_, '_>, origin: Option<Origin>) -> Topic {
+fn topic_of_attribute(attribute: Attribute<'_>, origin: Option<Origin>) -> Topic {
     match attribute.name() {
         "guard" if !matches!(attribute.value().trim(), "" | "true") => Topic::Condition(Condition::DataGuard),
         "rate" | "delay" | "time" | "duration" => Topic::Condition(Condition::Time),
@@ -131,7 +127,7 @@ fn topic_of_attribute(attribute: Attribute<'_, '_>, origin: Option<Origin>) -> T
     }
 }
 
-fn is_known_attribute(element: Element<'_>, attribute: Attribute<'_, '_>, origin: Option<Origin>) -> bool {
+fn is_known_attribute(element: Element<'_>, attribute: Attribute<'_>, origin: Option<Origin>) -> bool {
     // TAPAAL's words for a distribution, such as `value` and `weight`, are known only on a transition.
     let origin = origin.filter(|_| Subject::around(element) == Subject::Transition);
     topic_of_attribute(attribute, origin) != Topic::Other
@@ -180,12 +176,7 @@ impl<'a> Context<'a> {
         element.attributes().try_for_each(|attribute| self.keep_attribute(element, attribute, origin, look))
     }
 
-    pub fn unknown_attribute(
-        &mut self,
-        element: Element<'a>,
-        attribute: Attribute<'a, 'a>,
-        look: &mut Look,
-    ) -> Result<()> {
+    pub fn unknown_attribute(&mut self, element: Element<'a>, attribute: Attribute<'a>, look: &mut Look) -> Result<()> {
         let name = attribute.name();
         if PROM_NAMES.contains(&name) {
             return self.keep_attribute(element, attribute, Some(Origin::Prom), look);
@@ -207,7 +198,7 @@ impl<'a> Context<'a> {
     pub fn keep_attribute(
         &mut self,
         element: Element<'a>,
-        attribute: Attribute<'a, 'a>,
+        attribute: Attribute<'a>,
         origin: Option<Origin>,
         look: &mut Look,
     ) -> Result<()> {

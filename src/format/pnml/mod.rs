@@ -27,6 +27,8 @@ mod spelling;
 mod structure;
 mod suspects;
 mod tapaal;
+#[cfg(test)]
+mod tests;
 mod unread;
 mod validate;
 mod vocabulary;

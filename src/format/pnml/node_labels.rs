@@ -1,14 +1,12 @@
 //! What a place or a transition says about itself, in each tool's spelling.
 
-use roxmltree::Attribute;
-
 use super::context::Colouring;
 use super::graphics::Owner;
 use super::structure::{GivenCapacity, Structure};
 use super::tapaal;
 use super::vocabulary::{self, Meaning, Subject};
 use crate::error::Result;
-use crate::format::xml::{Element, attribute, child, elements, tag, value};
+use crate::format::xml::{Attribute, Element, attribute, child, elements, tag, value};
 use crate::format::{WarningKind, marks};
 use crate::model::{Capacity, Condition, Look, Origin, option};
 
@@ -77,12 +75,7 @@ impl<'a> Structure<'a> {
     }
 
     /// TAPAAL says in attributes what others say in children.
-    fn node_attribute(
-        &mut self,
-        element: Element<'a>,
-        given: Attribute<'a, 'a>,
-        labels: &mut NodeLabels,
-    ) -> Result<()> {
+    fn node_attribute(&mut self, element: Element<'a>, given: Attribute<'a>, labels: &mut NodeLabels) -> Result<()> {
         let (key, text) = (given.name(), given.value());
         if let Some(meaning) = Subject::Place.reads(key).filter(|_| labels.is_place) {
             self.context.warn_if_unusual(element, key, meaning);
@@ -172,8 +165,7 @@ impl<'a> Structure<'a> {
         if matches!((domain, word), (Some("universal"), _) | (None, "AND" | "channel")) {
             return Ok(());
         }
-        let is_black =
-            |part: Element<'_>| tag(part) == "token" || part.text().is_some_and(|text| text.contains("BlackToken"));
+        let is_black = |part: Element<'_>| tag(part) == "token" || part.texts().any(|text| text.contains("BlackToken"));
         if child(label, "structure").is_some() || (domain.is_some() && !label.descendants().any(is_black)) {
             return Err(self.context.coloured(label, "places with a <type>"));
         }
@@ -187,8 +179,7 @@ impl<'a> Structure<'a> {
 
 /// Whether all that a capacity says is that there is none, as WOLFGANG's -1 does.
 fn is_unlimited(capacity: Element<'_>) -> bool {
-    let mut texts =
-        capacity.descendants().filter(|node| node.is_text() && node.text().is_some_and(|it| !it.trim().is_empty()));
-    let has_attributes = capacity.attributes().len() > 0;
+    let mut texts = capacity.descendants().flat_map(Element::texts).filter(|text| !text.trim().is_empty());
+    let has_attributes = capacity.attributes().count() > 0;
     vocabulary::is_unlimited(&value(capacity)) && texts.nth(1).is_none() && !has_attributes
 }

@@ -57,7 +57,10 @@ impl<'a> Structure<'a> {
     /// Makes room for the nodes, and gives them with the outer scopes first.
     fn announce_nodes(&mut self) -> Result<Vec<Item<'a>>> {
         let mut items = std::mem::take(&mut self.nodes);
-        items.sort_by_key(|item| item.scope);
+        // A stable sort takes half as much memory again.
+        if !items.is_sorted_by_key(|item| item.scope) {
+            items.sort_by_key(|item| item.scope);
+        }
         self.context.meter.charge(ID_BYTES * items.len() + NetBuilder::index_bytes(items.len(), 0))?;
         self.builder.reserve_nodes(items.len());
         self.referents = Referents::with_capacity(items.len());

@@ -179,7 +179,7 @@ impl<'a> Context<'a> {
             "multiset" | "multiarc" | "annotation" => Ok(1),
             "item" => match elements(element).filter(|&part| is_multiplicity(part)).collect::<Vec<_>>()[..] {
                 [] => Ok(1),
-                [times] if !has_elements(times) && times.attributes().len() == 0 => {
+                [times] if !has_elements(times) && times.attributes().count() == 0 => {
                     Ok(self.count(times, &xml::text(times))?.unwrap_or(1))
                 }
                 [.., times] => Err(self.error(times, "an <item> can have only one <multiplicity>, with a bare number")),

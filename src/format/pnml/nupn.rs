@@ -19,7 +19,7 @@ pub fn is_nupn(element: Element<'_>) -> bool {
 pub fn read_units(data: &[Element<'_>], net: &mut Net, meter: &Meter) -> Result<()> {
     let mut units = Vec::new();
     let mut unit_indices = Map::default();
-    for unit in data.iter().flat_map(Element::descendants).filter(|&element| tag(element) == "unit") {
+    for unit in data.iter().flat_map(|part| part.descendants()).filter(|&element| tag(element) == "unit") {
         meter.charge(UNIT_BYTES + ID_BYTES)?;
         unit_indices.entry(attribute(unit, "id").unwrap_or_default()).or_insert(units.len());
         units.push(unit);

@@ -11,7 +11,7 @@ use super::nupn;
 use super::structure::Structure;
 use crate::error::Result;
 use crate::format::xml::{self, Element, attribute, elements, id_of, tag};
-use crate::format::xml::{Document, with_document};
+use crate::format::xml::{Document, Outline, with_document, with_stream};
 use crate::format::{ENTRY_BYTES, Entry, Imported, Source, WarningKind, ids, marks};
 use crate::model::Names;
 
@@ -40,7 +40,20 @@ pub(crate) fn recognises(text: &str) -> bool {
 }
 
 pub(crate) fn read(source: &Source) -> Result<Vec<Entry>> {
-    with_marks_revealed(source, |source| with_document(source, |document| entries(document, Goal::Unfolding)))
+    with_marks_revealed(source, |source| read_as_stream(source).unwrap_or_else(|| read_as_tree(source)))
+}
+
+/// `None` if the file needs a tree, as a coloured net does.
+pub(super) fn read_as_stream(source: &Source) -> Option<Result<Vec<Entry>>> {
+    const OUTLINE: Outline = Outline { containers: &["pnml", "net", "page"], leaps: &["arc", "place", "transition"] };
+    if coloured::may_have_terms(&source.text) {
+        return None;
+    }
+    with_stream(source, &OUTLINE, |document| entries(document, Goal::Unfolding))
+}
+
+pub(super) fn read_as_tree(source: &Source) -> Result<Vec<Entry>> {
+    with_document(source, |document| entries(document, Goal::Unfolding))
 }
 
 pub(super) fn entries(document: Document<'_>, goal: Goal<'_>) -> Result<Vec<Entry>> {
@@ -64,7 +77,7 @@ pub(super) fn entries(document: Document<'_>, goal: Goal<'_>) -> Result<Vec<Entr
         || extras.iter().any(|&extra| tag(extra).starts_with("shared-"));
 
     let features = extras.iter().find(|&&extra| tag(extra) == "feature").copied().map(Features::of).unwrap_or_default();
-    let may_have_terms = coloured::may_have_terms(&source.text);
+    let may_have_terms = matches!(root, Element::InTree(_)) && coloured::may_have_terms(&source.text);
 
     let mut names = Names::default();
     let mut entries = Vec::new();

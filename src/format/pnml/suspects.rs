@@ -2,12 +2,10 @@
 
 use std::borrow::Cow;
 
-use roxmltree::Attribute;
-
 use super::nupn;
 use super::vocabulary::{self, Meaning, Subject, folded, is_denial, is_layout, is_value, whole_number};
 use crate::error::Result;
-use crate::format::xml::{self, Element, attribute, elements, tag};
+use crate::format::xml::{self, Attribute, Element, attribute, elements, tag};
 use crate::limits::Meter;
 
 /// Elements that have their name in an attribute, as in `<property key="weight" value="2"/>`.
@@ -42,7 +40,7 @@ enum Standing {
 }
 
 impl<'a> Statement<'a> {
-    fn of_attribute(element: Element<'a>, given: Attribute<'a, 'a>, name: &'a str) -> Self {
+    fn of_attribute(element: Element<'a>, given: Attribute<'a>, name: &'a str) -> Self {
         Self { element, name, value: Some(given.value().into()) }
     }
 
@@ -125,13 +123,13 @@ fn statements<'a>(element: Element<'a>, name: &'a str, subject: Subject) -> impl
         elements(element).any(|part| is_value(tag(part))) || element.attributes().any(|it| is_value(it.name()));
     let is_empty_list = matches!(subject, Subject::Net | Subject::Transition)
         && !xml::has_elements(element)
-        && element.attributes().len() == 0;
+        && element.attributes().count() == 0;
     let own = match text.trim() {
         "" if has_value || is_empty_list => None,
         "" => Some(Statement { element, name, value: None }),
         _ => Some(Statement { element, name, value: Some(text) }),
     };
-    let of_attribute = move |given: Attribute<'a, 'a>| {
+    let of_attribute = move |given: Attribute<'a>| {
         Statement::of_attribute(
             element,
             given,
@@ -148,7 +146,7 @@ fn has_ends(element: Element<'_>) -> bool {
 
 /// One that yields to no label, or else at most one for each meaning.
 pub fn in_element<'a>(top: Element<'a>, meter: &Meter) -> Result<Vec<Suspect<'a>>> {
-    let subject = top.parent_element().map_or(Subject::Net, Subject::around);
+    let subject = top.parent().map_or(Subject::Net, Subject::around);
     let standing = match tag(top) {
         "toolspecific" if nupn::is_nupn(top) => return Ok(Vec::new()),
         "toolspecific" => Standing::ToolData,
@@ -157,11 +155,11 @@ pub fn in_element<'a>(top: Element<'a>, meter: &Meter) -> Result<Vec<Suspect<'a>
     };
     let mut suspects: Vec<Suspect<'a>> = Vec::new();
     // A value in the graphics of a label still stands under that label's name.
-    let drawn = top.parent_element().filter(|_| standing == Standing::Graphics).map(xml::parent_tag);
+    let drawn = top.parent().filter(|_| standing == Standing::Graphics).map(xml::parent_tag);
     let mut open = vec![(top, drawn.filter(|&label| subject.reads(label).is_some()))];
     while let Some((element, outer)) = open.pop() {
         let name = name_of(element, outer, subject);
-        meter.spend(1 + element.attributes().len())?;
+        meter.spend(1 + element.attributes().count())?;
         if standing != Standing::ToolData && has_ends(element) && !is_layout(name) {
             let statement = Statement { element, name, value: None };
             return Ok(vec![Suspect { statement, meaning: Meaning::Object, yields_to_label: false }]);
@@ -179,12 +177,12 @@ pub fn in_element<'a>(top: Element<'a>, meter: &Meter) -> Result<Vec<Suspect<'a>
     Ok(suspects)
 }
 
-pub fn in_attribute<'a>(element: Element<'a>, given: Attribute<'a, 'a>) -> Option<Suspect<'a>> {
+pub fn in_attribute<'a>(element: Element<'a>, given: Attribute<'a>) -> Option<Suspect<'a>> {
     let standing = if tag(element) == "graphics" { Standing::Graphics } else { Standing::Label };
     Statement::of_attribute(element, given, given.name()).suspect(Subject::around(element), standing)
 }
 
 /// For other formats in XML whose objects are called `place`, `transition` and `arc` too.
-pub fn may_carry_meaning<'a>(element: Element<'a>, given: Attribute<'a, 'a>) -> bool {
+pub fn may_carry_meaning<'a>(element: Element<'a>, given: Attribute<'a>) -> bool {
     in_attribute(element, given).is_some()
 }

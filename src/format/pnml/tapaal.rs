@@ -62,7 +62,7 @@ pub fn read_positions(node: Element<'_>, look: &mut Look) {
 /// The tokens that a coloured label of a net without colours stands for: a sum of multiples of the dot.
 /// `None` for any other term.
 pub fn dots(label: Element<'_>) -> Option<u64> {
-    let parts = || label.descendants().skip(1).filter(Element::is_element).map(|part| (tag(part), part));
+    let parts = || label.descendants().skip(1).map(|part| (tag(part), part));
     let multiples = || parts().filter(|&(name, _)| name == "numberconstant");
     let dots = parts().filter(|&(name, _)| matches!(name, "dotconstant" | "useroperator")).count();
     let is_sum = parts().all(|(name, _)| PARTS_OF_A_SUM.contains(&name)) && multiples().count() >= dots.max(1);

@@ -1,14 +1,12 @@
 //! Whatever the reader does not read passes through here. If it may be a marking, weight, capacity or kind of arc,
 //! the net is refused, since it could be another net without it.
 
-use roxmltree::Attribute;
-
 use super::context::Context;
 use super::suspects::{self, Suspect};
 use super::vocabulary::{self, Meaning, Subject};
 use crate::error::{Error, Result};
 use crate::format::WarningKind;
-use crate::format::xml::{Element, tag};
+use crate::format::xml::{Attribute, Element, tag};
 
 impl<'a> Context<'a> {
     /// For an element that is kept aside or left out, with all that it holds.
@@ -16,13 +14,13 @@ impl<'a> Context<'a> {
         suspects::in_element(element, self.meter)?.into_iter().try_for_each(|suspect| self.weigh(suspect))
     }
 
-    pub fn check_unread_attribute(&mut self, element: Element<'a>, given: Attribute<'a, 'a>) -> Result<()> {
+    pub fn check_unread_attribute(&mut self, element: Element<'a>, given: Attribute<'a>) -> Result<()> {
         suspects::in_attribute(element, given).map_or(Ok(()), |suspect| self.weigh(suspect))
     }
 
     /// No tool writes text straight into an object.
     pub fn check_bare_text(&self, object: Element<'a>) -> Result<()> {
-        for text in object.children().filter(Element::is_text).filter_map(|node| node.text()) {
+        for text in object.texts() {
             let may_matter = match Subject::around(object) {
                 Subject::Place | Subject::Arc => text.contains(|c: char| c.is_alphanumeric() || "[•●".contains(c)),
                 Subject::Transition | Subject::Net => vocabulary::has_number(text),

@@ -208,7 +208,7 @@ impl<'a> Validator<'a> {
 
     /// The reader has seen to the meaning of what stands in a label. Here is what it lets pass.
     fn check_terms(&mut self, structure: Element<'a>) -> Result<()> {
-        for element in structure.descendants().skip(1).filter(Element::is_element) {
+        for element in structure.descendants().skip(1) {
             self.document.source.meter.tick()?;
             if let Some(departure) = grammar::departure(element) {
                 self.report(element, || departure);

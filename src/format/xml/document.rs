@@ -1,13 +1,16 @@
-//! From a source to its tree of XML, and from an element back to its place in the source.
+//! From a source to its elements, and from an element back to its place in the source.
 
 use std::sync::Arc;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 use roxmltree::ParsingOptions;
+use typed_arena::Arena;
 
+use super::element::Element;
 use super::prescan::{self, Compact};
-use super::tree::{Element, tag};
+use super::stream::{Outline, Position, Stream};
+use super::tree::tag;
 use crate::error::{Error, Result};
 use crate::format::Source;
 
@@ -23,10 +26,28 @@ const PARSER_STACK: usize = 32 << 20;
 pub struct Document<'a> {
     pub source: &'a Source,
     pub root: Element<'a>,
-    compact: &'a Compact,
+    /// What a tree was parsed from. A stream reads the source itself.
+    compact: Option<&'a Compact>,
 }
 
-/// Parses the source, and gives what `job` makes of it.
+/// What `job` makes of the source as a stream. `None` if that needs a tree, which may turn out only once the job has run.
+pub fn with_stream<T>(source: &Source, outline: &Outline, job: fn(Document<'_>) -> Result<T>) -> Option<Result<T>> {
+    let attempt = || {
+        // What a failed attempt has counted is given back.
+        let source = &source.share()?;
+        let decoded = Arena::new();
+        let stream = Stream::new(&source.text, outline, &decoded, &source.meter);
+        let root = Element::Streamed(&stream, Position::ROOT);
+        match (!stream.is_given_up()).then(|| job(Document { source, root, compact: None })) {
+            Some(Err(limit @ Error::Undecided(_))) if !stream.is_given_up() => Err(limit),
+            outcome if stream.finish()? => outcome.transpose(),
+            _ => Ok(None),
+        }
+    };
+    attempt().transpose()
+}
+
+/// Parses the source into a tree, and gives what `job` makes of it.
 pub fn with_document<T: Send + 'static>(source: &Source, job: fn(Document<'_>) -> Result<T>) -> Result<T> {
     let compact = prescan::compact(source)?;
     source.meter.charge(compact.tree_bytes)?;
@@ -63,7 +84,7 @@ fn parse_and_run<T>(source: &Source, compact: &Compact, job: fn(Document<'_>) ->
     // XML allows nothing before the declaration, but people leave a blank line there.
     let text = compact.text.trim_start();
     match roxmltree::Document::parse_with_options(text, options) {
-        Ok(tree) => job(Document { source, root: tree.root_element(), compact }),
+        Ok(tree) => job(Document { source, root: Element::InTree(tree.root_element()), compact: Some(compact) }),
         Err(fault) => Err(malformed(source, compact, text, &fault)),
     }
 }
@@ -90,10 +111,11 @@ fn malformed(source: &Source, compact: &Compact, parsed: &str, fault: &roxmltree
 impl Document<'_> {
     /// Where the element starts in the source. Its name is a slice of the text, so the tree need not store positions.
     pub fn offset(&self, element: Element<'_>) -> usize {
-        let text = self.compact.text.as_bytes();
+        let text = self.compact.map_or(&*self.source.text, |compact| &compact.text).as_bytes();
         let name = tag(element).as_ptr().addr().wrapping_sub(text.as_ptr().addr());
         let bracket = text.get(..name).and_then(|before| memchr::memrchr(b'<', before));
-        bracket.map_or(0, |bracket| self.compact.offset_in(&self.source.text, bracket))
+        let in_source = |bracket| self.compact.map_or(bracket, |compact| compact.offset_in(&self.source.text, bracket));
+        bracket.map_or(0, in_source)
     }
 
     pub fn error(&self, element: Element<'_>, message: impl Into<String>) -> Error {

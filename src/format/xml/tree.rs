@@ -1,45 +1,26 @@
-//! Looking things up in a tree of XML. Names are local ones, so that a prefix makes no difference.
+//! Looking things up in XML. Names are local ones, so that a prefix makes no difference.
 
 use std::borrow::Cow;
 
-pub type Element<'a> = roxmltree::Node<'a, 'a>;
-
-/// The children of an element that are elements.
-#[derive(Clone)]
-pub struct Elements<'a>(Option<Element<'a>>);
-
-impl<'a> Iterator for Elements<'a> {
-    type Item = Element<'a>;
-
-    #[inline]
-    fn next(&mut self) -> Option<Element<'a>> {
-        loop {
-            let node = self.0?;
-            self.0 = node.next_sibling();
-            if node.is_element() {
-                return Some(node);
-            }
-        }
-    }
-}
+use super::element::{Element, Elements};
 
 #[inline]
 pub fn tag<'a>(element: Element<'a>) -> &'a str {
-    element.tag_name().name()
+    element.name()
 }
 
 /// Empty for the root.
 pub fn parent_tag<'a>(element: Element<'a>) -> &'a str {
-    element.parent_element().map_or("", tag)
+    element.parent().map_or("", tag)
 }
 
 pub fn namespace<'a>(element: Element<'a>) -> Option<&'a str> {
-    element.tag_name().namespace()
+    element.namespace()
 }
 
 #[inline]
 pub fn elements(parent: Element<'_>) -> Elements<'_> {
-    Elements(parent.first_child())
+    parent.children()
 }
 
 pub fn has_elements(parent: Element<'_>) -> bool {
@@ -62,7 +43,7 @@ pub fn id_of(element: Element<'_>) -> &str {
 /// All the element's own text, across comments and CDATA sections.
 #[inline]
 pub fn text(element: Element<'_>) -> Cow<'_, str> {
-    let mut parts = element.children().filter(Element::is_text).filter_map(|node| node.text());
+    let mut parts = element.texts();
     let mut text = Cow::Borrowed(parts.next().unwrap_or_default());
     for part in parts {
         text.to_mut().push_str(part);

@@ -33,12 +33,12 @@ impl<'a> ColourLists<'a> {
         let is_plain = match (parts.next(), parts.next()) {
             (None, _) => true,
             (Some(part), None) => {
-                let is_leaf = !xml::has_elements(part) && part.attributes().len() == 0;
+                let is_leaf = !xml::has_elements(part) && part.attributes().count() == 0;
                 is_leaf && Some(part) == value_child(label) && xml::text(label).trim().is_empty()
             }
             _ => false,
         };
-        if !is_plain || label.attributes().len() > 0 {
+        if !is_plain || label.attributes().count() > 0 {
             let message = format!("in a net of several colours, <{}> must hold just one <value>", tag(label));
             return Err(self.document.error(label, message));
         }

@@ -8,8 +8,6 @@ mod syntax;
 
 use std::cell::RefCell;
 
-use roxmltree::NodeId;
-
 use super::context::Colouring;
 use super::structure::{ColouredArcItem, ColouredItems, Structure};
 use crate::coloured::syntax::{
@@ -57,7 +55,7 @@ pub fn has_terms(net: Element<'_>, may_have_terms: bool) -> bool {
 }
 
 fn spot_of(element: Element<'_>) -> Spot {
-    element.id().get_usize()
+    element.number()
 }
 
 fn is_quickly_unfolded(net: &TypedNet<'_>) -> Result<bool> {
@@ -70,7 +68,7 @@ impl<'a> Structure<'a> {
     /// Replaces the nodes that have been read by their unfolding.
     pub fn unfold(&mut self, document: Document<'a>, net: Element<'a>, goal: Goal<'_>) -> Result<()> {
         let leniencies = Leniencies::default();
-        let element_at = |spot: Spot| document.root.document().get_node(NodeId::from(spot)).unwrap_or(net);
+        let element_at = |spot: Spot| document.root.numbered(spot).unwrap_or(net);
         let coloured = self.coloured_net(document, &leniencies)?;
         let own_meter = document.source.unfolding_budget.as_ref().map(Meter::new).transpose()?;
         let setting = Setting {

@@ -134,7 +134,7 @@ impl<'a, 'l> SyntaxReader<'a, 'l> {
             if let Some(holder) = self.only(label, holders)?
                 && (holder.parent() != Some(label)
                     || xml::has_elements(holder)
-                    || holder.attributes().len() > 0
+                    || holder.attributes().count() > 0
                     || !xml::text(label).trim().is_empty())
             {
                 return Err(self.document.error(holder, format!("this <{}> needs a <structure>", tag(label))));

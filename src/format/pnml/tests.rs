@@ -1,0 +1,72 @@
+//! The stream against the tree: the same nets, warnings and errors.
+
+use std::path::{Path, PathBuf};
+
+use super::read::{read_as_stream, read_as_tree};
+use crate::format::Source;
+use crate::limits::unlimited;
+
+fn xml_files(folder: &Path, found: &mut Vec<PathBuf>) {
+    for path in std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+        if path.is_dir() {
+            xml_files(&path, found);
+        } else if path.extension().is_some_and(|it| ["pnml", "xml", "tapn", "apnml"].iter().any(|known| it == *known)) {
+            found.push(path);
+        }
+    }
+}
+
+fn texts(folders: &[PathBuf], most_bytes: usize) -> Vec<String> {
+    let mut paths = Vec::new();
+    for folder in folders {
+        xml_files(folder, &mut paths);
+    }
+    paths.sort();
+    paths.iter().filter_map(|path| std::fs::read_to_string(path).ok()).filter(|it| it.len() <= most_bytes).collect()
+}
+
+fn own_folders() -> Vec<PathBuf> {
+    let folders = ["tests/cases", "tests/interchange", "tests/released/0.1.0/exports"];
+    folders.map(|folder| Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).into()
+}
+
+/// Returns whether the stream has taken the text.
+fn agree_on(text: &str) -> bool {
+    let Ok(source) = Source::decode("n.pnml", text.into(), &unlimited()) else { return false };
+    let Some(streamed) = read_as_stream(&source) else { return false };
+    assert_eq!(format!("{streamed:?}"), format!("{:?}", read_as_tree(&source)), "{text}");
+    true
+}
+
+#[test]
+fn most_files_are_streamed_and_give_what_their_tree_does() {
+    let mut folders = own_folders();
+    folders.extend(std::env::var_os("UNFIRE_EXTERNAL").map(|folder| Path::new(&folder).join("dialects")));
+    let texts = texts(&folders, 1 << 20);
+    let streamed = texts.iter().filter(|text| agree_on(text)).count();
+    assert!(3 * streamed > 2 * texts.len(), "{streamed} of {}", texts.len());
+}
+
+#[test]
+fn so_do_damaged_files() {
+    const BITS: &str = "<|>|/|\"|'|=| |\n|\r\n|\t|&|&amp;|&lt;|&#10;|&#65;|&x;|<!-- c -->|<!-- -- -->|<![CDATA[1]]>|]]>|<?p?>|\u{1}|é|\u{ffff}|\
+        :|x|7| a='1'| id='p'| xmlns='u'| xmlns:x='u'|<a/>|<a>|</a>|<page>|</page>|</place>|<place id='z'/>|<text> </text>";
+    let (texts, bits) = (texts(&own_folders(), 3000), Vec::from_iter(BITS.split('|')));
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut streamed = 0;
+    for _ in 0..30_000 {
+        let mut text = random.choice(&texts).unwrap().clone();
+        for _ in 0..random.usize(1..3) {
+            let anywhere = text.floor_char_boundary(random.usize(..=text.len()));
+            let start = if random.bool() {
+                anywhere
+            } else {
+                text[anywhere..].find('>').map_or(anywhere, |it| anywhere + it + random.usize(..2))
+            };
+            let end = text.floor_char_boundary(start + random.usize(..3) * random.usize(..3));
+            text.replace_range(start..end, random.choice(&bits).unwrap());
+        }
+        streamed += usize::from(agree_on(&text));
+    }
+    assert!(streamed > 1000, "{streamed}");
+}
