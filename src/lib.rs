@@ -56,6 +56,7 @@ mod operations;
 mod paths;
 mod picture;
 mod prepare;
+mod properties;
 mod questions;
 mod region;
 mod schedule;
@@ -66,7 +67,7 @@ mod verify;
 mod wording;
 
 pub use certificate::Certificate;
-pub use classify::{ActionClassification, Class, Classification, Verdict};
+pub use classify::{ActionClassification, Class, Classification, Properties, Verdict};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run;
@@ -76,6 +77,7 @@ pub use diff::{Fingerprints, MatchBy, compare_nets, diff_nets, fingerprints};
 pub use error::{Diagnostic, Error, Result};
 pub use evidence::diff::{Change, Comparison, Difference, Distinction, DistinctionKind, Exclusion, NetComparison};
 pub use evidence::proof::Cut;
+pub use evidence::property::Property;
 pub use evidence::system::{BrokenAxiom, DivergingPaths, IndivisibleStep, InseparableStep, Unsolvable, WeightedStep};
 pub use evidence::{
     Basis, Count, Counts, Enabling, Hull, HullCycle, HullPart, Pump, PumpedThreat, Reached, Size, Witness,
@@ -92,7 +94,7 @@ pub use model::{
 pub use prepare::loop_special_arcs;
 pub use questions::{
     ClassifyOptions, Counting, Mirrored, Proved, add_mirrors, check, check_reversed, classify, classify_with,
-    count_states, lift, reverse, reverse_with, verify, verify_literally, verify_with,
+    count_states, lift, properties, reverse, reverse_with, verify, verify_literally, verify_with,
 };
 pub use system::axioms::broken_axioms;
 pub use system::compare::diff_systems;

@@ -44,3 +44,9 @@ fn escaped_byte(text: &[u8]) -> Option<u8> {
     let digits = std::str::from_utf8(text.strip_prefix(b"\\x")?.get(..2)?).ok()?;
     u8::from_str_radix(digits, 16).ok().filter(|&byte| !byte.is_ascii() || byte == b'\\')
 }
+
+/// That of reports: folder by folder, so that what is below one stands together.
+#[cfg(feature = "cli")]
+pub fn order(a: &str, b: &str) -> std::cmp::Ordering {
+    Path::new(a).cmp(Path::new(b)).then_with(|| a.cmp(b))
+}

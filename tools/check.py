@@ -96,9 +96,9 @@ certificate = format:text version:count net:net question:question reversed?:net 
 net = places:[(text,count)] transitions:[transition];
 transition = id:text takes:<place,count> gives:<place,count> reads?:[(place,count)] undoes?:action;
 question = semantics:step|sequential chosen?:[action] mode?:direct|mixed|set|split|ptr;
-claim = about:bounded|direct|mixed|set|split|ptr|reversed action?:action holds:flag rests_on_engine?:flag;
-pump = prefix:run cycle:run place:place;  double_enabling = action:action run:run;
-growing_steps = action:action run:run loops:[(count,count)];
+claim = about:bounded|direct|mixed|set|split|ptr|reversed|deadlock|safe|sound action?:action holds:flag
+    rests_on_engine?:flag;  pump = prefix:run cycle:run place:place;
+double_enabling = action:action run:run;  growing_steps = action:action run:run loops:[(count,count)];
 hull = action:action threat:run mean:[point] face?:face cycles?:[cycle];  point = weight:fraction run:run floor:count;
 face = source:run step:<action,count>;  cycle = factor:fraction one_way:run other_way:run;
 states = order?:[place] regions?:[region] guarded?:[guarded];
@@ -116,7 +116,7 @@ parts = parts:[part] spanning:[action];  part = actions:[action] evidence:[item]
 CHOICE_SHAPES = """
 item = pump:pump double_enabling:double_enabling growing_steps:growing_steps hull:hull states:states pairs:[row]
     backward_set:[<place,count>] structure:structure sphere:sphere whole_firings:[(action,place)] parts:parts
-    shifts:[(action,shift)] mirrored: reversed_by_definition: reversed_by_form:;
+    shifts:[(action,shift)] mirrored: reversed_by_definition: reversed_by_form: reaches:run;
 guarded = on_faces:(action,[[need]]) once:(action,[need]) in_depth:(action,[need]);
 argument = farkas:[(count,integer)] splits:[split];  split = given:count earlier:count;
 entry = from:count impossible:[step];  mixed = marked_graph:run solutions:solutions;
@@ -267,15 +267,13 @@ class Net:
     """A net with its question, and the facts that the evidence has established so far."""
 
     def __init__(self, tokens: list[int], pre: list[Vector], post: list[Vector], chosen: set[int], steps: bool) -> None:
-        self.places, self.actions = range(len(tokens)), range(len(pre))
-        self.initial = vector(enumerate(tokens))
+        self.places, self.actions, self.initial = range(len(tokens)), range(len(pre)), vector(enumerate(tokens))
         self.pre, self.post, self.chosen, self.in_steps = pre, post, chosen, steps
         self.effect = [post[a] - pre[a] for a in self.actions]
         self.reversed: Json = None  # With its `mode`.
-        self.by_reversal: list[str] = []  # The claims that hold since the reversed net has passed.
+        self.shown: set[tuple[str, bool]] = set()  # The claims that a run or the reversed net gives.
         self.bounded = self.unbounded = False
-        self.bound = [inf for _ in self.places]
-        self.degree = [inf if steps else 1 for _ in self.actions]
+        self.bound, self.degree = [inf for _ in self.places], [inf if steps else 1 for _ in self.actions]
         self.finite: set[int] = set()  # The actions whose degree is finite, though perhaps not known.
         self.guarded = [0 for _ in self.actions]
         self.refuted: set[tuple[str, int]] = set()
@@ -343,8 +341,7 @@ class Net:
     def take(self, evidence: list[Json]) -> None:
         for item in evidence:
             kind, content = Reader(place=len(self.places), action=len(self.actions)).read(item, "item")
-            kind = "reversed" if kind in ("reversed_by_definition", "reversed_by_form") else kind
-            globals()[f"check_{kind}"](self, content)  # The reader lets only the kinds of `item` through.
+            globals()[f"check_{kind.partition('_by_')[0]}"](self, content)  # The reader lets only known kinds through.
         self.bounded |= inf not in self.bound
         if all(bound <= 1 for bound in self.bound):
             self.guard(self.actions)
@@ -364,13 +361,13 @@ class Net:
         return self.degree[a] == 0 or by_facts[mode]
 
     def follows(self, claim: Json) -> bool:
-        if claim.about == "bounded":
-            return self.bounded if claim.holds else self.unbounded
-        actions = self.chosen if claim.action is None else {claim.action}
+        stated, actions = (claim.about, claim.holds), self.chosen if claim.action is None else {claim.action}
+        by_size = {("bounded", True): self.bounded, ("bounded", False): self.unbounded, ("safe", False): self.unbounded}
+        if claim.about not in MODES:
+            return stated in self.shown or by_size.get(stated, False)
         if not claim.holds:
             return any((claim.about, a) in self.refuted for a in actions)  # Only chosen actions are ever refuted.
-        by_facts = claim.about in MODES and all(self.holds(claim.about, a) for a in actions)
-        return actions <= self.chosen and (by_facts or claim.about in self.by_reversal)
+        return actions <= self.chosen and (stated in self.shown or all(self.holds(claim.about, a) for a in actions))
 
 
 def check_pump(net: Net, pump: Json) -> None:
@@ -378,6 +375,15 @@ def check_pump(net: Net, pump: Json) -> None:
     gain = net.fire(pump.cycle, start) - start
     require(gain == gain.positive() and gain[pump.place] > 0, "PumpGains")
     net.unbounded = True
+
+
+def check_reaches(net: Net, run: list[int]) -> None:
+    state = net.fire(run)
+    sources, sinks = ([one(p) for p in net.places if not any(v[p] for v in side)] for side in (net.post, net.pre))
+    is_dead, is_workflow = not any(map(state.covers, net.pre)), sources == [net.initial] and len(sinks) == 1
+    is_unsound = is_workflow and (net.unbounded or (state != sinks[0] and (is_dead or state.covers(sinks[0]))))
+    faults = {"deadlock": is_dead, "safe": any(count > 1 for count in state.values()), "sound": is_unsound}
+    net.shown.update((about, about == "deadlock") for about, is_shown in faults.items() if is_shown)
 
 
 def check_double_enabling(net: Net, witness: Json) -> None:
@@ -388,8 +394,7 @@ def check_double_enabling(net: Net, witness: Json) -> None:
 
 def check_growing_steps(net: Net, witness: Json) -> None:
     require(witness.action in net.chosen and net.in_steps, "ActionIsUndone")
-    marking, fired = net.initial, 0
-    omega: set[int] = set()
+    marking, fired, omega = net.initial, 0, set[int]()
     # A last, empty loop replays the rest of the run.
     for start, end in [*witness.loops, (len(witness.run), len(witness.run))]:
         require(start <= end and fired <= end <= len(witness.run), "LoopLosesNothing")
@@ -762,8 +767,7 @@ def check_mirrored(net: Net, _: None) -> None:
 
 
 def check_parts(net: Net, item: Json) -> None:
-    marked = set(net.initial)
-    may_fire: set[int] = set()
+    marked, may_fire = set(net.initial), set[int]()
     while more := [a for a in net.actions if a not in may_fire and marked.issuperset(net.pre[a])]:
         may_fire.update(more)
         marked.update(*(net.post[a] for a in more))
@@ -832,7 +836,7 @@ def check_reversed(net: Net, _: None) -> None:
             require(step in present or not allowed(state, step), "StepsArePresent")
     # The states were listed, so the net is bounded and has the weaker modes too.
     strongest = "direct" if mode in MODES[:3] and not net.in_steps else mode
-    net.by_reversal = ["reversed", *MODES[MODES.index(strongest) :]]
+    net.shown.update((about, True) for about in ["reversed", *MODES[MODES.index(strongest) :]])
 
 
 def check(pnml: ElementTree.Element, document: Json) -> None:

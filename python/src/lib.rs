@@ -151,6 +151,18 @@ impl Call {
         });
         work.map(Records)
     }
+
+    fn survey_tasks(&self, py: Python<'_>, paths: Vec<PathBuf>) -> PyResult<Vec<String>> {
+        work::run(py, &self.0, move |call| call.survey_tasks(&paths))
+    }
+
+    fn survey_task(&self, py: Python<'_>, task: String, folder: PathBuf) -> PyResult<Vec<String>> {
+        work::run(py, &self.0, move |call| call.survey_task(&task, &folder))
+    }
+
+    fn lost_task(&self, py: Python<'_>, name: &str, cause: &str) -> PyResult<String> {
+        self.0.lost_task(name, cause).map_err(|error| raise(py, &error))
+    }
 }
 
 /// A survey that is under way.
@@ -177,6 +189,7 @@ fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
+    module.add("PROPERTIES", Vec::from_iter(unfire::Property::ALL.iter().map(|property| property.word())))?;
     module.add_class::<Subject>()?;
     module.add_class::<Call>()?;
     module.add_class::<Records>()?;

@@ -11,7 +11,7 @@ Each function does what the command of its name does, and takes that command's o
 keywords of `Limits`. They release the GIL while they work, and stop on Ctrl-C.
 """
 
-from ._analysis import check, classify, reverse, survey, synthesize, verify
+from ._analysis import check, classify, reverse, synthesize, verify
 from ._call import Limits
 from ._compare import Comparison, assert_same, compare, diff
 from ._errors import (
@@ -36,12 +36,14 @@ from ._results import (
     Classification,
     Cycle,
     MeanPart,
+    PropertyEvidence,
     Proved,
     Reversal,
     Rule,
     Verification,
     Witness,
 )
+from ._survey import survey
 from ._system import TransitionSystem
 
 __version__ = VERSION
@@ -64,6 +66,7 @@ __all__ = [
     "MissingFileError",
     "Net",
     "Place",
+    "PropertyEvidence",
     "Proved",
     "RefusedError",
     "Reversal",

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Generator, Iterable, Mapping
-from typing import TYPE_CHECKING, Any, Literal
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Literal
 
-from ._call import Call, Limits, Path, log_turns
+from ._call import Call, Limits, Path
 from ._errors import warn
 from ._files import Source, native_of
 from ._net import Net
@@ -17,10 +17,8 @@ from ._results import (
     Proved,
     Reversal,
     Verification,
-    certificate_columns,
     claims_on_engine,
     classification_of,
-    row_of,
 )
 from ._system import Semantics
 
@@ -50,6 +48,7 @@ def classify(
     *,
     counts: Counting = "cheap",
     actions: bool = False,
+    properties: bool = False,
     only: Names | None = None,
     except_: Names | None = None,
     semantics: Semantics = "step",
@@ -65,6 +64,7 @@ def classify(
         net: The net. A transition system stands for a net that solves it.
         counts: When to count the states of a net whose class needs no exploration.
         actions: Also give each chosen action its class, and the condition under which it can be undone.
+        properties: Also say whether the net is free-choice, live, safe, sound and so on.
         only: Undo only these actions. A name is the id of a transition, or else a label, which may mean several.
         except_: Undo all actions but these.
         semantics: With "sequential", transitions fire one at a time, and a bounded net is "direct" or "split".
@@ -79,7 +79,7 @@ def classify(
         InvalidError: The net has no transition of a given name.
     """
     options: dict[str, object] = {"counts": counts, "actions": actions, "certificate": path_or_none(certificate)}
-    options.update(scope(only, except_, semantics))
+    options.update(scope(only, except_, semantics), properties=properties)
     with Call(
         limits, **options, mark_source=mark_source, special_arcs=special_arcs, skip_isolated=skip_isolated
     ) as call:
@@ -246,73 +246,3 @@ def synthesize(
     """
     with Call(limits, semantics=semantics, initial=initial) as call:
         return Net._of(call.synthesize(native_of(system, call)))
-
-
-def survey(
-    paths: Path | Iterable[Path],
-    *,
-    from_: str | None = None,
-    net: str | None = None,
-    counts: Counting = "cheap",
-    actions: bool = False,
-    only: Names | None = None,
-    except_: Names | None = None,
-    semantics: Semantics = "step",
-    timings: bool = False,
-    duplicates: bool = False,
-    certificates: Path | None = None,
-    mark_source: bool = False,
-    special_arcs: SpecialArcs = "refuse",
-    skip_isolated: bool = False,
-    **limits: Unpack[Limits],
-) -> Generator[dict[str, Any], None, None]:
-    """Classifies every net in files, folders and archives, on all cores, and yields a flat dict for each in path order.
-
-    `pandas.DataFrame` takes the dicts as they are. A file that cannot be read raises nothing: its "class" is "error",
-    and its "reason" says why. The limits hold for each net. Closing the generator stops the work.
-
-    Args:
-        paths: One path, or several.
-        from_: As for `read`.
-        net: As for `read`.
-        counts: As for `classify`.
-        actions: Add the column "actions", with the `Classification.action_rows` of each net.
-        only: As for `classify`. A net that lacks one of the names has the class "error".
-        except_: Likewise.
-        semantics: As for `classify`.
-        timings: Fill the column "seconds".
-        duplicates: Add the columns "duplicate_of" and "duplicate_of_net", with the file and the id of the first net
-            that equals this one up to renaming.
-        certificates: Write one for each net below this folder, and add the columns "certificate" and "rests_on_engine".
-        mark_source: As for `classify`.
-        special_arcs: As for `classify`.
-        skip_isolated: As for `classify`.
-
-    Raises:
-        InvalidError: The paths are only folders, and those hold no file of nets.
-        UndecidedError: After the last record, if a limit left open whether some net is a duplicate.
-    """
-    listed = [paths] if isinstance(paths, str | bytes | os.PathLike) else paths
-    options: dict[str, object] = {"from_": from_, "net": net, "counts": counts, "actions": actions, "timings": timings}
-    options.update(scope(only, except_, semantics), certificates=path_or_none(certificates), duplicates=duplicates)
-    with Call(
-        limits, **options, mark_source=mark_source, special_arcs=special_arcs, skip_isolated=skip_isolated
-    ) as call:
-        records = call.survey([os.fsdecode(path) for path in listed])
-    try:
-        while (line := records.next()) is not None:
-            log_turns(call)
-            record = json.loads(line)
-            for warning in record["warnings"]:
-                warn({**warning, "file": record["file"]})
-            row = row_of(record)
-            if actions:
-                row["actions"] = classification_of(record).action_rows()
-            if certificates is not None:
-                row.update(certificate_columns(record))
-            if duplicates:
-                original = record.get("duplicate_of", {})
-                row.update(duplicate_of=original.get("file"), duplicate_of_net=original.get("net"))
-            yield row
-    finally:
-        records.cancel()

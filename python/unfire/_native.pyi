@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from typing import final
 
-__all__ = ["VERSION", "Call", "Records", "Subject", "run_command"]
+__all__ = ["PROPERTIES", "VERSION", "Call", "Records", "Subject", "run_command"]
 
 VERSION: str
+PROPERTIES: list[str]
 
 @final
 class Subject:
@@ -39,6 +40,9 @@ class Call:
     def fingerprints(self, subject: Subject) -> tuple[str, str]: ...
     def synthesize(self, subject: Subject) -> Subject: ...
     def survey(self, paths: Sequence[str]) -> Records: ...
+    def survey_tasks(self, paths: Sequence[str]) -> list[str]: ...
+    def survey_task(self, task: str, folder: str) -> list[str]: ...
+    def lost_task(self, name: str, cause: str) -> str: ...
 
 @final
 class Records:

@@ -121,6 +121,29 @@ class ActionClassification:
 
 
 @dataclass(frozen=True)
+class PropertyEvidence:
+    """What the answer for a behavioural property rests on. What it lacks is None or empty.
+
+    Attributes:
+        by: The method, such as "listing" or "walk"; None if the answer is unknown.
+        explanation: The evidence in the labels of the net, or why there is no answer. The wording may change.
+        run: Transitions that lead to the marking, or to the start of the cycle. It has been replayed.
+        marking: The state with the fault, such as a deadlock.
+        cycle: A run that can be repeated, and adds tokens.
+        places: The ids of those that the explanation is about, such as the dead ones.
+        transitions: Likewise.
+    """
+
+    by: str | None
+    explanation: str
+    run: tuple[str, ...] | None = field(repr=False)
+    marking: dict[str, int] | None = field(repr=False)
+    cycle: tuple[str, ...] | None = field(repr=False)
+    places: tuple[str, ...] = field(repr=False)
+    transitions: tuple[str, ...] = field(repr=False)
+
+
+@dataclass(frozen=True)
 class Classification:
     """What is known about a net's reversals.
 
@@ -140,6 +163,8 @@ class Classification:
         actions: With `actions=True`, the answer for each chosen action by its id, in the order of the net.
         rests_on_engine: If a certificate was written, the claims whose evidence could not be written or checked
             within the limits, such as "mixed" or "set for a".
+        properties: With `properties=True`, the answer for each, such as "sound". A transition system has none.
+        property_evidence: For each of those that the arcs do not decide, what its answer rests on.
     """
 
     class_: str
@@ -155,6 +180,8 @@ class Classification:
     explanation: str = field(repr=False)
     actions: dict[str, ActionClassification] = field(default_factory=dict, repr=False)
     rests_on_engine: tuple[str, ...] | None = field(default=None, repr=False)
+    properties: dict[str, Verdict] = field(default_factory=dict, repr=False)
+    property_evidence: dict[str, PropertyEvidence] = field(default_factory=dict, repr=False)
 
     def action_rows(self) -> list[dict[str, Any]]:
         """A dict for each of the `actions`, which `pandas.DataFrame` takes as they are."""
@@ -173,9 +200,9 @@ class Classification:
         ]
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # The pickles of 0.2.0 have plain ints, however long, and no actions.
+        # The pickles of 0.2.0 have plain ints, however long, and no actions or properties.
         counts = {key: whole(str(Decimal(state[key]))) for key in ("states", "edges") if state[key] is not None}
-        self.__dict__.update({"actions": {}, **state, **counts})
+        self.__dict__.update({"actions": {}, "properties": {}, "property_evidence": {}, **state, **counts})
 
 
 @dataclass(frozen=True)
@@ -238,6 +265,7 @@ class Proved:
         rests_on_engine: The claims that have no evidence, and are not counted.
         is_complete: Its truth.
         summary: What the command prints.
+        properties: The answers that are proved, of "bounded", "deadlock", "safe" and "sound".
     """
 
     class_: str
@@ -249,6 +277,7 @@ class Proved:
     rests_on_engine: tuple[str, ...]
     is_complete: bool = field(repr=False)
     summary: str = field(repr=False)
+    properties: dict[str, Verdict] = field(repr=False)
 
     def __bool__(self) -> bool:
         return self.is_complete
@@ -290,14 +319,24 @@ def claims_on_engine(certificate: dict[str, Any] | None) -> tuple[str, ...] | No
     return None if certificate is None else tuple(certificate["rests_on_engine"])
 
 
+def runs_and_marking(fields: dict[str, Any]) -> dict[str, Any]:
+    runs = {key: tuple(fields[key]) if key in fields else None for key in ("run", "cycle")}
+    return {**runs, "marking": multiset(fields["marking"]) if "marking" in fields else None}
+
+
+def evidence_of(fields: dict[str, Any]) -> PropertyEvidence:
+    places, transitions = tuple(fields.get("places", ())), tuple(fields.get("transitions", ()))
+    return PropertyEvidence(
+        fields["by"], fields["explanation"], **runs_and_marking(fields), places=places, transitions=transitions
+    )
+
+
 def witness_of(fields: dict[str, Any]) -> Witness:
     return Witness(
         kind=fields["kind"],
         refutes=tuple(fields["refutes"]),
         action=fields.get("action"),
-        marking=multiset(fields["marking"]) if "marking" in fields else None,
-        run=tuple(fields["run"]) if "run" in fields else None,
-        cycle=tuple(fields["cycle"]) if "cycle" in fields else None,
+        **runs_and_marking(fields),
         step=multiset(fields["step"]) if "step" in fields else None,
         mean=tuple(map(part_of, fields.get("mean", ()))),
         explanation=fields["explanation"],
@@ -335,6 +374,8 @@ def classification_of(record: dict[str, Any]) -> Classification:
         explanation=record["explanation"],
         actions={action: action_of(fields) for action, fields in record.get("actions", {}).items()},
         rests_on_engine=claims_on_engine(record.get("certificate")),
+        properties=record.get("properties", {}),
+        property_evidence={name: evidence_of(fields) for name, fields in record.get("property_evidence", {}).items()},
     )
 
 

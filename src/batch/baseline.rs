@@ -113,6 +113,14 @@ fn changed_facts(old: &Record, new: &Record) -> Vec<Finding> {
             changed.push(Finding::new(before.name, format!("{} {old_value} -> {new_value}", before.name)));
         }
     }
+    for (name, &after) in &new.properties.properties {
+        if let Some(&before) = old.properties.properties.get(name)
+            && ![before, after].contains(&Verdict::Unknown)
+            && before != after
+        {
+            changed.push(Finding::new("property", format!("{name} {before} -> {after}")));
+        }
+    }
     for (id, after) in new.each_action() {
         if let Some(before) = old.actions.as_ref().and_then(|actions| actions.get(id))
             && ![before.class, after.class].contains(&Class::Undecided)

@@ -97,7 +97,7 @@ impl Input {
 
 /// Puts inputs in path order. Of those with one name the first stays.
 pub(super) fn sort_and_dedup(inputs: &mut Vec<Input>) {
-    inputs.sort_by(|a, b| Path::new(&a.name).cmp(Path::new(&b.name)).then_with(|| a.name.cmp(&b.name)));
+    inputs.sort_by(|a, b| crate::paths::order(&a.name, &b.name));
     inputs.dedup_by(|a, b| a.name == b.name);
 }
 

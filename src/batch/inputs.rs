@@ -37,8 +37,12 @@ impl Inputs {
             inputs.add(path, Path::new(tree));
         }
         sort_and_dedup(&mut inputs.list);
-        name_outputs(&mut inputs.list);
         Ok(inputs)
+    }
+
+    /// Only for a run that writes a file for each input, as it takes several times the memory of the list.
+    pub fn name_outputs(&mut self) {
+        name_outputs(&mut self.list);
     }
 
     pub fn require_some(&self) -> Result<()> {

@@ -2,20 +2,27 @@
 //!
 //! Several runs may share one. Each takes the lock for every change, and reads the file again before it rewrites it.
 
+use std::io::{Read, Seek};
 use std::path::Path;
 
 use super::known::KnownRecords;
 use super::lock::LockedFile;
+use super::marks::Marks;
+use super::question::Question;
 use super::record::Record;
-use super::reports::{self, Torn};
+use super::reports::{self, Gathered, Torn};
 use super::shard::ShardMark;
 use crate::error::{Error, Result};
 use crate::format::atomic;
-use crate::paths;
+use crate::limits::unlimited;
 
 pub struct Journal<'a> {
     path: &'a Path,
     shard: Option<ShardMark>,
+    /// The results of this run, and at its end what the report holds too.
+    records: Gathered,
+    /// That of this run, once it has a result.
+    question: Option<Question>,
     /// Why the report cannot be locked, if it cannot.
     pub lock_failure: Option<std::io::Error>,
 }
@@ -26,15 +33,16 @@ impl<'a> Journal<'a> {
         if path == Path::new("-") || path.extension().is_some_and(|extension| extension == "gz") {
             return Err(Error::Invalid("--resume needs a plain file that it can add to".into()));
         }
-        let mut file = LockedFile::open(path)?;
-        let bytes = file.read()?;
-        let is_plain_text = bytes.is_empty() || bytes.starts_with(reports::LINE_START.as_bytes());
-        let records = reports::parse(&paths::name(path), bytes, Torn::PassOver)?;
+        let mut locked = LockedFile::open(path)?;
+        let mut stored = Gathered::default();
+        stored.add_file(path, locked.file(), Torn::PassOver)?;
+        let known = stored.pile.sorted();
         // Lines cannot be added to a report that PowerShell has put into UTF-16.
-        if !is_plain_text {
-            atomic::write(path, reports::lines(&records).as_bytes())?;
+        if !is_plain_text(locked.file()).map_err(|error| Error::io(path, error))? {
+            write(path, &known, |record| record)?;
         }
-        Ok((Self { path, shard, lock_failure: file.failure.take() }, records.into_iter().collect()))
+        let lock_failure = locked.failure.take();
+        Ok((Self { path, shard, records: Gathered::default(), question: None, lock_failure }, known))
     }
 
     pub fn add<'r>(&self, records: impl Iterator<Item = &'r Record>) -> Result<()> {
@@ -43,27 +51,50 @@ impl<'a> Journal<'a> {
         if lines.is_empty() { Ok(()) } else { LockedFile::open(self.path)?.append_lines(&lines) }
     }
 
-    /// Rewrites the report in order. `own` are the records of this run, and all others stay.
-    pub fn finish(&self, own: &[Record]) -> Result<()> {
-        let mut file = LockedFile::open(self.path)?;
-        let stored = reports::parse(&paths::name(self.path), file.read()?, Torn::PassOver)?;
-        let mut known: KnownRecords = stored.into_iter().collect();
-        for of_one_file in own.chunk_by(|a, b| a.file == b.file) {
-            known.complete_with(of_one_file);
-        }
-        known.forget_mended_containers(own);
-        let mut records = known.into_sorted();
-        let question = own.first().map(|record| &record.question);
-        if let Some(own) = &self.shard {
-            // The marks of another division are stale, and their records are now this shard's to pass on.
-            let of_question = records.iter_mut().filter(|record| Some(&record.question) == question);
-            let marks = of_question.filter_map(|record| record.shard.as_mut());
-            for mark in marks.filter(|mark| mark.number == own.number || mark.division() != own.division()) {
+    /// Takes each result of this run in order, whether it was added or not.
+    pub fn note_own(&mut self, record: &Record) {
+        self.question.get_or_insert_with(|| record.question.clone());
+        self.records.pile.add_own(record);
+    }
+
+    /// Rewrites the report in order. The records of other runs stay.
+    pub fn finish(self) -> Result<()> {
+        let Self { path, shard, mut records, question, .. } = self;
+        let locked = LockedFile::open(path)?;
+        records.add_file(path, locked.file(), Torn::PassOver)?;
+        let has_shards = shard.is_some() || records.has_shards();
+        let known = records.pile.sorted();
+        // The marks of another division are stale, and their records are now this shard's to pass on.
+        let with_new_mark = |mut record: Record| {
+            if let (Some(own), Some(mark)) = (&shard, &mut record.shard)
+                && Some(&record.question) == question.as_ref()
+                && (mark.number == own.number || mark.division() != own.division())
+            {
                 mark.clone_from(own);
             }
+            record
+        };
+        let mut marks = Marks::default();
+        if has_shards {
+            known.try_for_each(|record| {
+                marks.note(&with_new_mark(record));
+                Ok(())
+            })?;
         }
-        let seen = reports::marks(&records);
-        reports::settle_shards(&mut records, &seen);
-        atomic::write(self.path, reports::lines(&records).as_bytes())
+        let (settlement, _) = marks.settle(&marks);
+        write(path, &known, |record| settlement.applied_to(with_new_mark(record)))
     }
+}
+
+fn is_plain_text(mut file: &std::fs::File) -> std::io::Result<bool> {
+    let mut head = Vec::new();
+    file.rewind()?;
+    file.take(reports::LINE_START.len() as u64).read_to_end(&mut head)?;
+    Ok(head.is_empty() || head == reports::LINE_START.as_bytes())
+}
+
+fn write(path: &Path, known: &KnownRecords, changed: impl Fn(Record) -> Record) -> Result<()> {
+    atomic::write_in_parts(path, &unlimited(), |put| {
+        known.try_for_each(|record| put(changed(record).line().as_bytes()))
+    })
 }

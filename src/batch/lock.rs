@@ -36,10 +36,8 @@ impl<'a> LockedFile<'a> {
         }
     }
 
-    pub fn read(&mut self) -> Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        self.file.read_to_end(&mut bytes).map_err(|error| Error::io(self.path, error))?;
-        Ok(bytes)
+    pub fn file(&self) -> &File {
+        &self.file
     }
 
     /// Starts on a new line, whatever a killed run left.

@@ -12,7 +12,7 @@ pub struct OutputName {
     /// Below the folder, and without an extension.
     pub base: PathBuf,
     /// Each `S` for which another input has the base `BASE.S`, so that a net of this one cannot.
-    taken_suffixes: Set<OsString>,
+    pub(super) taken_suffixes: Set<OsString>,
 }
 
 impl OutputName {

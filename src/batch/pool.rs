@@ -16,6 +16,9 @@ const MOST_WORKERS: usize = 256;
 /// Half of a modest machine, for a system that does not say how much it has.
 const ASSUMED_SHARE: u64 = 8 << 30;
 
+/// So many results may wait in memory for their turn.
+const MOST_WAITING: usize = 64;
+
 pub struct Pool {
     pub limits: Limits,
     /// No more nets run at once than fit into half of the memory at their limit.
@@ -30,6 +33,9 @@ pub trait Sink<T> {
     fn ready(&mut self, _result: &T) -> Result<()> {
         Ok(())
     }
+
+    /// May move a result out of memory, as many are waiting behind a slow input.
+    fn put_aside(&mut self, _result: &mut T) {}
 
     /// Gets the results in the order of the inputs.
     fn next(&mut self, result: T) -> Result<()>;
@@ -84,7 +90,7 @@ impl Pool {
         let workers = self.workers();
         let cores = Cores::default();
         cores.release(self.limits.jobs.saturating_sub(workers));
-        let work = |sender: mpsc::Sender<Finished<T>>| {
+        let work = |sender: mpsc::SyncSender<Finished<T>>| {
             while let Some((position, input)) = take_next() {
                 bar.set_message(name(&input).replace(char::is_control, " "));
                 let result = job(input, &Budget::sharing(&self.limits, cores.clone()));
@@ -96,7 +102,7 @@ impl Pool {
         };
 
         std::thread::scope(|scope| {
-            let (sender, receiver) = mpsc::channel();
+            let (sender, receiver) = mpsc::sync_channel(MOST_WAITING);
             for sender in std::iter::repeat_n(sender, workers) {
                 let worker = std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, || work(sender));
                 worker.map_err(|error| Error::io("a worker thread", error))?;
@@ -137,9 +143,12 @@ fn deliver_in_order<T>(
 ) -> Result<()> {
     let mut waiting = BTreeMap::new();
     let mut next = 0;
-    for Finished { position, result } in receiver {
+    for Finished { position, mut result } in receiver {
         bar.inc(1);
         sink.ready(&result)?;
+        if waiting.len() >= MOST_WAITING && position != next {
+            sink.put_aside(&mut result);
+        }
         waiting.insert(position, result);
         while let Some(result) = waiting.remove(&next) {
             sink.next(result)?;

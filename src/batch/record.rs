@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::actions::{self, Actions};
 use super::by_mode::ByMode;
 use super::certificate::Certified;
+use super::properties::PropertyFields;
 use super::question::Question;
 use super::shard::ShardMark;
 use super::witness::Witness;
@@ -69,6 +70,8 @@ pub struct Record {
     /// Only with `--actions`: the answer for each chosen action, by its id.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub actions: Option<Actions>,
+    #[serde(flatten)]
+    pub properties: PropertyFields,
     /// Only with `--certificate` or `--certificates`, and if the net could be analysed.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub certificate: Option<Certified>,
@@ -213,6 +216,10 @@ impl Record {
             reason: result.reason().map(Into::into),
             witnesses: result.witnesses.iter().map(|worded| Witness::new(classified, worded)).collect(),
             actions: classified.zip(result.actions.as_deref()).map(|(net, answers)| actions::of(net, answers)),
+            properties: classified
+                .zip(result.properties())
+                .map(|(net, it)| PropertyFields::new(net, it))
+                .unwrap_or_default(),
             certificate: None,
             warnings: Vec::new(),
             marked_source: None,
@@ -261,14 +268,23 @@ impl Record {
         }
     }
 
+    /// Likewise the properties that it has not answered.
+    pub fn take_better_properties(&mut self, other: &Self) {
+        if self.is_like(other) {
+            self.properties.complete_with(&other.properties);
+        }
+    }
+
     /// Each with its id.
     pub fn each_action(&self) -> impl Iterator<Item = (&String, &actions::Action)> + Clone {
         self.actions.iter().flatten()
     }
 
-    /// Whether a limit has left the class, or an action, open.
+    /// Whether a limit has left the class, an action or a property open.
     pub fn is_undecided(&self) -> bool {
-        self.class == Class::Undecided || self.each_action().any(|(_, action)| action.is_open())
+        self.class == Class::Undecided
+            || self.properties.is_open()
+            || self.each_action().any(|(_, action)| action.is_open())
     }
 
     /// The states, the edges and the bound.

@@ -1,15 +1,15 @@
 //! Reports as input: reading them, and merging them.
 
-use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{BufRead, BufReader, Read, Seek};
 use std::path::Path;
 
 use serde_json::Value;
 
 use super::input::load_or_receive;
-use super::known::KnownRecords;
-use super::question::Question;
+use super::known::{KnownRecords, Pile};
+use super::marks::{Marks, Settlement, ShardGaps};
 use super::record::{Record, SCHEMA};
-use super::shard::{self, ShardMark};
 use crate::error::{Error, Result};
 use crate::format::Source;
 use crate::limits::unlimited;
@@ -25,21 +25,27 @@ pub enum Torn {
     PassOver,
 }
 
-/// The shards that records come from. Each question has its own.
-pub(super) type Marks = BTreeMap<Question, Vec<ShardMark>>;
-
-/// The shards that a merged report lacks.
-pub struct ShardGaps {
-    pub sentences: Vec<String>,
-    /// If not, some records name no shard, and may be those that seem to be missing.
-    pub are_certain: bool,
+/// The records of reports, before they are merged.
+#[derive(Default)]
+pub struct Gathered {
+    pub(super) pile: Pile,
+    /// Also of the records that later ones will replace.
+    seen: Marks,
 }
 
+/// In path order. Of two records for one net the later stays, unless it leaves more open. Only those for a file's
+/// latest content stay.
+pub struct Merged {
+    known: KnownRecords,
+    settlement: Settlement,
+}
+
+/// All at once, for a baseline.
 pub fn read(path: &Path) -> Result<Vec<Record>> {
     parse(&paths::name(path), load_or_receive(path, &unlimited())?, Torn::Refuse)
 }
 
-pub fn parse(name: &str, mut bytes: Vec<u8>, torn: Torn) -> Result<Vec<Record>> {
+pub(super) fn parse(name: &str, mut bytes: Vec<u8>, torn: Torn) -> Result<Vec<Record>> {
     let budget = unlimited();
     // A kill can cut a character in two, which must not change how the rest is decoded.
     if torn == Torn::PassOver && bytes.starts_with(b"{") && std::str::from_utf8(&bytes).is_err() {
@@ -86,45 +92,83 @@ fn parse_line(line: &str, torn: Torn) -> Result<Option<Record>> {
     }
 }
 
-/// In path order. Of two records for one net the later stays, unless it leaves more open. Only those for a file's
-/// latest content stay.
-pub fn merge(records: Vec<Record>) -> (Vec<Record>, ShardGaps) {
-    let seen = marks(&records);
-    let mut merged = KnownRecords::from_iter(records).into_sorted();
-    let gaps = settle_shards(&mut merged, &seen);
-    (merged, gaps)
-}
+impl Gathered {
+    pub fn add_path(&mut self, path: &Path) -> Result<()> {
+        let is_file = path != Path::new("-") && path.is_file();
+        if is_file && File::open(path).is_ok_and(|file| self.add_if_plain(&file, Torn::Refuse)) {
+            return Ok(());
+        }
+        self.add_all(&read(path)?);
+        Ok(())
+    }
 
-pub(super) fn lines(records: &[Record]) -> String {
-    records.iter().map(Record::line).collect()
-}
+    pub fn add_file(&mut self, path: &Path, mut file: &File, torn: Torn) -> Result<()> {
+        if !self.add_if_plain(file, torn) {
+            let mut bytes = Vec::new();
+            file.rewind().and_then(|()| file.read_to_end(&mut bytes)).map_err(|error| Error::io(path, error))?;
+            self.add_all(&parse(&paths::name(path), bytes, torn)?);
+        }
+        Ok(())
+    }
 
-pub(super) fn marks(records: &[Record]) -> Marks {
-    let mut marks = Marks::new();
-    for (record, mark) in records.iter().filter_map(|record| Some((record, record.shard.clone()?))) {
-        let of_question = marks.entry(record.question.clone()).or_default();
-        if of_question.last() != Some(&mark) {
-            of_question.push(mark);
+    fn add_all(&mut self, records: &[Record]) {
+        for record in records {
+            self.seen.note(record);
+            self.pile.add_stored(record, &record.line());
         }
     }
-    marks
+
+    /// Reads line by line. It adds nothing of a file that is packed, in another encoding or faulty, which takes [`parse`].
+    fn add_if_plain(&mut self, mut file: &File, torn: Torn) -> bool {
+        let before = self.pile.count();
+        let mut add_lines = || {
+            file.rewind().ok()?;
+            for bytes in BufReader::new(file).split(b'\n') {
+                let bytes = bytes.ok()?;
+                // A kill can cut a character in two.
+                let line = match torn {
+                    Torn::PassOver => String::from_utf8_lossy(&bytes),
+                    Torn::Refuse => std::str::from_utf8(&bytes).ok()?.into(),
+                };
+                let line = line.trim();
+                match serde_json::from_str(line) {
+                    Ok(record @ Record { schema: SCHEMA, .. }) => {
+                        self.seen.note(&record);
+                        self.pile.add_stored(&record, line);
+                    }
+                    _ if matches!(parse_line(line, torn), Ok(None)) => {}
+                    _ => return None,
+                }
+            }
+            Some(())
+        };
+        let is_plain = add_lines().is_some();
+        if !is_plain {
+            self.pile.truncate(before);
+        }
+        is_plain
+    }
+
+    pub(super) fn has_shards(&self) -> bool {
+        self.seen.has_shards()
+    }
+
+    pub fn merge(self) -> Result<(Merged, ShardGaps)> {
+        let known = self.pile.sorted();
+        let mut kept = Marks::default();
+        if self.seen.has_shards() {
+            known.try_for_each(|record| {
+                kept.note(&record);
+                Ok(())
+            })?;
+        }
+        let (settlement, gaps) = kept.settle(&self.seen);
+        Ok((Merged { known, settlement }, gaps))
+    }
 }
 
-/// The records of a question lose their marks, and so become those of one run, unless shards are certain to be still
-/// to come.
-pub(super) fn settle_shards(records: &mut [Record], seen: &Marks) -> ShardGaps {
-    let (mut certain, mut possible) = (Vec::new(), Vec::new());
-    for (question, kept) in marks(records) {
-        let sentences = shard::gaps(seen.get(&question).unwrap_or(&kept), &kept);
-        let of_question: Vec<&mut Record> = records.iter_mut().filter(|record| record.question == question).collect();
-        let are_certain = of_question.iter().all(|record| record.shard.is_some());
-        if sentences.is_empty() || !are_certain {
-            of_question.into_iter().for_each(|record| record.shard = None);
-        }
-        let which = question.in_words().map(|words| format!(" ({words})")).unwrap_or_default();
-        let gaps = if are_certain { &mut certain } else { &mut possible };
-        gaps.extend(sentences.into_iter().map(|sentence| sentence + &which));
+impl Merged {
+    pub fn try_for_each(&self, mut visit: impl FnMut(Record) -> Result<()>) -> Result<()> {
+        self.known.try_for_each(|record| visit(self.settlement.applied_to(record)))
     }
-    let are_certain = !certain.is_empty();
-    ShardGaps { sentences: if are_certain { certain } else { possible }, are_certain }
 }

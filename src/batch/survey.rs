@@ -5,11 +5,13 @@ use std::time::Instant;
 
 use super::actions::Action;
 use super::certificate::Destination;
+use super::delivery::{Delivery, OfInput, Surveyed};
 use super::digest::sha256;
 use super::duplicates::Duplicates;
 use super::input::Input;
 use super::known::KnownRecords;
 use super::pool::{Pool, Sink, isolated};
+use super::properties::PropertyFields;
 use super::question::Question;
 use super::record::{Picture, Record};
 use super::turns::take_turns;
@@ -44,46 +46,13 @@ pub struct Survey<'a> {
     pub earlier: KnownRecords,
 }
 
-pub struct Surveyed {
-    pub record: Record,
-    /// It was taken over from the earlier run.
-    pub is_reused: bool,
-    /// The earlier run's report lacks it, or its fingerprints.
-    pub is_news: bool,
-}
-
-impl Surveyed {
-    fn new(record: Record) -> Self {
-        Self { record, is_reused: false, is_news: true }
-    }
-}
-
 /// The file that a net comes from.
 struct SurveyedFile {
     name: String,
     /// `None` if its bytes could not be had.
     sha256: Option<String>,
-}
-
-/// Marks the duplicates among the results before it passes them on.
-struct DuplicateMarker<'a, S> {
-    duplicates: Duplicates,
-    /// Why it stayed open for some.
-    open: Vec<String>,
-    sink: &'a mut S,
-}
-
-impl<S: Sink<Vec<Surveyed>>> Sink<(Option<Input>, Vec<Surveyed>)> for DuplicateMarker<'_, S> {
-    fn ready(&mut self, (_, nets): &(Option<Input>, Vec<Surveyed>)) -> Result<()> {
-        self.sink.ready(nets)
-    }
-
-    fn next(&mut self, (input, mut nets): (Option<Input>, Vec<Surveyed>)) -> Result<()> {
-        if let Some(input) = input {
-            self.open.extend(self.duplicates.mark(input, nets.iter_mut().map(|net| &mut net.record))?);
-        }
-        self.sink.next(nets)
-    }
+    /// The records that earlier runs have of it.
+    earlier: Vec<Record>,
 }
 
 impl Survey<'_> {
@@ -91,17 +60,16 @@ impl Survey<'_> {
     pub fn run(&self, inputs: Vec<Input>, pool: &Pool, sink: &mut impl Sink<Vec<Surveyed>>) -> Result<Vec<String>> {
         let job = |input: Input, budget: &Budget| {
             let again = if self.finds_duplicates { input.try_clone() } else { None };
-            (again, self.input(input, budget))
+            OfInput::new(again, self.input(input, budget))
         };
-        let mut marker =
-            DuplicateMarker { duplicates: Duplicates::new(self.from, &pool.limits), open: Vec::new(), sink };
-        pool.run(inputs, job, &mut marker)?;
-        Ok(marker.open)
+        let mut delivery = Delivery::new(Duplicates::new(self.from, &pool.limits), sink);
+        pool.run(inputs, job, &mut delivery)?;
+        Ok(delivery.open)
     }
 
     /// One result for each net of the input, and none if it turns out to be no file of nets.
     fn input(&self, input: Input, budget: &Budget) -> Vec<Surveyed> {
-        let mut file = SurveyedFile { name: input.name.clone(), sha256: None };
+        let mut file = SurveyedFile { name: input.name.clone(), sha256: None, earlier: Vec::new() };
         let mut output = input.output.clone();
         let error = match isolated(|| self.read(input, &mut file, budget)) {
             Ok(entries) => {
@@ -130,14 +98,14 @@ impl Survey<'_> {
     }
 
     fn read(&self, input: Input, file: &mut SurveyedFile, budget: &Budget) -> Result<Vec<Entry>> {
+        file.earlier = self.earlier.of_file(&file.name)?;
         let load = |budget: &Budget| -> Result<Option<Vec<u8>>> {
             let Some(bytes) = input.load(budget)? else { return Ok(None) };
             file.sha256 = Some(sha256(&bytes, budget)?);
             Ok(Some(bytes))
         };
         // Whether earlier records stand must not depend on the speed of the disk.
-        let loaded =
-            if self.earlier.of_file(&file.name).is_empty() { load(budget) } else { budget.off_the_clock(load) };
+        let loaded = if file.earlier.is_empty() { load(budget) } else { budget.off_the_clock(load) };
         let Some(bytes) = loaded? else { return Ok(Vec::new()) };
         let entries = format::parse(&Source::decode(&file.name, bytes, budget)?, self.from)?;
         let entries = format::narrow(&file.name, entries, self.net)?;
@@ -186,12 +154,17 @@ impl Survey<'_> {
         if self.options.actions {
             record.take_better_actions(earlier);
         }
+        if self.options.properties {
+            record.take_better_properties(earlier);
+        }
         if !earlier.knows_more_than(&record) {
             return Surveyed::new(record);
         }
         let mut reused = self.reuse(earlier, record.picture.take());
         reused.record.take_better_actions(&record);
-        Surveyed { is_reused: record.actions.is_none(), is_news: record.actions.is_some(), ..reused }
+        reused.record.take_better_properties(&record);
+        let is_news = record.actions.is_some() || !record.properties.is_empty();
+        Surveyed { is_reused: !is_news, is_news, ..reused }
     }
 
     /// Whether `--skip-isolated`, or its absence, does to the net what it did for the record.
@@ -210,18 +183,21 @@ impl Survey<'_> {
     }
 
     /// The earlier run's records of this question for the wanted nets of this file, if that had the same bytes.
-    fn unchanged(&self, file: &SurveyedFile) -> impl Iterator<Item = &Record> {
+    fn unchanged<'f>(&'f self, file: &'f SurveyedFile) -> impl Iterator<Item = &'f Record> {
         let is_wanted = |id: &str| self.net.is_none_or(|wanted| wanted == id);
         let question = Question::of(&self.options);
-        let records = self.earlier.of_file(&file.name).iter().filter(move |record| record.question == question);
+        let records = file.earlier.iter().filter(move |record| record.question == question);
         records.filter(move |record| record.sha256 == file.sha256 && record.net.as_deref().is_some_and(is_wanted))
     }
 
     /// Whether nothing that is asked for now was left open.
     fn is_complete(&self, record: &Record) -> bool {
         let has_actions = record.actions.as_ref().is_some_and(|actions| actions.values().all(Action::is_complete));
+        // A transition system has no properties.
+        let lacks_properties = record.places.is_some() && (record.properties.is_empty() || record.properties.is_open());
         match record.class {
             Class::Undecided | Class::Error => false,
+            _ if self.options.properties && lacks_properties => false,
             // Replacing an inhibitor arc takes a bound, which a limit may have kept from being found.
             Class::Unsupported => record.special_arcs.is_none(),
             Class::Unsolvable => true,
@@ -245,7 +221,9 @@ impl Survey<'_> {
     fn reuse(&self, earlier: &Record, picture: Option<Picture>) -> Surveyed {
         let seconds = earlier.seconds.filter(|_| self.has_timings);
         let actions = earlier.actions.clone().filter(|_| self.options.actions);
-        let record = Record { picture, seconds, actions, shard: None, duplicate_of: None, ..earlier.clone() };
+        let properties = if self.options.properties { earlier.properties.clone() } else { PropertyFields::default() };
+        let record =
+            Record { picture, seconds, actions, properties, shard: None, duplicate_of: None, ..earlier.clone() };
         Surveyed { record, is_reused: true, is_news: false }
     }
 
@@ -256,7 +234,8 @@ impl Survey<'_> {
             Content::System(system) => {
                 let net = net_for(&system, budget)?;
                 drop(system);
-                record_of_net(file, id, &net, &self.options, destination, budget).map(for_system)
+                let options = ClassifyOptions { properties: false, ..self.options.clone() };
+                record_of_net(file, id, &net, &options, destination, budget).map(for_system)
             }
         }
     }
@@ -301,7 +280,7 @@ pub fn record_of_net(
 
 /// For a transition system that the record's net solves. Other nets do too, so its places say nothing about the system.
 pub fn for_system(of_solution: Record) -> Record {
-    Record { places: None, arcs: None, bound: None, ..of_solution }
+    Record { places: None, arcs: None, bound: None, properties: PropertyFields::default(), ..of_solution }
 }
 
 pub fn failed(file: &str, net: Option<String>, options: &ClassifyOptions, error: Error) -> Record {

@@ -12,7 +12,7 @@ use crate::model::{ActionIx, Marking, Mode, Net, Step};
 use crate::wording::action_id;
 
 /// Counts by id, as decimal strings. Zeros are left out.
-type Multiset = BTreeMap<String, String>;
+pub(super) type Multiset = BTreeMap<String, String>;
 
 /// The proof of a no, or of unboundedness.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -144,7 +144,7 @@ impl Witness {
     }
 }
 
-fn marking(net: &Net, tokens: &Marking) -> Multiset {
+pub(super) fn marking(net: &Net, tokens: &Marking) -> Multiset {
     let marked = net.places.iter().zip(tokens).filter(|(_, count)| **count > 0);
     marked.map(|(place, count)| (place.id.clone(), count.to_string())).collect()
 }
@@ -153,6 +153,6 @@ fn step(net: &Net, step: &Step) -> Multiset {
     step.iter().map(|(action, times)| (action_id(net, action).to_owned(), times.to_string())).collect()
 }
 
-fn run(net: &Net, run: &[ActionIx]) -> Vec<String> {
+pub(super) fn run(net: &Net, run: &[ActionIx]) -> Vec<String> {
     run.iter().map(|&action| action_id(net, action).to_owned()).collect()
 }

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::path::Path;
 
+use indexmap::IndexMap;
 use serde_json::json;
 
 use super::call::Call;
@@ -126,7 +127,9 @@ impl Call {
         let (proved, certificate) = checking::check(&net, reversed, &crate::paths::name(path), &json, &self.budget)?;
         let actions: serde_json::Map<_, _> =
             proved.actions().into_iter().map(|(id, class)| (id.into(), json!(class))).collect();
+        let properties: IndexMap<_, _> = proved.properties().map(|(it, verdict)| (it.word(), verdict)).collect();
         let about = json!({
+            "properties": properties,
             "class_": proved.class(),
             "verdicts": ByMode::new(|mode| proved.verdict(mode)),
             "actions": actions,

@@ -106,6 +106,7 @@ impl Options {
         Ok(ClassifyOptions {
             counting: self.word("counts")?.unwrap_or_default(),
             actions: self.flag("actions")?,
+            properties: self.flag("properties")?,
             chosen: self.chosen()?.unwrap_or_default(),
             semantics: self.word("semantics")?.unwrap_or_default(),
             certify: self.certificates()?.is_some(),

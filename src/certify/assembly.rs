@@ -70,7 +70,13 @@ impl<'a> Assembly<'a> {
     }
 
     fn has_open_claim(&self) -> bool {
-        self.claims.iter().any(|&(statement, is_true)| self.is_open(statement, is_true))
+        self.open_claims().next().is_some()
+    }
+
+    /// Without those that only their run could prove.
+    fn open_claims(&self) -> impl Iterator<Item = Statement> {
+        let open = self.claims.iter().filter(|&&(statement, is_true)| self.is_open(statement, is_true));
+        open.map(|&(statement, _)| statement).filter(|statement| !matches!(statement, Statement::Has(_)))
     }
 
     /// The checker's rejection is a fault of ours. `false` if it reached a limit.
@@ -95,6 +101,11 @@ impl<'a> Assembly<'a> {
         let found = self.found;
         if let Some(pump) = found.pump {
             self.add(Evidence::Pump(pump.clone()))?;
+        }
+        for (statement, is_true, run) in found.faults() {
+            if self.is_open(statement, is_true) {
+                self.add(Evidence::Reaches(run))?;
+            }
         }
         for witness in found.witnesses() {
             self.add_enabling(witness)?;
@@ -238,9 +249,7 @@ impl<'a> Assembly<'a> {
         {
             self.add_states(&proof)?;
         }
-        let needs_states =
-            |&(statement, is_true): &_| statement != Statement::Reversed && self.is_open(statement, is_true);
-        if self.claims.iter().any(needs_states) && !self.checker.has_states() {
+        if self.open_claims().any(|statement| statement != Statement::Reversed) && !self.checker.has_states() {
             self.add_states(&StatesProof::default())?;
         }
         if self.checker.has_states() {

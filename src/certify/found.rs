@@ -6,13 +6,15 @@ use std::sync::Arc;
 use crate::check::structure::Pairs;
 use crate::classify::actions::EachAction;
 use crate::classify::{Findings, Verdict};
-use crate::evidence::dossier::{Evidence, Statement};
+use crate::evidence::dossier::{Evidence, RunProperty, Statement};
 use crate::evidence::pairs::{Sphere, Strike};
 use crate::evidence::proof::StructuralProof;
+use crate::evidence::property::Sign;
 use crate::evidence::shift::ShiftProof;
 use crate::evidence::{Counts, Pump, Witness};
 use crate::limits::{Budget, Lease};
-use crate::model::{ActionIx, Flow, Mode};
+use crate::model::{ActionIx, Flow, Mode, Run};
+use crate::properties::Answers;
 use crate::region::{DiagramProgress, ListProgress};
 use crate::space::{ExplicitSpace, Product, ReducedSpace};
 
@@ -20,6 +22,7 @@ pub(crate) struct Found<'a> {
     pub flow: &'a Flow,
     pub findings: &'a Findings,
     pub actions: Option<&'a EachAction>,
+    pub properties: Option<&'a Answers>,
     pub is_bounded: bool,
     pub counts: Option<&'a Counts>,
     pub pump: Option<&'a Pump>,
@@ -75,7 +78,20 @@ impl Found<'_> {
             let known = Mode::ALL.iter().filter(|&&mode| findings.verdict(mode) != Verdict::Unknown);
             claims.extend(known.map(|&mode| (Statement::Holds(mode, action), findings.verdict(mode) == Verdict::Yes)));
         }
+        claims.extend(self.faults().map(|(statement, is_true, _)| (statement, is_true)));
         claims
+    }
+
+    /// The answers that rest on a run, each with it. A pump is evidence of its own, and is followed by the empty run.
+    pub(super) fn faults(&self) -> impl Iterator<Item = (Statement, bool, Run)> {
+        RunProperty::ALL.into_iter().filter_map(|property| {
+            let answer = self.properties?.get(property.property())?;
+            let run = match answer.sign.as_ref()? {
+                Sign::Pump(_) => Run::new(),
+                sign => sign.state()?.run.clone(),
+            };
+            Some((Statement::Has(property), answer.holds, run))
+        })
     }
 
     pub(super) fn witnesses(&self) -> impl Iterator<Item = &Witness> {

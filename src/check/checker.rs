@@ -4,12 +4,12 @@ use super::arithmetic::require;
 use super::diagram::Diagram;
 use super::established::Established;
 use super::listing::Listing;
-use super::reversed;
 use super::structure::{
     Bounds, Exclusions, Facts, Pairs, Unthreatened, check_backward_set, check_product, check_sphere,
     check_whole_firings, tokens_of,
 };
-use super::witness::{StatesHeld, check_growth, check_hull, checked_enabling, checked_pump, weakest_refuted};
+use super::witness::{StatesHeld, check_growth, check_hull, checked_enabling, checked_pump, replay, weakest_refuted};
+use super::{faults, reversed};
 use crate::evidence::Hull;
 use crate::evidence::dossier::{Evidence, ReversedNet, Statement};
 use crate::evidence::proof::{AffineForm, Partition, StructuralProof};
@@ -85,6 +85,9 @@ impl<'a> Checker<'a> {
                 self.known.refute(*action, [Mode::Direct, Mode::Set]);
             }
             Evidence::Hull(hull) => self.accept_hull(hull)?,
+            Evidence::Reaches(run) => {
+                self.known.faults.extend(faults::shown_by(flow, &replay(flow, run)?, self.known.is_unbounded));
+            }
             Evidence::BackwardSet(markings) => {
                 check_backward_set(flow, &self.pairs, markings, budget)?;
                 self.unreachable.extend(markings.iter().cloned());

@@ -1,10 +1,10 @@
 //! What checked evidence has shown about a net, and the theorems that turn it into verdicts.
 
-use crate::evidence::dossier::Statement;
+use crate::evidence::dossier::{RunProperty, Statement};
 use crate::evidence::proof::AffineForm;
 use crate::evidence::states::{Guarded, Need};
 use crate::limits::{Budget, Lease, Limited};
-use crate::model::{ActionIx, ByAction, ByPlace, Flow, KeptApart, Marking, Mode, PlaceIx, filled};
+use crate::model::{ActionIx, ByAction, ByPlace, Flow, KeptApart, Marking, Mode, PlaceIx, Set, filled};
 
 /// The degree of an action in a bounded net, until a better bound is known.
 const FINITE: i128 = i128::MAX;
@@ -22,6 +22,8 @@ pub(super) struct Established<'a> {
     pub guarded: ByAction<Option<Guarded>>,
     /// By mode.
     pub refuted: ByAction<[bool; Mode::ALL.len()]>,
+    /// Properties with their truth.
+    pub faults: Set<(RunProperty, bool)>,
     /// The mode of the reversed net, once that has passed.
     pub built: Option<Mode>,
     /// Kept only if there is a reversed net to check.
@@ -60,6 +62,7 @@ impl<'a> Established<'a> {
             has_bounded_steps: false,
             guarded: filled(None, actions),
             refuted: filled(Default::default(), actions),
+            faults: Set::default(),
             built: None,
             materials: keeps_materials.then(|| Materials { regions: Vec::new(), conditions, apart: Vec::new(), lease }),
         };
@@ -178,6 +181,8 @@ impl<'a> Established<'a> {
         match (statement, is_true) {
             (Statement::Bounded, true) => self.is_bounded,
             (Statement::Bounded, false) => self.is_unbounded,
+            (Statement::Has(RunProperty::Safe), false) if self.is_unbounded => true,
+            (Statement::Has(property), _) => self.faults.contains(&(property, is_true)),
             (Statement::Reversed, _) => is_true && self.built.is_some(),
             (Statement::Holds(_, Some(action)), _) if !self.flow.scope.undoes(action) => false,
             (Statement::Holds(mode, Some(action)), true) => self.holds(mode, action),

@@ -5,6 +5,7 @@
 //! [established](established). A claim is proved if it follows from that.
 //!
 //! - [`witness`] and [`structure`] have the rules that an ordinary run passes its witnesses and proofs through too.
+//! - [`faults`] has what the end of a run shows about deadlocks, safety and soundness.
 //! - [`listing`] and [`diagram`] work out all states, and check guards on them.
 //! - [`reversed`] checks a reversed net, and [`same_net`] that a certificate is about the given one.
 
@@ -12,6 +13,7 @@ mod arithmetic;
 mod checker;
 mod diagram;
 mod established;
+mod faults;
 mod listing;
 mod reversed;
 pub(crate) mod same_net;

@@ -5,6 +5,7 @@ use std::fmt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::Properties;
 use super::findings::Grounds;
 use crate::certificate::Certificate;
 use crate::error::Error;
@@ -72,6 +73,7 @@ pub struct Classification {
     pub(super) counts: Option<Counts>,
     pub(super) engine: Option<Engine>,
     pub(crate) actions: Option<Vec<ActionClassification>>,
+    pub(crate) properties: Option<Properties>,
     pub(crate) certificate: Option<Certificate>,
 }
 
@@ -123,7 +125,18 @@ pub(crate) struct WordedWitness {
     pub cycles_in_words: Option<String>,
 }
 
+impl Verdict {
+    pub(crate) fn of(holds: bool) -> Self {
+        if holds { Self::Yes } else { Self::No }
+    }
+}
+
 impl Classification {
+    /// If [`ClassifyOptions::properties`](crate::ClassifyOptions::properties) was set. A net outside the theory has them too.
+    pub fn properties(&self) -> Option<&Properties> {
+        self.properties.as_ref()
+    }
+
     /// The net's class.
     pub fn class(&self) -> Class {
         self.special.or(self.mode().filter(|_| !self.may_be_unbounded).map(Class::of)).unwrap_or(Class::Undecided)

@@ -172,7 +172,7 @@ impl Findings {
     }
 
     /// The most tokens in one place that invariants allow.
-    pub(super) fn bound(&self) -> Option<i128> {
+    pub fn bound(&self) -> Option<i128> {
         self.bound
     }
 

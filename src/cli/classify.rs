@@ -7,16 +7,16 @@ use super::report::{Report, ReportOptions};
 use super::{Exit, io, terminal};
 use crate::batch::baseline::Coverage;
 use crate::batch::certificate::Certified;
+use crate::batch::delivery::Surveyed;
 use crate::batch::input::{Input, load_or_receive};
 use crate::batch::inputs::Inputs;
 use crate::batch::journal::Journal;
 use crate::batch::known::KnownRecords;
 use crate::batch::lists::listed;
 use crate::batch::pool::Sink;
-use crate::batch::record::Record;
 use crate::batch::render::ReportFormat;
 use crate::batch::shard::{Shard, ShardMark};
-use crate::batch::survey::{Survey, Surveyed};
+use crate::batch::survey::Survey;
 use crate::classify::Class;
 use crate::error::Result;
 use crate::limits::{Limits, unlimited};
@@ -44,6 +44,9 @@ pub struct Arguments {
     /// Also give each action its class, and say when it can be undone
     #[arg(long)]
     actions: bool,
+    /// Also say whether each net is free-choice, live, safe, sound and so on
+    #[arg(long)]
+    properties: bool,
     #[command(flatten)]
     scope: ScopeOptions,
     #[command(flatten)]
@@ -76,7 +79,9 @@ struct Results<'a> {
     report: Report<'a>,
     journal: Option<Journal<'a>>,
     shard: Option<ShardMark>,
-    records: Vec<Record>,
+    /// What the records come to.
+    exit: Exit,
+    duplicates: usize,
     reused: usize,
     passed_over: usize,
 }
@@ -85,6 +90,9 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     let pool = limits.pool();
     let mut inputs = gather(arguments, &pool.limits)?;
     let certificates = arguments.certificates.destination();
+    if certificates.is_some() {
+        inputs.name_outputs();
+    }
     io::expect_to_certify(certificates.as_ref(), &inputs.list, arguments.report.output.as_deref())?;
     let shard = arguments.shard.map(|shard| shard.keep(&mut inputs.list));
     let mut report = Report::new(&arguments.report, ReportFormat::Table)?;
@@ -108,6 +116,7 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
         options: ClassifyOptions {
             counting: arguments.counts,
             actions: arguments.actions,
+            properties: arguments.properties,
             chosen: arguments.scope.chosen().unwrap_or_default(),
             semantics: arguments.scope.semantics.unwrap_or_default(),
             certify: certificates.is_some(),
@@ -120,14 +129,15 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     };
 
     let mut results =
-        Results { report, journal, shard, records: Vec::new(), reused: 0, passed_over: inputs.passed_over };
+        Results { report, journal, shard, exit: Exit::Done, duplicates: 0, reused: 0, passed_over: inputs.passed_over };
     let open = survey.run(inputs.list, &pool, &mut results)?;
+    // Its index makes room for the journal's.
+    drop(survey);
     for sentence in &open {
         terminal::tell(sentence);
     }
     if arguments.duplicates {
-        let count = results.records.iter().filter(|record| record.duplicate_of.is_some()).count();
-        terminal::tell(&format!("duplicates of an earlier net, up to renaming: {count}"));
+        terminal::tell(&format!("duplicates of an earlier net, up to renaming: {}", results.duplicates));
     }
     results.finish(if open.is_empty() { Exit::Done } else { Exit::Undecided })
 }
@@ -178,9 +188,18 @@ impl Sink<Vec<Surveyed>> for Results<'_> {
             if let Some(note) = record.certificate.as_ref().and_then(Certified::note) {
                 terminal::tell(&note);
             }
-            self.report.stream(&record)?;
+            let exit = match record.class {
+                Class::Error => Exit::Fault,
+                _ if record.is_undecided() => Exit::Undecided,
+                _ => Exit::Done,
+            };
+            self.exit = Exit::worst([self.exit, exit]);
             self.reused += usize::from(is_reused);
-            self.records.push(record);
+            self.duplicates += usize::from(record.duplicate_of.is_some());
+            if let Some(journal) = &mut self.journal {
+                journal.note_own(&record);
+            }
+            self.report.add(record)?;
         }
         Ok(())
     }
@@ -189,22 +208,21 @@ impl Sink<Vec<Surveyed>> for Results<'_> {
 impl Results<'_> {
     fn finish(self, of_duplicates: Exit) -> Result<Exit> {
         if let Some(journal) = self.journal {
-            journal.finish(&self.records)?;
-            terminal::tell(&format!("resumed: {} of {} nets were done and unchanged", self.reused, self.records.len()));
+            journal.finish()?;
+            terminal::tell(&format!(
+                "resumed: {} of {} nets were done and unchanged",
+                self.reused,
+                self.report.tally.count()
+            ));
         }
         if self.passed_over > 0 {
             terminal::tell(&format!("files passed over, as they are not nets: {}", self.passed_over));
         }
         let coverage = if self.shard.is_some() { Coverage::Shard } else { Coverage::Whole };
-        let changes = self.report.finish(&self.records, coverage)?;
+        let changes = self.report.finish(coverage)?;
         if changes == Exit::No {
             return Ok(Exit::No);
         }
-        let of_records = self.records.iter().map(|record| match record.class {
-            Class::Error => Exit::Fault,
-            _ if record.is_undecided() => Exit::Undecided,
-            _ => Exit::Done,
-        });
-        Ok(Exit::worst(of_records.chain([changes, of_duplicates])))
+        Ok(Exit::worst([self.exit, changes, of_duplicates]))
     }
 }

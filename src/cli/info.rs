@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 use super::options::{LimitOptions, ReadOptions};
 use super::{Exit, io, terminal};
+use crate::batch::properties::PropertyFields;
 use crate::batch::record::SCHEMA;
 use crate::batch::turns::take_turns;
 use crate::error::Result;
@@ -15,7 +16,7 @@ use crate::limits::{Budget, Engine};
 use crate::model::option::STATUS;
 use crate::model::{ArcKind, Edge, Net, Role, StateIx, TransitionSystem};
 use crate::prepare::Purpose;
-use crate::questions::count_states_within;
+use crate::questions::{count_states_within, properties_within};
 use crate::system::home::homes;
 use crate::wording;
 
@@ -29,7 +30,10 @@ pub struct Arguments {
     input: PathBuf,
     /// Also count states and edges, and find the most tokens in a place
     #[arg(long)]
-    pub states: bool,
+    states: bool,
+    /// Also say whether a net is free-choice, live, safe, sound and so on
+    #[arg(long)]
+    properties: bool,
     /// JSON has one line for each net of the file
     #[arg(long, value_enum, default_value = "text")]
     format: InfoFormat,
@@ -54,6 +58,12 @@ struct StateFacts {
     reason: Option<String>,
 }
 
+impl Arguments {
+    pub fn only_reads(&self) -> bool {
+        !self.states && !self.properties
+    }
+}
+
 pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
     let budget = limits.budget();
     let file = io::name(&arguments.input);
@@ -72,10 +82,14 @@ pub fn run(arguments: &Arguments, limits: &LimitOptions) -> Result<Exit> {
 fn show(file: &str, entry: Entry, separator: &str, arguments: &Arguments, budget: &Budget) -> Result<Exit> {
     terminal::warn(file, &entry.warnings);
     let mut exit = Exit::Done;
+    let mut properties = PropertyFields::default();
     let of_content = match entry.content? {
         Content::Net(net) => {
+            if arguments.properties {
+                properties = PropertyFields::new(&net, &properties_within(&net, budget)?);
+            }
             let exploration = if arguments.states { explore(&net, budget)? } else { StateFacts::default() };
-            if arguments.states && exploration.is_bounded.is_none() {
+            if (arguments.states && exploration.is_bounded.is_none()) || properties.is_open() {
                 exit = Exit::Undecided;
             }
             net_facts(&net, exploration)
@@ -88,8 +102,18 @@ fn show(file: &str, entry: Entry, separator: &str, arguments: &Arguments, budget
     }
     facts["warnings"] = json!(entry.warnings);
     terminal::print(&match arguments.format {
-        InfoFormat::Json => format!("{facts}\n"),
-        InfoFormat::Text => format!("{separator}{}", text(&facts)),
+        InfoFormat::Json => {
+            for (key, value) in fields(&json!(properties)) {
+                facts[key] = value.clone();
+            }
+            format!("{facts}\n")
+        }
+        InfoFormat::Text => {
+            let lines =
+                properties.lines(true).into_iter().map(|line| format!("    {}\n", line.replace(char::is_control, " ")));
+            let heading = if properties.is_empty() { "" } else { "properties:\n" };
+            format!("{separator}{}{heading}{}", text(&facts), String::from_iter(lines))
+        }
     })?;
     Ok(exit)
 }

@@ -6,8 +6,9 @@ use super::report::{Report, ReportOptions};
 use super::{Exit, io, terminal};
 use crate::batch::baseline::Coverage;
 use crate::batch::lock::LockedFile;
+use crate::batch::marks::ShardGaps;
 use crate::batch::render::ReportFormat;
-use crate::batch::reports::{self, ShardGaps, Torn};
+use crate::batch::reports::{Gathered, Torn};
 use crate::error::{Error, Result};
 
 #[derive(clap::Args)]
@@ -24,26 +25,22 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Exit> {
-    let report = Report::new(&arguments.report, ReportFormat::Jsonl)?;
+    let mut report = Report::new(&arguments.report, ReportFormat::Jsonl)?;
     // A report that is merged into must get no new record between being read and being replaced.
     let mut replaced = None;
-    let mut records = Vec::new();
+    let mut records = Gathered::default();
     for path in &arguments.reports {
         if !report.may_replace(path)? {
-            records.extend(reports::read(path)?);
+            records.add_path(path)?;
             continue;
         }
-        let (_, bytes) = match &mut replaced {
-            Some(replaced) => replaced,
-            None => {
-                let mut file = LockedFile::open(path)?;
-                let bytes = file.read()?;
-                replaced.insert((file, bytes))
-            }
+        let locked = match &replaced {
+            Some(locked) => locked,
+            None => replaced.insert(LockedFile::open(path)?),
         };
-        records.extend(reports::parse(&io::name(path), bytes.clone(), Torn::Refuse)?);
+        records.add_file(path, locked.file(), Torn::Refuse)?;
     }
-    let (merged, gaps) = reports::merge(records);
+    let (merged, gaps) = records.merge()?;
     // One report alone is not merged with anything, but only shown.
     let must_be_whole = arguments.reports.len() > 1 && !arguments.partial;
     if let (Some(baseline), Some(gap)) = (&arguments.report.baseline, gaps.sentences.first())
@@ -54,7 +51,8 @@ pub fn run(arguments: &Arguments) -> Result<Exit> {
         let why = format!("{gap}; the baseline would lose those records, so it is left as it is");
         return Err(Error::file(&io::name(baseline), why));
     }
-    let changes = report.finish(&merged, Coverage::Whole)?;
+    merged.try_for_each(|record| report.add(record))?;
+    let changes = report.finish(Coverage::Whole)?;
     // The classes in a report are not this command's failures.
     Ok(tell_gaps(&gaps, must_be_whole).max(changes))
 }

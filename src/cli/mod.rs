@@ -100,7 +100,7 @@ pub fn run_with(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     }
     let job = || isolated(|| dispatch(&cli));
     // Only analyses need a deep stack, and reading is a tenth faster with the main thread's heap.
-    let only_reads = matches!(&cli.command, Command::Info(arguments) if !arguments.states);
+    let only_reads = matches!(&cli.command, Command::Info(arguments) if arguments.only_reads());
     let outcome = progress::during(&cli.limits.monitor, || if only_reads { job() } else { with_stack(job) });
     outcome.unwrap_or_else(|error| terminal::complain(None, &error)).code()
 }

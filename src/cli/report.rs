@@ -6,9 +6,10 @@ use super::{Exit, io, terminal};
 use crate::batch::baseline::{Coverage, UNKNOWN_EDIT, compare};
 use crate::batch::changes::{self, ChangesFormat, Compared};
 use crate::batch::record::Record;
-use crate::batch::render::{ReportFormat, render, summary};
+use crate::batch::render::{Rendering, ReportFormat, Tally};
 use crate::batch::reports;
 use crate::error::{Error, Result};
+use crate::format::atomic;
 use crate::limits::unlimited;
 
 #[derive(clap::Args)]
@@ -38,6 +39,10 @@ pub struct Report<'a> {
     options: &'a ReportOptions,
     pub format: ReportFormat,
     baseline: Option<Vec<Record>>,
+    /// The records, if there is a baseline to compare them with.
+    to_compare: Vec<Record>,
+    rendering: Rendering,
+    pub tally: Tally,
     /// Each record is printed as it comes.
     is_streamed: bool,
     /// The output is the report of `--resume`, which has more than this run's records and is written as that.
@@ -54,7 +59,17 @@ impl<'a> Report<'a> {
             (None, _) => default,
         };
         let baseline = options.baseline.as_deref().map(reports::read).transpose()?;
-        let report = Self { options, format, baseline, is_streamed: false, is_journal: false };
+        let (rendering, tally) = (Rendering::new(format, options.explain), Tally::default());
+        let report = Self {
+            options,
+            format,
+            baseline,
+            to_compare: Vec::new(),
+            rendering,
+            tally,
+            is_streamed: false,
+            is_journal: false,
+        };
         if let Some(baseline) = &options.baseline {
             report.may_replace(baseline)?;
         }
@@ -84,26 +99,49 @@ impl<'a> Report<'a> {
         self.is_streamed = self.format == ReportFormat::Jsonl && self.options.output.is_none();
     }
 
-    pub fn stream(&self, record: &Record) -> Result<()> {
-        if self.is_streamed { terminal::print(&record.line()) } else { Ok(()) }
+    pub fn add(&mut self, record: Record) -> Result<()> {
+        self.tally.add(&record);
+        if self.baseline.is_some() {
+            self.to_compare.push(record.clone());
+        }
+        if self.is_streamed {
+            terminal::print(&record.line())?;
+        } else if self.is_written_at_the_end() {
+            self.rendering.add(record);
+        }
+        Ok(())
+    }
+
+    /// With a baseline the changes are the result, unless a report was asked for too.
+    fn is_shown(&self) -> bool {
+        let ReportOptions { format, output, explain, .. } = self.options;
+        self.baseline.is_none() || format.is_some() || output.is_some() || *explain
+    }
+
+    fn is_written_at_the_end(&self) -> bool {
+        self.is_shown() && !self.is_streamed && !self.is_journal
     }
 
     /// Shows the report, its summary, and the changes since the baseline. Returns what those come to.
-    pub fn finish(&self, records: &[Record], coverage: Coverage) -> Result<Exit> {
-        let ReportOptions { format, output, explain, .. } = self.options;
-        // With a baseline the changes are the result, unless a report was asked for too.
-        let is_shown = self.baseline.is_none() || format.is_some() || output.is_some() || *explain;
-        if is_shown && !self.is_streamed && !self.is_journal {
-            io::write(output.as_deref(), &render(records, self.format, *explain), &unlimited())?;
+    pub fn finish(&self, coverage: Coverage) -> Result<Exit> {
+        if self.is_written_at_the_end() {
+            self.write()?;
         }
-        let is_printed = is_shown && output.is_none();
+        let is_printed = self.is_shown() && self.options.output.is_none();
         let has_printed_summary = is_printed && self.format == ReportFormat::Table;
-        if records.len() > 1 && !has_printed_summary {
-            terminal::tell(&summary(records));
+        if self.tally.count() > 1 && !has_printed_summary {
+            terminal::tell(&self.tally.summary());
         }
 
         let Some(baseline) = &self.baseline else { return Ok(Exit::Done) };
-        self.tell_changes(&compare(baseline, records, coverage, self.options.any_change), is_printed)
+        self.tell_changes(&compare(baseline, &self.to_compare, coverage, self.options.any_change), is_printed)
+    }
+
+    fn write(&self) -> Result<()> {
+        let Some(path) = self.options.output.as_deref().filter(|&path| path != Path::new("-")) else {
+            return self.rendering.write(&self.tally, terminal::print);
+        };
+        atomic::write_in_parts(path, &unlimited(), |put| self.rendering.write(&self.tally, |text| put(text.as_bytes())))
     }
 
     /// They go to standard error if the report `is_printed`.

@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use super::pairs::{PairTable, Sphere, Strike};
 use super::proof::{AffineForm, FiringCounts, Partition, StructuralProof};
+use super::property::Property;
 use super::shift::ShiftProof;
 use super::states::StatesProof;
 use super::{Enabling, Growth, Hull, Pump};
-use crate::model::{ActionIx, ByAction, ByPlace, Flow, Mode, Net, Tokens};
+use crate::model::{ActionIx, ByAction, ByPlace, Flow, Mode, Net, Run, Tokens};
 
 #[derive(Debug)]
 pub(crate) struct Dossier {
@@ -42,6 +43,15 @@ pub(crate) enum Statement {
     Holds(Mode, Option<ActionIx>),
     /// The reversed net reverses the original in its mode.
     Reversed,
+    Has(RunProperty),
+}
+
+/// The properties that a single run can decide.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum RunProperty {
+    Deadlock,
+    Safe,
+    Sound,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -58,6 +68,8 @@ pub(crate) enum Evidence {
     DoubleEnabling(Enabling),
     GrowingSteps(ActionIx, Growth),
     Hull(Hull),
+    /// To a state with a fault.
+    Reaches(Run),
     /// Its proof of mixed may be for `only` one action.
     Structure {
         only: Option<ActionIx>,
@@ -75,6 +87,18 @@ pub(crate) enum Evidence {
     Parts(Partition, Vec<Vec<Evidence>>),
     ReversedByForm,
     ReversedByDefinition,
+}
+
+impl RunProperty {
+    pub const ALL: [Self; 3] = [Self::Deadlock, Self::Safe, Self::Sound];
+
+    pub fn property(self) -> Property {
+        match self {
+            Self::Deadlock => Property::Deadlock,
+            Self::Safe => Property::Safe,
+            Self::Sound => Property::Sound,
+        }
+    }
 }
 
 impl NamedFlow {
@@ -114,6 +138,7 @@ impl Evidence {
             Self::DoubleEnabling(_) => "double_enabling",
             Self::GrowingSteps(..) => "growing_steps",
             Self::Hull(_) => "hull",
+            Self::Reaches(_) => "reaches",
             Self::Structure { .. } => "structure",
             Self::Pairs(_) => "pairs",
             Self::Sphere(_) => "sphere",

@@ -8,6 +8,7 @@ pub(crate) mod dossier;
 mod failure;
 pub(crate) mod pairs;
 pub(crate) mod proof;
+pub(crate) mod property;
 pub(crate) mod shift;
 pub(crate) mod states;
 pub(crate) mod system;

@@ -43,6 +43,8 @@ pub(crate) enum Obstacle {
     BothEngines { symbolic: Box<Stop>, explicit: Box<Stop> },
     #[error("the net is unbounded, and no known criterion decides the other modes")]
     NoCriterionWhenUnbounded,
+    #[error("the net is unbounded, and no walk or argument has settled this")]
+    NoArgumentWhenUnbounded,
     #[error("no argument that needs no states has settled this action")]
     ActionNotSettled,
     #[error("the structural engine found no proof within the work allowed")]

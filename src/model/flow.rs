@@ -333,8 +333,13 @@ impl Flow {
 
     /// False for the actions that are dead because an input place can never be marked.
     pub fn may_fire(&self) -> ByAction<bool> {
+        self.may_fire_from(&self.initial)
+    }
+
+    /// The same from another marking on.
+    pub fn may_fire_from(&self, marking: &Marking) -> ByAction<bool> {
         let mut may_be_marked: ByPlace<bool> = filled(false, self.initial.len());
-        for place in self.markable_places() {
+        for place in self.markable_from(marking) {
             may_be_marked[place] = true;
         }
         self.actions.iter().map(|action| action.pre.support().all(|place| may_be_marked[place])).collect()
@@ -353,9 +358,13 @@ impl Flow {
 
     /// The places that could get a token if none were ever used up, nearest to the initial marking first.
     pub fn markable_places(&self) -> Vec<PlaceIx> {
+        self.markable_from(&self.initial)
+    }
+
+    fn markable_from(&self, marking: &Marking) -> Vec<PlaceIx> {
         let takers = self.takers();
         let mut unmarked_inputs: ByAction<usize> = self.actions.iter().map(|action| action.pre.len()).collect();
-        let mut queue: std::collections::VecDeque<PlaceIx> = self.places().filter(|&p| self.initial[p] > 0).collect();
+        let mut queue: std::collections::VecDeque<PlaceIx> = self.places().filter(|&p| marking[p] > 0).collect();
         for source in self.actions.iter().filter(|action| action.pre.is_empty()) {
             queue.extend(source.post.support());
         }

@@ -7,7 +7,8 @@ use crate::check::Checker;
 use crate::check::same_net::{Mismatch, check_question, first_mismatch};
 use crate::classify::{Class, Classification, Verdict};
 use crate::error::{Error, Result};
-use crate::evidence::dossier::{Dossier, FiledClaim, NamedFlow, Statement};
+use crate::evidence::dossier::{Dossier, FiledClaim, NamedFlow, RunProperty, Statement};
+use crate::evidence::property::Property;
 use crate::limits::{Budget, Defect, Limited, Limits, Obligation, Phase, Stop, with_stack};
 use crate::model::{ActionIx, Map, Mode, Net, Recorded, Scope, Semantics, Set};
 use crate::space::lease_net;
@@ -81,6 +82,13 @@ impl Proved {
         self.mode.filter(|_| self.verdict_of(Statement::Reversed) == Verdict::Yes)
     }
 
+    /// Those that are proved. A certificate can show whether a net is bounded, a deadlock, and that it is not safe or sound.
+    pub fn properties(&self) -> impl Iterator<Item = (Property, Verdict)> {
+        let by_runs = RunProperty::ALL.map(|it| (it.property(), Statement::Has(it)));
+        let all = [(Property::Bounded, Statement::Bounded)].into_iter().chain(by_runs);
+        all.map(|(property, statement)| (property, self.verdict_of(statement))).filter(|it| it.1 != Verdict::Unknown)
+    }
+
     /// The ids of the actions that the claims are about, unless those are all.
     pub fn chosen(&self) -> Option<&[String]> {
         self.chosen.as_deref()
@@ -92,9 +100,7 @@ impl Proved {
     }
 
     pub(crate) fn verdict_of(&self, statement: Statement) -> Verdict {
-        self.truths
-            .get(&statement)
-            .map_or(Verdict::Unknown, |&is_true| if is_true { Verdict::Yes } else { Verdict::No })
+        self.truths.get(&statement).map_or(Verdict::Unknown, |&is_true| Verdict::of(is_true))
     }
 
     fn class_of(&self, action: Option<ActionIx>) -> Class {
@@ -151,10 +157,11 @@ pub(crate) fn claim_in_words(claim: &FiledClaim, ids: &[String]) -> String {
     let about = match claim.statement {
         Statement::Bounded => "bounded".to_owned(),
         Statement::Reversed => "the reversed net is right".to_owned(),
+        Statement::Has(property) => property.property().to_string(),
         Statement::Holds(mode, None) => mode.to_string(),
         Statement::Holds(mode, Some(action)) => format!("{mode} for `{}`", ids[action.index()].escape_debug()),
     };
-    format!("{about}: {}", if claim.is_true { Verdict::Yes } else { Verdict::No })
+    format!("{about}: {}", Verdict::of(claim.is_true))
 }
 
 fn refusal(obligation: Obligation, place: &str) -> Error {

@@ -11,8 +11,8 @@ mod verify;
 
 pub use check::{Proved, check, check_reversed};
 pub(crate) use check::{check_within, claim_in_words};
-pub use classify::{ClassifyOptions, Counting, classify, classify_with, count_states};
-pub(crate) use classify::{classify_within, count_states_within};
+pub use classify::{ClassifyOptions, Counting, classify, classify_with, count_states, properties};
+pub(crate) use classify::{classify_within, count_states_within, properties_within};
 pub use lift::lift;
 pub(crate) use lift::lift_within;
 pub(crate) use mirrors::add_mirrors_within;

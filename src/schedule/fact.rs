@@ -7,6 +7,8 @@ pub(super) enum Fact {
     Verdicts,
     /// The class and the condition of each chosen action.
     EachAction,
+    /// The answers for the properties that depend on the behaviour.
+    Properties,
     /// The numbers of states and edges.
     Counts,
     /// The plan of a reversed net.

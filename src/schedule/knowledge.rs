@@ -10,9 +10,11 @@ use crate::check::structure::{Facts, Pairs, Unthreatened};
 use crate::classify::actions::EachAction;
 use crate::classify::{Findings, Verdict};
 use crate::construct::{Plan, Recipe};
+use crate::evidence::property::Property;
 use crate::evidence::{Counts, Failure, Pump};
 use crate::limits::{Budget, Defect, Engine, Lease, Limit, Limited};
 use crate::model::{Flow, Map, Mode, Net, Tokens};
+use crate::properties::{Answers, Walks};
 use crate::region::{DiagramProgress, ListProgress, Sample};
 use crate::space::symbolic::{Portfolio, Winner};
 use crate::space::{ExplicitSpace, Explorer, Product, ReducedSpace};
@@ -29,6 +31,8 @@ pub(crate) enum Goal {
     Class,
     /// The same, and for each chosen action its class and its condition.
     EachAction,
+    /// The answer for each property.
+    Properties,
     /// The counts, or a pump.
     Counts,
     /// A list, a diagram or a pump.
@@ -91,6 +95,8 @@ pub(super) struct Knowledge<'a> {
     pub findings: Findings,
     /// For [`Purpose::ClassifyingActions`].
     pub actions: Option<EachAction>,
+    /// `None` unless they are asked for.
+    pub properties: Option<Answers>,
     pub list: Option<Arc<Listed>>,
     pub diagram: Option<Arc<ReducedSpace>>,
     /// With the engine that found it.
@@ -130,6 +136,7 @@ pub(super) struct Paused<'a> {
     pub prover_with_cuts: Option<Box<Prover<'a>>>,
     pub pair_search: Option<Box<PairSearch<'a>>>,
     pub sample: Option<Box<Sample<'a>>>,
+    pub walks: Option<Box<Walks<'a>>>,
     pub on_list: ListProgress,
     pub on_diagram: DiagramProgress,
     pub parts: Option<Parts<'a>>,
@@ -166,6 +173,7 @@ pub(super) struct Summary {
     verdicts: [Verdict; Mode::ALL.len()],
     answers: Vec<(Mode, bool)>,
     open_actions: usize,
+    properties: Vec<(Property, bool)>,
 }
 
 impl Goal {
@@ -191,6 +199,7 @@ impl<'a> Knowledge<'a> {
             is_ordinary: flow.is_ordinary(),
             findings,
             actions,
+            properties: None,
             list: None,
             diagram: None,
             pump: None,
@@ -229,6 +238,10 @@ impl<'a> Knowledge<'a> {
         self.actions.as_ref().map_or(0, |each| each.open().count())
     }
 
+    fn open_properties(&self) -> impl Iterator<Item = Property> {
+        self.properties.iter().flat_map(Answers::open)
+    }
+
     /// After each turn.
     pub fn share_findings(&mut self) -> Limited<()> {
         self.actions.as_mut().map_or(Ok(()), |each| each.share(&mut self.findings))
@@ -241,6 +254,11 @@ impl<'a> Knowledge<'a> {
             Goal::EachAction if self.has_class() => &[Fact::EachAction],
             Goal::EachAction if self.open_actions() == 0 => &[Fact::Verdicts],
             Goal::EachAction => &[Fact::Verdicts, Fact::EachAction],
+            // The prover goes on from a bound to the safety of the places.
+            Goal::Properties if self.open_properties().any(|it| matches!(it, Property::Safe | Property::Bounded)) => {
+                &[Fact::Properties, Fact::Bounded]
+            }
+            Goal::Properties => &[Fact::Properties],
             Goal::Counts => &[Fact::Counts],
             Goal::States => &[Fact::List, Fact::Diagram],
             Goal::List => &[Fact::List],
@@ -253,6 +271,7 @@ impl<'a> Knowledge<'a> {
         match self.goal {
             Goal::Class => self.has_class(),
             Goal::EachAction => self.has_class() && self.open_actions() == 0,
+            Goal::Properties => self.open_properties().next().is_none(),
             Goal::Counts => self.counts().is_some() || self.pump.is_some(),
             Goal::States => self.has_states() || self.pump.is_some(),
             Goal::List => self.list.is_some() || self.pump.is_some(),
@@ -314,7 +333,7 @@ impl<'a> Knowledge<'a> {
         match self.goal {
             Goal::Class | Goal::EachAction => true,
             Goal::Counts => has_no_spanning,
-            Goal::States | Goal::List => false,
+            Goal::States | Goal::List | Goal::Properties => false,
             Goal::Plan(recipe) => has_no_spanning || needs_no_mutex(recipe.mode()),
             Goal::Answer(mode) => {
                 matches!(self.purpose, Purpose::Verifying(_, Some(_))) && (has_no_spanning || needs_no_mutex(mode))
@@ -386,6 +405,7 @@ impl<'a> Knowledge<'a> {
             flow: self.flow,
             findings: &self.findings,
             actions: self.actions.as_ref(),
+            properties: self.properties.as_ref(),
             is_bounded: self.is_bounded() || self.counts().is_some(),
             counts: self.counts().map(|(counts, _)| counts),
             pump: self.pump.as_ref().map(|(pump, _)| pump),
@@ -403,6 +423,7 @@ impl<'a> Knowledge<'a> {
             verdicts: std::array::from_fn(|position| self.findings.verdict(Mode::ALL[position])),
             answers: self.answers.iter().map(|answer| (answer.mode, answer.failure.is_none())).collect(),
             open_actions: self.open_actions(),
+            properties: self.properties.iter().flat_map(Answers::known).collect(),
         }
     }
 }
@@ -463,6 +484,9 @@ impl Summary {
         news.extend(
             (self.open_actions < before.open_actions).then(|| format!("{} actions are open", self.open_actions)),
         );
+        for (property, holds) in self.properties.iter().filter(|known| !before.properties.contains(known)) {
+            news.push(format!("{property} {}", Verdict::of(*holds)));
+        }
         news
     }
 }

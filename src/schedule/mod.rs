@@ -22,7 +22,7 @@ use fact::Fact;
 pub(crate) use knowledge::{Goal, Purpose, Source};
 use knowledge::{Knowledge, Paused};
 use ledger::OPENING;
-use pursuit::{Pursuit, pursue};
+use pursuit::{HIGHEST_LEVEL, Pursuit, pursue};
 use table::METHODS;
 
 use crate::certificate::Certificate;
@@ -34,6 +34,7 @@ use crate::evidence::{Failure, Size};
 use crate::limits::work::UNLIMITED;
 use crate::limits::{Budget, Defect, Engine, Limited, Obstacle, Stop};
 use crate::model::{Flow, Mode, Net, Scope};
+use crate::properties::Answers;
 use crate::space::{ExplicitSpace, Product, ReducedSpace};
 use crate::structure::parts::split;
 use crate::verify::{Pairing, Requirement};
@@ -121,6 +122,7 @@ impl<'a> Analysis<'a> {
             }
             (Goal::Class | Goal::EachAction, Some(_), _) => Obstacle::NoCriterionWhenUnbounded,
             (Goal::Class | Goal::EachAction, None, Some(limit)) => return limit.clone().into(),
+            (Goal::Properties, Some(_), _) => Obstacle::NoArgumentWhenUnbounded,
             (Goal::Answer(_), Some(_), _) => Obstacle::UnboundedOriginal,
             (Goal::Plan(Recipe::Guarded(_)), ..) if engine == Engine::Structural => Obstacle::NoProofToBuildFrom,
             (Goal::Plan(Recipe::Guarded(_)), Some(_), _) => Obstacle::NoProofWhenUnbounded,
@@ -133,12 +135,44 @@ impl<'a> Analysis<'a> {
 
     /// Pursues the class, and that of each action if the purpose asks for it. What stops that becomes the reason for the open verdicts, unless it is a fault of ours.
     pub fn decide(&mut self) -> Limited<()> {
-        let goal = if self.knowledge.actions.is_some() { Goal::EachAction } else { Goal::Class };
-        let outcome = self.pursue(goal, Effort::Full);
+        let outcome = self.pursue(self.class_goal(), Effort::Full);
         if let (Err(stop), Some(each)) = (&outcome, &mut self.knowledge.actions) {
             each.note(stop)?;
         }
         self.knowledge.findings.note(outcome).map(drop)
+    }
+
+    /// To be called before any work. Every method then adds to the answers.
+    pub fn seek_properties(&mut self, answers: Answers) {
+        self.knowledge.properties = Some(answers);
+    }
+
+    /// Pursues the class and the properties in turns, until one of the two has ended. So a hard one does not take all the time.
+    pub fn alternate(&mut self) -> Limited<()> {
+        let mut cap = OPENING;
+        loop {
+            for goal in [self.class_goal(), Goal::Properties] {
+                if Stop::optional(pursue(METHODS, &mut self.knowledge, goal, cap, self.budget))?
+                    != Some(Pursuit::Paused)
+                {
+                    return Ok(());
+                }
+            }
+            cap = cap.saturating_mul(2).min(HIGHEST_LEVEL);
+        }
+    }
+
+    /// Pursues the properties, and gives all answers, with what stopped the work if some are open.
+    pub fn properties(&mut self) -> Limited<(Answers, Option<Stop>)> {
+        let stop = match self.pursue(Goal::Properties, Effort::Full) {
+            Err(defect @ Stop::Defect(_)) => return Err(defect),
+            outcome => outcome.err(),
+        };
+        Ok((self.knowledge.properties.clone().ok_or(Defect::GoalNotReached)?, stop))
+    }
+
+    fn class_goal(&self) -> Goal {
+        if self.knowledge.actions.is_some() { Goal::EachAction } else { Goal::Class }
     }
 
     /// The verdicts so far, with the counts if they are known.

@@ -16,7 +16,7 @@ const SHARE_OF_LEVEL: u64 = 4;
 /// A method that starts anew waits for so many times what it has spent.
 const GROWTH_OF_RESTARTS: u64 = 3;
 /// At this level every method has turned down all the work that it could ask for.
-const HIGHEST_LEVEL: u64 = 1 << 56;
+pub(super) const HIGHEST_LEVEL: u64 = 1 << 56;
 
 /// How a pursuit ended, unless time ran out or the like.
 #[derive(Debug, Clone, PartialEq, Eq)]

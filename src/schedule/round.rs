@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use super::fact::Fact;
 use super::knowledge::Knowledge;
 use super::ledger::Setback;
+use super::methods::properties::take_bounds;
 use super::turn::{Method, Next, Record, Turn};
 use crate::limits::{self, Budget, Limited, Phase, Recall, Stop, work};
 
@@ -132,7 +133,7 @@ impl<'a> Round<'_, 'a> {
         let record = std::mem::replace(&mut taken.record, Box::new(|_| Ok(Next::GoesOn)));
         let (next, work_of_record) = work::on_account(work::UNLIMITED, || {
             let next = record(self.knowledge);
-            self.knowledge.share_findings().and(next)
+            self.knowledge.share_findings().and_then(|()| take_bounds(self.knowledge)).and(next)
         });
         let work = taken.work.saturating_add(work_of_record);
         self.work = self.work.saturating_add(work);

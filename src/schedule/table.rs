@@ -5,7 +5,7 @@
 //! one name are one method under different conditions, and the first that applies counts.
 
 use super::fact::Fact::*;
-use super::methods::{actions, arguments, checks, criteria, parts, plans, proofs, shifts, states};
+use super::methods::{actions, arguments, checks, criteria, parts, plans, proofs, properties, shifts, states};
 use super::turn::{Method, Pace};
 use crate::limits::Engine::{self, Auto, Explicit, Structural, Symbolic};
 use crate::limits::work::UNLIMITED;
@@ -19,6 +19,8 @@ const WITH_PROOFS: &[Engine] = &[Auto, Structural];
 const WORK_WHEN_UNBOUNDED: u64 = 1 << 33;
 /// The same for each of the methods that work on single actions.
 const WORK_FOR_ACTIONS_WHEN_UNBOUNDED: u64 = 1 << 31;
+/// Walks never show that there is no fault, so they end after some seconds.
+const WORK_FOR_WALKS: u64 = 1 << 33;
 
 /// A method that works on what another has found. It nearly always succeeds, so it has the largest share.
 const FINISHING: Method = Method {
@@ -80,6 +82,14 @@ const OWN_PROOFS: Method = Method {
     turns: actions::by_own_proofs,
     ..SEARCHING
 };
+const PROPERTY_WALKS: Method = Method {
+    name: "walks for properties",
+    engines: WITH_PROOFS,
+    proves: &[Properties],
+    share: 8,
+    turns: properties::by_walks,
+    ..SEARCHING
+};
 const SAMPLE: Method =
     Method { name: "sample", engines: &[Auto], proves: &[Verdicts], start: 2, turns: arguments::sample, ..SEARCHING };
 
@@ -98,6 +108,14 @@ pub(super) const METHODS: &[Method] = &[
     Method { name: "each action on the diagram", needs: &[Diagram], proves: &[EachAction], turns: actions::on_diagram, ..FINISHING },
     Method { engines: WITH_STATES, turns: actions::on_coverability_trees, ..EACH_ON_PUMP },
     Method { turns: actions::on_pump, ..EACH_ON_PUMP },
+
+    // Properties. The list gives the shortest runs, so the others wait for its opening.
+    Method { name: "properties on the list", needs: &[List], proves: &[Properties], pace: Pace::Restarts, turns: properties::on_list, ..FINISHING },
+    Method { name: "properties by the arcs", proves: &[Properties], turns: properties::by_structure, ..SEARCHING },
+    Method { name: "properties by the table", needs: &[PairTable], proves: &[Properties], turns: properties::by_pair_table, ..SEARCHING },
+    Method { needs: &[Ordinary, Pump], most: WORK_FOR_ACTIONS_WHEN_UNBOUNDED, ..PROPERTY_WALKS },
+    Method { needs: &[Ordinary, PastListing], most: WORK_FOR_WALKS, ..PROPERTY_WALKS },
+    Method { name: "properties on the diagram", needs: &[Diagram], proves: &[Properties], pace: Pace::Restarts, turns: properties::on_diagram, ..FINISHING },
 
     // Plans of the reversed net.
     Method { name: "plan from the proof", needs: &[FreshProof], proves: &[Plan], turns: plans::from_proof, ..FINISHING },

@@ -4,6 +4,7 @@ mod backwards;
 mod concurrency;
 pub mod cover;
 pub mod echelon;
+mod enabled;
 mod explicit;
 pub mod invariants;
 mod product;
@@ -16,6 +17,7 @@ mod table;
 
 pub use backwards::search_backwards;
 pub use concurrency::Concurrency;
+pub use enabled::Enabled;
 pub use explicit::{ExplicitSpace, Exploration, Explorer, Predecessors, StateOrigin, explore_explicitly, first_states};
 pub use product::{Part, Product};
 pub use symbolic::{ReducedSpace, SymbolicSpace};

@@ -8,6 +8,7 @@ use crate::evidence::proof::FiringCounts;
 use crate::evidence::{Enabling, Pump, Reached};
 use crate::limits::{Budget, Lease, Limited, Stop};
 use crate::model::{ActionIx, ByAction, ByPlace, Flow, Marking, PlaceIx, Run, Sparse, Step, Tokens, filled};
+use crate::space::Enabled;
 use crate::space::cover::LONGEST_RUN;
 
 const FIRST_LENGTH: usize = 16;
@@ -72,11 +73,7 @@ pub(super) struct Walker<'a> {
 struct Walk {
     marking: Marking,
     run: Run,
-    /// For each action, the number of its input places with too few tokens.
-    lacking: ByAction<usize>,
-    /// Every enabled action, among some that were enabled. By action, whether it is listed.
-    listed: Vec<ActionIx>,
-    is_listed: ByAction<bool>,
+    enabled: Enabled,
     counts: ByAction<i128>,
     checkpoint: Checkpoint,
 }
@@ -207,20 +204,14 @@ impl<'a> Walker<'a> {
     fn start(&mut self, work: &Work<'_>) -> Limited<Walk> {
         let Flow { initial, actions, .. } = self.flow;
         work.spend(initial.len() + 8 * actions.len())?;
-        let lacking: ByAction<usize> = actions
-            .iter()
-            .map(|action| action.pre.iter().filter(|&(place, takes)| initial[place] < takes).count())
-            .collect();
         let walk = Walk {
             marking: initial.clone(),
             run: Run::new(),
-            listed: actions.keys().filter(|&action| lacking[action] == 0).collect(),
-            is_listed: lacking.iter().map(|&lacking| lacking == 0).collect(),
-            lacking,
+            enabled: Enabled::new(self.flow),
             counts: filled(0, actions.len()),
             checkpoint: Checkpoint { marking: initial.clone(), firings: 0, below: 0, above: 0 },
         };
-        for &action in &walk.listed {
+        for &action in walk.enabled.candidates() {
             self.look_for_double(&walk, action, work)?;
         }
         Ok(walk)
@@ -229,22 +220,23 @@ impl<'a> Walker<'a> {
     fn choose(&mut self, walk: &mut Walk, guide: Guide<'_>, work: &Work<'_>) -> Limited<Option<ActionIx>> {
         if let Guide::Towards(counts) = guide {
             work.spend(counts.len())?;
-            let is_due = |&(action, count): &(ActionIx, i128)| walk.lacking[action] == 0 && walk.counts[action] < count;
+            let is_due =
+                |&(action, count): &(ActionIx, i128)| walk.enabled.contains(action) && walk.counts[action] < count;
             let due: Vec<(ActionIx, i128)> = counts.iter().filter(is_due).collect();
             if let Some((action, _)) = self.random.choice(due) {
                 return Ok(Some(action));
             }
         }
         let mut drawn = Vec::with_capacity(DRAWS);
-        while drawn.len() < DRAWS && !walk.listed.is_empty() {
+        while drawn.len() < DRAWS
+            && let count @ 1.. = walk.enabled.candidates().len()
+        {
             let is_fresh = matches!(guide, Guide::Fresh) && self.random.u8(..8) > 0;
-            let position = if is_fresh { walk.listed.len() - 1 } else { self.random.usize(..walk.listed.len()) };
-            if walk.lacking[walk.listed[position]] > 0 {
-                walk.is_listed[walk.listed.swap_remove(position)] = false;
-            } else if matches!(guide, Guide::Fresh) {
-                return Ok(Some(walk.listed[position]));
-            } else {
-                drawn.push(walk.listed[position]);
+            let position = if is_fresh { count - 1 } else { self.random.usize(..count) };
+            match walk.enabled.try_candidate(position) {
+                Some(action) if matches!(guide, Guide::Fresh) => return Ok(Some(action)),
+                Some(action) => drawn.push(action),
+                None => {}
             }
         }
         Ok(drawn.into_iter().min_by_key(|&action| self.seen.firings[action]))
@@ -269,7 +261,8 @@ impl<'a> Walker<'a> {
         }
         for (place, change) in &fired.effect {
             if change > 0 && walk.marking[place] > 1 && self.doubles_wanted > 0 {
-                let enabled: Vec<ActionIx> = self.takers[place].support().filter(|&a| walk.lacking[a] == 0).collect();
+                let enabled: Vec<ActionIx> =
+                    self.takers[place].support().filter(|&a| walk.enabled.contains(a)).collect();
                 for action in enabled {
                     self.look_for_double(walk, action, work)?;
                 }
@@ -342,12 +335,7 @@ impl<'a> Walker<'a> {
 impl Walk {
     fn note_change(&mut self, place: PlaceIx, old: u64, takers: &Sparse<ActionIx, u64>) {
         let now = self.marking[place];
-        for (taker, takes) in takers {
-            self.lacking[taker] = self.lacking[taker] + usize::from(now < takes) - usize::from(old < takes);
-            if self.lacking[taker] == 0 && !std::mem::replace(&mut self.is_listed[taker], true) {
-                self.listed.push(taker);
-            }
-        }
+        self.enabled.note_change(old, now, takers);
         let Checkpoint { marking, below, above, .. } = &mut self.checkpoint;
         *below = *below + usize::from(now < marking[place]) - usize::from(old < marking[place]);
         *above = *above + usize::from(now > marking[place]) - usize::from(old > marking[place]);

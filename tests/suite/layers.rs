@@ -23,6 +23,7 @@ const LAYERS: &[(&str, &str)] = &[
     ("verify", "check space wording evidence model error limits"),
     ("region", "check space evidence model limits"),
     ("structure", "check space evidence model limits"),
+    ("properties", "check space evidence model limits"),
     ("system", "space wording evidence model error limits"),
     ("picture", "model error limits"),
     // Formats meet only in the model, and know no analysis. PNML needs positions.
@@ -30,16 +31,19 @@ const LAYERS: &[(&str, &str)] = &[
     ("export", "format space model error paths limits"),
     ("prepare", "export format model error limits"),
     ("diff", "system space isomorphism evidence model error limits"),
-    ("classify", "region certificate check space wording evidence model error limits"),
+    ("classify", "properties region certificate check space wording evidence model error limits"),
     (
         "construct",
         "classify export format system region verify certificate check space wording evidence model error limits",
     ),
-    ("certify", "construct classify region certificate check space evidence model limits"),
-    ("schedule", "certify construct classify structure region verify certificate check space evidence model limits"),
+    ("certify", "construct classify region certificate check space evidence model limits properties"),
+    (
+        "schedule",
+        "certify construct classify properties structure region verify certificate check space evidence model limits",
+    ),
     (
         "questions",
-        "schedule construct classify region verify certificate check space wording evidence model error limits",
+        "schedule construct classify properties region verify certificate check space wording evidence model error limits",
     ),
     (
         "batch",

@@ -29,6 +29,7 @@ mod layers;
 mod library;
 mod limits;
 mod messages;
+mod net_properties;
 mod obligations;
 mod overflow;
 mod paper;

@@ -276,3 +276,33 @@ fn nets_of_one_file_that_share_an_id_keep_a_record_each() {
     assert_eq!(whole.lines().count(), 4);
     assert_eq!([desk.get("r.jsonl"), desk.run("merge r.jsonl").out], [whole.as_str(); 2]);
 }
+
+/// The records pass through temporary files, and wait there behind the first net, which is slower than the rest.
+#[test]
+fn a_survey_of_many_files_is_the_same_in_shards_resumed_and_without_a_temporary_folder() {
+    let desk = Desk::new();
+    desk.put("nets/0.net", "pl p (700) tr a p -> q tr b q -> r tr c r -> p");
+    for number in 1..400 {
+        desk.put(&format!("nets/{number}.net"), format!("pl p ({}) tr é{number} p -> q", number % 5 + 1));
+    }
+    let survey = "classify nets --properties --engine explicit --duplicates";
+    desk.run(&format!("{survey} --jobs 1 -o one.jsonl")).exits(0);
+    let whole = desk.get("one.jsonl");
+    assert!(whole.lines().count() == 400 && whole.len() > 512 << 10);
+    for reused in [0, 400] {
+        let run = desk.run(&format!("{survey} --jobs 4 --resume resumed.jsonl --format jsonl")).exits(0);
+        assert_eq!(run.says(&format!("resumed: {reused} of 400")).out, whole);
+    }
+    let mut without_folder = desk.command(&format!("{survey} --jobs 4 -o bare.jsonl"), &[]);
+    assert!(without_folder.env("TMPDIR", desk.path("missing")).output().unwrap().status.success());
+    assert_eq!(desk.get("bare.jsonl"), whole);
+
+    let survey = "classify nets --properties --engine explicit";
+    for shard in 1..=3 {
+        desk.run(&format!("{survey} --shard {shard}/3 --resume {shard}.jsonl")).exits(0);
+    }
+    for format in ["jsonl", "csv", "table"] {
+        let merged = desk.run(&format!("merge 3.jsonl 1.jsonl 2.jsonl --format {format}")).exits(0).out;
+        assert_eq!(merged, desk.run(&format!("{survey} --format {format}")).out);
+    }
+}

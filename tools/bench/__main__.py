@@ -17,11 +17,14 @@ from . import (
     large,
     limits,
     loaders,
+    many_files,
     package,
+    properties,
     readings,
     release,
     schedule,
     sizes,
+    soundness,
     speed,
 )
 from .setup import MissingError, Setup
@@ -43,6 +46,9 @@ SECTIONS: dict[str, Callable[[Setup], None]] = {
     "conditions": actions.conditions,
     "actions": actions.cost,
     "certificates": certificates.proved_share,
+    "properties": properties.of_sample,
+    "soundness": soundness.beside_woflan,
+    "many-files": many_files.memory,
     "renamed": comparing.renamed,
     "behaviour": comparing.behaviour,
     "fingerprints": comparing.fingerprints,
@@ -70,6 +76,7 @@ def main() -> int:
     parser.add_argument("--released", type=Path, help="a released unfire to compare with")
     parser.add_argument("--models", type=Path, help="folder with the PNML files of the sample")
     parser.add_argument("--sample", type=Path, help="table of those models: instance, states, edges, bound, safe")
+    parser.add_argument("--properties", type=Path, help="table of the properties of those models")
     parser.add_argument("--at-once", type=int, default=1, help="models of the sample that run side by side")
     parser.add_argument("--seconds", type=float, default=5, help="the time for each net in `twins`")
     parser.add_argument("--largest", type=Path, help="folder with the PNML files for `largest`")

@@ -1,55 +1,80 @@
 //! The report for spreadsheets.
 
 use crate::batch::record::{Original, Record};
+use crate::evidence::property::Property;
 
 const COLUMNS: &str =
     "file net class direct mixed set split ptr places transitions arcs states edges bound engine reason warnings";
 /// A spreadsheet rounds a number with more digits.
 const MOST_EXACT_DIGITS: usize = 15;
 
-pub fn write(records: &[Record], explains: bool) -> String {
-    let is_timed = records.iter().any(|record| record.seconds.is_some());
-    let mut header: Vec<&str> = COLUMNS.split(' ').collect();
-    let has_question = records.iter().any(|record| record.question.in_words().is_some());
-    if has_question {
-        header.push("question");
+/// The columns that follow those of every report.
+#[derive(Default)]
+pub struct Columns {
+    explains: bool,
+    has_question: bool,
+    has_actions: bool,
+    is_timed: bool,
+    has_duplicates: bool,
+    has_properties: bool,
+}
+
+impl Columns {
+    pub fn new(explains: bool) -> Self {
+        Self { explains, ..Self::default() }
     }
-    let has_actions = records.iter().any(|record| record.actions.is_some());
-    if has_actions {
-        header.push("actions");
+
+    pub fn fit(&mut self, record: &Record) {
+        self.has_question |= record.question.in_words().is_some();
+        self.has_actions |= record.actions.is_some();
+        self.is_timed |= record.seconds.is_some();
+        self.has_duplicates |= record.duplicate_of.is_some();
+        self.has_properties |= !record.properties.is_empty();
     }
-    if explains {
-        header.push("explanation");
+
+    pub fn header(&self) -> String {
+        let optional = [
+            (self.has_question, "question"),
+            (self.has_actions, "actions"),
+            (self.explains, "explanation"),
+            (self.is_timed, "seconds"),
+            (self.has_duplicates, "duplicate_of"),
+        ];
+        let optional = optional.into_iter().filter(|(is_shown, _)| *is_shown).map(|(_, name)| name);
+        let properties = self.properties().iter().map(|property| property.word());
+        line(COLUMNS.split(' ').chain(optional).chain(properties).map(String::from))
     }
-    if is_timed {
-        header.push("seconds");
-    }
-    let has_duplicates = records.iter().any(|record| record.duplicate_of.is_some());
-    if has_duplicates {
-        header.push("duplicate_of");
-    }
-    // Writing rows of one length to memory cannot fail.
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    let _ = writer.write_record(header);
-    for record in records {
+
+    pub fn row(&self, record: &Record) -> String {
         let mut row = cells(record);
-        if has_question {
+        if self.has_question {
             row.push(or_blank(record.question.in_words()));
         }
-        if has_actions {
-            row.push(record.actions_in_words(explains).join("\n"));
+        if self.has_actions {
+            row.push(record.actions_in_words(self.explains).join("\n"));
         }
-        if explains {
-            row.push(record.explanation().join("\n"));
+        if self.explains {
+            row.push([record.explanation(), record.properties.evidence_in_words(true)].concat().join("\n"));
         }
-        if is_timed {
+        if self.is_timed {
             row.push(or_blank(record.seconds));
         }
-        if has_duplicates {
+        if self.has_duplicates {
             row.push(or_blank(record.duplicate_of.as_ref().map(Original::in_words)));
         }
-        let _ = writer.write_record(row.into_iter().map(kept_as_text));
+        row.extend(self.properties().iter().map(|&property| or_blank(record.properties.verdict(property))));
+        line(row.into_iter().map(kept_as_text))
     }
+
+    fn properties(&self) -> &'static [Property] {
+        if self.has_properties { Property::ALL } else { &[] }
+    }
+}
+
+fn line(cells: impl Iterator<Item = String>) -> String {
+    // Writing to memory cannot fail.
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    let _ = writer.write_record(cells);
     String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
 }
 

@@ -1,11 +1,12 @@
 //! The report as one page that needs no network.
 
-use super::tally::{nets_by_class, short, summary};
+use super::tally::{Tally, short};
 use super::tours;
 use crate::batch::actions::Action;
 use crate::batch::record::{Picture, Record};
 use crate::batch::witness::Witness;
-use crate::classify::Class;
+use crate::classify::{Class, Verdict};
+use crate::evidence::property::Property;
 use crate::format::WarningKind;
 use crate::picture::page::{PAGE_START, PLAYER_KIT, Playable};
 use crate::picture::svg::escape;
@@ -17,11 +18,13 @@ const NUMBER_COLUMNS: [&str; 5] = ["places", "transitions", "states", "edges", "
 /// In percent of the chart's width. The rest is for the bar's number.
 const LONGEST_BAR: f64 = 88.0;
 
-pub fn write(records: &[Record]) -> String {
-    let summary = summary(records);
-    let bars = bars(records);
-    let headings = headings();
-    let rows: String = records.iter().map(rows).collect();
+pub fn write(records: &[Record], tally: &Tally) -> String {
+    let summary = tally.summary();
+    let bars = bars(tally);
+    let properties = if records.iter().any(|record| !record.properties.is_empty()) { Property::ALL } else { &[] };
+    let choices = choices(properties);
+    let headings = headings(properties);
+    let rows: String = records.iter().map(|record| rows(record, properties)).collect();
     format!(
         r#"{PAGE_START}
 <title>unfire report</title>
@@ -34,7 +37,7 @@ pub fn write(records: &[Record]) -> String {
 <div id="chart" role="group" aria-label="Nets by class; choose one to filter">
 {bars}</div>
 <p><input id="filter" type="search" placeholder="Filter by file or class" aria-label="Filter by file or class"> <output id="shown"></output></p>
-<div class="scroll"><table>
+{choices}<div class="scroll"><table>
 <thead><tr>{headings}</tr></thead>
 {rows}</table></div>
 {PLAYER_KIT}
@@ -46,11 +49,11 @@ pub fn write(records: &[Record]) -> String {
     )
 }
 
-fn bars(records: &[Record]) -> String {
-    let counts = nets_by_class(records);
+fn bars(tally: &Tally) -> String {
+    let counts = &tally.nets_by_class;
     let most = counts.values().copied().max().unwrap_or(1);
     let mut bars = String::new();
-    for (class, count) in counts {
+    for (class, &count) in counts {
         let width = LONGEST_BAR * count as f64 / most as f64;
         let bar =
             format!(r#"<span>{class}</span><span><i class="{class}" style="width:{width:.1}%"></i>{count}</span>"#);
@@ -59,21 +62,36 @@ fn bars(records: &[Record]) -> String {
     bars
 }
 
-fn headings() -> String {
+/// A menu for each property, which knows the column that it filters.
+fn choices(properties: &[Property]) -> String {
+    let options = r#"<option value="">any</option><option>yes</option><option>no</option><option>unknown</option>"#;
+    let mut menus = String::new();
+    for (property, column) in properties.iter().zip(WORD_COLUMNS.len() + NUMBER_COLUMNS.len()..) {
+        let menu = format!(r#"<select name="{property}" data-column="{column}">{options}</select>"#);
+        menus += &format!("<label title=\"{}\">{property} {menu}</label>\n", property.meaning());
+    }
+    if menus.is_empty() {
+        return menus;
+    }
+    format!("<fieldset id=\"properties\"><legend>Filter by property</legend>\n{menus}</fieldset>\n")
+}
+
+fn headings(properties: &[Property]) -> String {
     let words = WORD_COLUMNS.map(|name| format!("<th><button>{name}</button></th>"));
     let numbers = NUMBER_COLUMNS.map(|name| format!(r#"<th class="number"><button>{name}</button></th>"#));
-    words.concat() + &numbers.concat()
+    let property = |it: &Property| format!(r#"<th title="{}"><button>{it}</button></th>"#, it.meaning());
+    words.into_iter().chain(numbers).chain(properties.iter().map(property)).collect()
 }
 
 /// The net's row, and the one that opens below it.
-fn rows(record: &Record) -> String {
-    let columns = WORD_COLUMNS.len() + NUMBER_COLUMNS.len();
+fn rows(record: &Record, properties: &[Property]) -> String {
+    let columns = WORD_COLUMNS.len() + NUMBER_COLUMNS.len() + properties.len();
     let more = format!(r#"<tr class="more" hidden><td colspan="{columns}"><div>{}</div></td></tr>"#, details(record));
-    format!("<tbody data-class=\"{}\"><tr>{}</tr>{more}</tbody>\n", record.class, cells(record))
+    format!("<tbody data-class=\"{}\"><tr>{}</tr>{more}</tbody>\n", record.class, cells(record, properties))
 }
 
 /// The script sorts by each cell's `data-key`.
-fn cells(record: &Record) -> String {
+fn cells(record: &Record, properties: &[Property]) -> String {
     let title = escape(&record.title());
     let class = record.class;
     let mut cells = format!(r#"<td data-key="{title}"><button aria-expanded="false">{title}</button></td>"#);
@@ -88,15 +106,19 @@ fn cells(record: &Record) -> String {
         tags += r#" <span class="warning">nothing can fire</span>"#;
     }
     cells += &format!(r#"<td data-key="{}">{tags}</td>"#, class as usize);
-    for verdict in record.verdicts.all() {
-        cells += &format!(r#"<td class="{verdict}" data-key="{verdict}">{verdict}</td>"#);
-    }
+    cells.extend(record.verdicts.all().map(|&verdict| verdict_cell(Some(verdict))));
     let sizes = [record.places, record.transitions].map(|size| size.map(|size| size.to_string()));
     for count in sizes.iter().map(Option::as_deref).chain(record.counts()) {
         let count = escape(count.unwrap_or_default());
         cells += &format!(r#"<td class="number" data-key="{count}" title="{count}">{}</td>"#, short(&count));
     }
+    cells.extend(properties.iter().map(|&property| verdict_cell(record.properties.verdict(property))));
     cells
+}
+
+fn verdict_cell(verdict: Option<Verdict>) -> String {
+    let word = verdict.map(|verdict| verdict.to_string()).unwrap_or_default();
+    format!(r#"<td class="{word}" data-key="{word}">{word}</td>"#)
 }
 
 /// Each action's class and condition. Its witnesses and its reason open below it.
@@ -118,7 +140,8 @@ fn actions(record: &Record) -> String {
 
 fn details(record: &Record) -> String {
     let mut details = String::new();
-    for note in record.notes().into_iter().chain(record.explanation()) {
+    for note in record.notes().into_iter().chain(record.explanation()).chain(record.properties.evidence_in_words(true))
+    {
         details += &format!("<p>{}</p>", escape(&note));
     }
     for warning in &record.warnings {

@@ -3,6 +3,7 @@ const nets = [...table.tBodies];
 const bars = [...document.querySelectorAll("#chart button")];
 const headings = [...table.tHead.rows[0].cells];
 const filter = document.getElementById("filter");
+const menus = [...document.querySelectorAll("#properties select")];
 const key = (net, column) => net.rows[0].cells[column].dataset.key;
 let chosen = null;
 
@@ -10,13 +11,14 @@ function show() {
   const words = filter.value.toLowerCase().split(/\s+/);
   for (const net of nets) {
     const text = `${key(net, 0)} ${net.dataset.class}`.toLowerCase();
-    net.hidden = (chosen !== null && net.dataset.class !== chosen) || !words.every(word => text.includes(word));
+    const hasProperties = menus.every(menu => !menu.value || key(net, menu.dataset.column) === menu.value);
+    net.hidden = !hasProperties || (chosen !== null && net.dataset.class !== chosen) || !words.every(word => text.includes(word));
   }
   for (const bar of bars) bar.setAttribute("aria-pressed", bar.dataset.class === chosen);
   document.getElementById("shown").value = `${nets.filter(net => !net.hidden).length} of ${nets.length} shown`;
 }
 
-filter.addEventListener("input", show);
+for (const control of [filter, ...menus]) control.addEventListener("input", show);
 for (const bar of bars) {
   bar.addEventListener("click", () => {
     chosen = chosen === bar.dataset.class ? null : bar.dataset.class;

@@ -1,40 +1,53 @@
 //! The report in aligned columns.
 
-use super::tally::{short, summary};
+use super::tally::short;
 use crate::batch::record::Record;
 
 /// Words are aligned left, and numbers right.
 const WORD_COLUMNS: [&str; 7] = ["file", "class", "direct", "mixed", "set", "split", "ptr"];
-const NUMBER_COLUMNS: [&str; 3] = ["states", "edges", "bound"];
+const NUMBER_COLUMNS: [&str; 4] = ["states", "edges", "bound", "seconds"];
 
-pub fn write(records: &[Record], explains: bool) -> String {
-    let is_timed = records.iter().any(|record| record.seconds.is_some());
-    let mut header: Vec<String> = WORD_COLUMNS.into_iter().chain(NUMBER_COLUMNS).map(String::from).collect();
-    if is_timed {
-        header.push("seconds".into());
-    }
-    let rows: Vec<Vec<String>> = records.iter().map(|record| cells(record, is_timed)).collect();
-    let width = |column: usize| rows.iter().chain([&header]).map(|row| row[column].chars().count()).max().unwrap_or(0);
-    let widths: Vec<usize> = (0..header.len()).map(width).collect();
-
-    let mut text = line(&header, &widths);
-    for (row, record) in rows.iter().zip(records) {
-        text += &line(row, &widths);
-        text += &notes(record, explains);
-    }
-    if records.len() > 1 {
-        text += &format!("\n{}\n", summary(records));
-    }
-    text
+pub struct Table {
+    explains: bool,
+    is_timed: bool,
+    /// With that of the seconds, even if they are not shown.
+    widths: Vec<usize>,
 }
 
-fn cells(record: &Record, is_timed: bool) -> Vec<String> {
+impl Table {
+    pub fn new(explains: bool) -> Self {
+        Self { explains, is_timed: false, widths: headings().iter().map(String::len).collect() }
+    }
+
+    pub fn fit(&mut self, record: &Record) {
+        self.is_timed |= record.seconds.is_some();
+        for (width, cell) in self.widths.iter_mut().zip(cells(record)) {
+            *width = cell.chars().count().max(*width);
+        }
+    }
+
+    pub fn header(&self) -> String {
+        line(&headings(), self.shown_widths())
+    }
+
+    pub fn row(&self, record: &Record) -> String {
+        line(&cells(record), self.shown_widths()) + &notes(record, self.explains)
+    }
+
+    fn shown_widths(&self) -> &[usize] {
+        &self.widths[..self.widths.len() - usize::from(!self.is_timed)]
+    }
+}
+
+fn headings() -> Vec<String> {
+    WORD_COLUMNS.into_iter().chain(NUMBER_COLUMNS).map(String::from).collect()
+}
+
+fn cells(record: &Record) -> Vec<String> {
     let mut cells = vec![record.title(), record.class.to_string()];
     cells.extend(record.verdicts.all().map(ToString::to_string));
     cells.extend(record.counts().map(|count| count.map_or("-".into(), short)));
-    if is_timed {
-        cells.push(format!("{:.3}", record.seconds.unwrap_or(0.0)));
-    }
+    cells.push(format!("{:.3}", record.seconds.unwrap_or(0.0)));
     cells
 }
 
@@ -52,6 +65,7 @@ fn notes(record: &Record, explains: bool) -> String {
     if explains {
         notes.extend(record.explanation());
     }
+    notes.extend(record.properties.lines(explains));
     notes.extend(record.actions_in_words(explains));
     let lines = notes.iter().flat_map(|note| note.lines());
     lines.map(|line| format!("    {}\n", line.replace(char::is_control, " "))).collect()

@@ -9,34 +9,36 @@ use crate::model::Mode;
 /// Nobody reads more digits than this.
 const MOST_DIGITS: usize = 12;
 
-pub fn nets_by_class(records: &[Record]) -> BTreeMap<Class, usize> {
-    let mut counts = BTreeMap::new();
-    for record in records {
-        *counts.entry(record.class).or_default() += 1;
-    }
-    counts
+#[derive(Default)]
+pub struct Tally {
+    pub(super) nets_by_class: BTreeMap<Class, usize>,
+    /// Their class does not say which modes hold.
+    modes_of_unbounded: BTreeMap<Mode, usize>,
 }
 
-pub fn summary(records: &[Record]) -> String {
-    let entry = |(class, count): (Class, usize)| {
-        let modes = if class == Class::Unbounded { modes_of_unbounded(records) } else { String::new() };
-        format!("{count} {class}{modes}")
-    };
-    let classes: Vec<String> = nets_by_class(records).into_iter().map(entry).collect();
-    let noun = if records.len() == 1 { "net" } else { "nets" };
-    format!("{} {noun}: {}", records.len(), classes.join(", "))
-}
-
-/// Their class does not say which modes hold, so that is added in brackets.
-fn modes_of_unbounded(records: &[Record]) -> String {
-    let mut counts: BTreeMap<Mode, usize> = BTreeMap::new();
-    for mode in
-        records.iter().filter(|record| record.class == Class::Unbounded).flat_map(|record| record.verdicts.holding())
-    {
-        *counts.entry(mode).or_default() += 1;
+impl Tally {
+    pub fn add(&mut self, record: &Record) {
+        *self.nets_by_class.entry(record.class).or_default() += 1;
+        for mode in record.verdicts.holding().filter(|_| record.class == Class::Unbounded) {
+            *self.modes_of_unbounded.entry(mode).or_default() += 1;
+        }
     }
-    let modes: Vec<String> = counts.iter().map(|(mode, count)| format!("{mode} holds for {count}")).collect();
-    if modes.is_empty() { String::new() } else { format!(" ({})", modes.join(", ")) }
+
+    pub fn count(&self) -> usize {
+        self.nets_by_class.values().sum()
+    }
+
+    pub fn summary(&self) -> String {
+        let modes: Vec<String> =
+            self.modes_of_unbounded.iter().map(|(mode, count)| format!("{mode} holds for {count}")).collect();
+        let entry = |(&class, count): (&Class, &usize)| match class {
+            Class::Unbounded if !modes.is_empty() => format!("{count} {class} ({})", modes.join(", ")),
+            _ => format!("{count} {class}"),
+        };
+        let classes: Vec<String> = self.nets_by_class.iter().map(entry).collect();
+        let noun = if self.count() == 1 { "net" } else { "nets" };
+        format!("{} {noun}: {}", self.count(), classes.join(", "))
+    }
 }
 
 /// Long counts as `1.04e16`.

@@ -35,6 +35,7 @@ pub(super) fn item(reader: Reader<'_>, stored: &stored::Evidence) -> Limited<Evi
             Evidence::GrowingSteps(reader.action(*action)?, Growth { run: reader.run(run)?, loops })
         }
         stored::Evidence::Hull(stored) => Evidence::Hull(hull(reader, stored)?),
+        stored::Evidence::Reaches(run) => Evidence::Reaches(reader.run(run)?),
         stored::Evidence::BackwardSet(markings) => Evidence::BackwardSet(each(markings, |it| reader.by_place(it))?),
         stored::Evidence::Structure(stored) => Evidence::Structure {
             only: stored.only.map(|action| reader.action(action)).transpose()?,

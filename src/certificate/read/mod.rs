@@ -9,7 +9,7 @@ use std::cell::RefCell;
 use basics::{Expansion, MALFORMED, Reader, each, index, sparse};
 
 use super::stored::{self, About};
-use crate::evidence::dossier::{Dossier, FiledClaim, NamedFlow, ReversedNet, Statement};
+use crate::evidence::dossier::{Dossier, FiledClaim, NamedFlow, ReversedNet, RunProperty, Statement};
 use crate::limits::{Budget, Lease, Limited};
 use crate::model::{Action, ActionIx, ByAction, Flow, Mode, Scope, Semantics, Test, filled};
 
@@ -78,14 +78,19 @@ fn reversed_net(reader: Reader<'_>, net: &stored::Net, mode: stored::Mode) -> Li
 fn claim(reader: Reader<'_>, claim: &stored::Claim) -> Limited<FiledClaim> {
     let action = claim.action.map(|action| reader.action(action)).transpose()?;
     let statement = match claim.about {
-        About::Bounded | About::Reversed if action.is_some() => return Err(MALFORMED),
         About::Bounded => Statement::Bounded,
         About::Reversed => Statement::Reversed,
+        About::Deadlock => Statement::Has(RunProperty::Deadlock),
+        About::Safe => Statement::Has(RunProperty::Safe),
+        About::Sound => Statement::Has(RunProperty::Sound),
         About::Direct => Statement::Holds(Mode::Direct, action),
         About::Mixed => Statement::Holds(Mode::Mixed, action),
         About::Set => Statement::Holds(Mode::Set, action),
         About::Split => Statement::Holds(Mode::Split, action),
         About::Ptr => Statement::Holds(Mode::Ptr, action),
     };
+    if action.is_some() && !matches!(statement, Statement::Holds(..)) {
+        return Err(MALFORMED);
+    }
     Ok(FiledClaim { statement, is_true: claim.holds, rests_on_engine: claim.rests_on_engine })
 }

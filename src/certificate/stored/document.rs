@@ -100,6 +100,9 @@ pub enum About {
     Split,
     Ptr,
     Reversed,
+    Deadlock,
+    Safe,
+    Sound,
 }
 
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
@@ -116,6 +119,7 @@ pub enum Evidence {
         loops: Vec<(u32, u32)>,
     },
     Hull(Hull),
+    Reaches(Run),
     BackwardSet(Vec<Counts>),
     Structure(Box<Structure>),
     /// For each atom, its row in hexadecimal digits.

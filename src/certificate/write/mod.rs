@@ -6,7 +6,7 @@ mod proof;
 use fixedbitset::FixedBitSet;
 
 use super::stored;
-use crate::evidence::dossier::{Dossier, Evidence, FiledClaim, NamedFlow, Statement};
+use crate::evidence::dossier::{Dossier, Evidence, FiledClaim, NamedFlow, RunProperty, Statement};
 use crate::evidence::states::{AddedRegion, Guarded, GuardedAction, Need, StatesProof};
 use crate::evidence::{Hull, HullPart};
 use crate::model::{Action, ActionIx, Mode};
@@ -60,6 +60,9 @@ fn claim(claim: &FiledClaim) -> stored::Claim {
     let (about, action) = match claim.statement {
         Statement::Bounded => (stored::About::Bounded, None),
         Statement::Reversed => (stored::About::Reversed, None),
+        Statement::Has(RunProperty::Deadlock) => (stored::About::Deadlock, None),
+        Statement::Has(RunProperty::Safe) => (stored::About::Safe, None),
+        Statement::Has(RunProperty::Sound) => (stored::About::Sound, None),
         Statement::Holds(claimed, action) => (mode(claimed).1, action.map(number)),
     };
     stored::Claim { about, action, holds: claim.is_true, rests_on_engine: claim.rests_on_engine }
@@ -77,6 +80,7 @@ fn evidence(item: &Evidence) -> stored::Evidence {
             loops: each(&growth.loops, |stretch| (number(stretch.start), number(stretch.end))),
         },
         Evidence::Hull(found) => stored::Evidence::Hull(hull(found)),
+        Evidence::Reaches(firings) => stored::Evidence::Reaches(run(firings)),
         Evidence::BackwardSet(markings) => stored::Evidence::BackwardSet(each(markings, sparse)),
         Evidence::Structure { only, proof } => stored::Evidence::Structure(proof::structure(*only, proof).into()),
         Evidence::Pairs(table) => stored::Evidence::Pairs(each(&table.rows, hexadecimal)),

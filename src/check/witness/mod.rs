@@ -32,7 +32,7 @@ pub(crate) fn replay(flow: &Flow, run: &[ActionIx]) -> Limited<Marking> {
     Ok(marking)
 }
 
-pub(super) fn check_reached(flow: &Flow, state: &Reached) -> Limited<()> {
+pub(crate) fn check_reached(flow: &Flow, state: &Reached) -> Limited<()> {
     require(replay(flow, &state.run)? == state.marking, Obligation::RunFires)
 }
 

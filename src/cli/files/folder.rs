@@ -39,7 +39,9 @@ struct Exits(Vec<Exit>);
 
 pub fn run(paths: &[PathBuf], path: &Path, read: &ReadOptions, job: &dyn Job, limits: &LimitOptions) -> Result<Exit> {
     let pool = limits.pool();
-    let inputs = Inputs::gather(paths, Some(path), &pool.limits)?.list;
+    let mut inputs = Inputs::gather(paths, Some(path), &pool.limits)?;
+    inputs.name_outputs();
+    let inputs = inputs.list;
     if inputs.is_empty() {
         return Err(Error::Invalid("no nets were found".into()));
     }

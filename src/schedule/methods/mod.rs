@@ -7,6 +7,7 @@ pub(super) mod criteria;
 pub(super) mod parts;
 pub(super) mod plans;
 pub(super) mod proofs;
+pub(super) mod properties;
 pub(super) mod shifts;
 pub(super) mod states;
 #[cfg(test)]

@@ -2,6 +2,7 @@
 
 mod cache;
 mod census;
+mod closure;
 mod counter;
 mod covering;
 mod degrees;

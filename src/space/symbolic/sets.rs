@@ -85,7 +85,7 @@ impl Sets {
     }
 
     /// The set of one reachable marking.
-    pub(super) fn single(&mut self, marking: &Marking) -> Limited<NodeId> {
+    pub fn single(&mut self, marking: &Marking) -> Limited<NodeId> {
         let mut node = FULL;
         for (level, &place) in self.levels.places.iter().enumerate().rev() {
             self.forest.push(u32::try_from(marking[place]).map_err(|_| TOO_MANY_TOKENS)?, node);
