@@ -1,6 +1,7 @@
 //! Every way an operation can end without its result.
 
 use std::fmt;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
 use crate::limits::{Defect, Limit, Obstacle, Stop};
@@ -8,6 +9,14 @@ use crate::paths;
 
 /// The result of an operation of this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Turns a panic into an error, so that one net cannot stop the others.
+pub(crate) fn isolated<T>(job: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(job)).unwrap_or_else(|panic| {
+        let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+        Err(Error::Internal(message.unwrap_or("a panic").to_owned()))
+    })
+}
 
 /// Why there is no result.
 #[derive(Debug, thiserror::Error)]

@@ -30,9 +30,9 @@
 // Some parts serve only the command. The default build still reports what nothing uses.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
-#[cfg(feature = "cli")]
+#[cfg(feature = "bindings")]
 mod batch;
-#[cfg(feature = "cli")]
+#[cfg(feature = "bindings")]
 #[doc(hidden)]
 pub mod bindings;
 mod certificate;
@@ -51,7 +51,7 @@ mod format;
 mod isomorphism;
 mod limits;
 mod model;
-#[cfg(feature = "cli")]
+#[cfg(feature = "bindings")]
 mod operations;
 mod paths;
 mod picture;
@@ -70,7 +70,7 @@ pub use certificate::Certificate;
 pub use classify::{ActionClassification, Class, Classification, Properties, Verdict};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
-pub use cli::run;
+pub use cli::{run, run_with};
 pub use construct::synthesize::{Solution, synthesize};
 pub use construct::{Construction, Minimality, Pruning, Reversal, ReverseOptions, Sizes};
 pub use diff::{Fingerprints, MatchBy, compare_nets, diff_nets, fingerprints};

@@ -45,8 +45,19 @@ fn escaped_byte(text: &[u8]) -> Option<u8> {
     u8::from_str_radix(digits, 16).ok().filter(|&byte| !byte.is_ascii() || byte == b'\\')
 }
 
+pub fn with_suffix(path: &Path, suffix: impl AsRef<std::ffi::OsStr>) -> std::path::PathBuf {
+    let mut path = path.as_os_str().to_owned();
+    path.push(".");
+    path.push(suffix);
+    path.into()
+}
+
+pub fn is_archive(name: &str) -> bool {
+    let name = name.to_lowercase();
+    [".tgz", ".tar.gz", ".tar"].iter().any(|suffix| name.ends_with(suffix))
+}
+
 /// That of reports: folder by folder, so that what is below one stands together.
-#[cfg(feature = "cli")]
 pub fn order(a: &str, b: &str) -> std::cmp::Ordering {
     Path::new(a).cmp(Path::new(b)).then_with(|| a.cmp(b))
 }

@@ -183,7 +183,7 @@ impl Records {
 /// The `unfire` command. It may end the process.
 #[pyfunction]
 fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
-    py.detach(|| bindings::run_command(arguments))
+    py.detach(|| unfire::run_with(arguments))
 }
 
 #[pymodule]

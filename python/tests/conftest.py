@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 from playwright.sync_api import sync_playwright
-from support import HANG_SECONDS
+from support import HANG_SECONDS, SCREENS
 
 import unfire
 
@@ -35,14 +35,22 @@ def browser():
 
 @pytest.fixture
 def page(browser):
-    """Fails the test if a page has an error, or asks for anything but its own file."""
-    page = browser.new_page(viewport={"width": 1280, "height": 800})
+    """Fails the test if a page has an error, or asks for anything but its own file and what it has made itself."""
+    page = browser.new_page(viewport=SCREENS["desktop"])
     faults = []
     page.set_default_timeout(1000 * HANG_SECONDS)
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.on("console", lambda message: faults.append(message.text))
     page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-    page.on("request", lambda request: request.is_navigation_request() or faults.append(request.url))
+    page.on("request", lambda it: it.is_navigation_request() or it.url.startswith("blob:") or faults.append(it.url))
     yield page
     page.close()
     assert faults == []
+
+
+@pytest.fixture(params=[(screen, scheme) for screen in SCREENS for scheme in ("light", "dark")], ids="-".join)
+def any_screen(page, request):
+    screen, scheme = request.param
+    page.set_viewport_size(SCREENS[screen])
+    page.emulate_media(color_scheme=scheme)
+    return scheme

@@ -16,6 +16,7 @@ COMMAND = Path(sysconfig.get_path("scripts")) / "unfire"
 ONE_SPIKE = CORPUS / "paper/one-spike.apt"
 # Only turns a hang into a failure. What is waited for takes some seconds at most.
 HANG_SECONDS = 600
+SCREENS = {"desktop": {"width": 1280, "height": 800}, "phone": {"width": 375, "height": 667}}
 
 
 def command(*arguments, code=0):
@@ -29,6 +30,15 @@ def external():
     if "UNFIRE_EXTERNAL" not in os.environ:
         pytest.skip("UNFIRE_EXTERNAL is not set")
     return Path(os.environ["UNFIRE_EXTERNAL"])
+
+
+def assert_accessible(page):
+    """By axe-core, which `npm ci` installs."""
+    page.evaluate((ROOT / "node_modules/axe-core/axe.min.js").read_text())
+    violations = page.evaluate("axe.run({ preload: false }).then(results => results.violations)")
+    serious = [it for it in violations if it["impact"] in ("serious", "critical")]
+    assert [(it["id"], it["nodes"][0]["html"], it["nodes"][0]["failureSummary"]) for it in serious] == []
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
 
 def pair(tokens=2):

@@ -281,11 +281,11 @@ def test_the_keyboard_alone_does_everything(page, play):
         for key in keys.split():
             page.keyboard.press(key)
 
-    press("Tab Tab Tab Tab Tab Space")
+    press("Tab Tab Tab Tab Tab Tab Space")
     assert page.locator("[data-kind~=guard]:visible").count() == 0
     press("Space Tab Tab + ArrowRight")
     assert view(page)[2] < whole[2] and view(page)[0] + view(page)[2] / 2 > whole[0] + whole[2] / 2
-    press("0 Tab Tab Tab Tab Tab Tab Enter ArrowRight ArrowLeft Space f ArrowDown Enter f")
+    press("0 Tab Tab Tab Tab Tab Tab Tab Enter ArrowRight ArrowLeft Space f ArrowDown Enter f")
     assert view(page) == whole
     assert page.locator("#history li").all_inner_texts() == ["{2*a}", "{b}"]
     press("ArrowDown")
@@ -317,7 +317,7 @@ def test_users_text_stays_text(page, play):
         button.click()
     page.locator("#fire").click()
     assert page.locator("#history button").text_content() == "{" + ", ".join(NASTY) + "}"
-    assert page.locator("img").count() == 0 and page.locator("svg").count() == 1
+    assert page.locator("img").count() == 0 and page.locator("svg:not(#overview)").count() == 1
 
 
 @pytest.mark.parametrize("name", ["one-spike", "splitting-fails", "growing-steps", "nasty"])

@@ -45,7 +45,8 @@ def survey(
     """Classifies every net in files, folders and archives, on all cores, and yields a flat dict for each in path order.
 
     `pandas.DataFrame` takes the dicts as they are. A file that cannot be read raises nothing: its "class" is "error",
-    and its "reason" says why. The limits hold for each net. Closing the generator stops the work.
+    and its "reason" says why. The limits hold for each net. Closing the generator stops the work, except
+    for the tasks that an executor has started.
 
     Args:
         paths: One path, or several.

@@ -8,11 +8,12 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use flate2::bufread::MultiGzDecoder;
 
-use super::input::{Data, HEAD_BYTES, Input, is_archive, is_foreign, is_hidden, is_net, name_outputs, sort_and_dedup};
+use super::input::{Data, HEAD_BYTES, Input, is_foreign, is_hidden, is_net, name_outputs, sort_and_dedup};
 use super::output_names::OutputName;
 use crate::error::{Error, Result};
 use crate::format::source::{self, MAX_BYTES};
 use crate::paths;
+use crate::paths::is_archive;
 
 /// No net's limit counts these bytes, so they are few.
 const MOST_IN_MEMORY: u64 = 4 << 20;

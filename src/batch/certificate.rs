@@ -6,7 +6,6 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::digest::sha256;
-use super::output_names::with_suffix;
 use crate::certificate::Certificate;
 use crate::error::{Error, Result};
 use crate::format::{atomic, source};
@@ -43,7 +42,7 @@ impl Destination {
     pub fn path(&self, base: &Path) -> PathBuf {
         match self {
             Self::File(path) => path.clone(),
-            Self::Folder(folder) => with_suffix(&folder.join(base), "certificate.json"),
+            Self::Folder(folder) => paths::with_suffix(&folder.join(base), "certificate.json"),
         }
     }
 

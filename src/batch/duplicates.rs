@@ -9,11 +9,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::digest::sha256;
 use super::input::{Data, Input};
-use super::pool::isolated;
 use super::record::{Original, Record};
 use crate::classify::Class;
 use crate::diff::{equal_up_to_renaming, rename_system};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, isolated};
 use crate::format::{self, Content, Entry, Format, Source};
 use crate::limits::{Budget, Limits, unlimited};
 use crate::model::Map;

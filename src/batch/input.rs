@@ -124,11 +124,6 @@ pub fn load_or_receive(path: &Path, budget: &Budget) -> Result<Vec<u8>> {
     if path == Path::new("-") { standard_input(budget) } else { source::load(path, budget) }
 }
 
-pub fn is_archive(name: &str) -> bool {
-    let name = name.to_lowercase();
-    [".tgz", ".tar.gz", ".tar"].iter().any(|suffix| name.ends_with(suffix))
-}
-
 pub(super) fn is_net(path: &Path) -> bool {
     Format::of_path(path).is_some_and(Format::is_readable) || format::may_be_unread_model(path)
 }

@@ -4,13 +4,15 @@ use std::path::{Path, PathBuf};
 
 use walkdir::{DirEntry, WalkDir};
 
-use super::input::{Data, Input, is_archive, is_hidden, is_net, name_outputs, sort_and_dedup, standard_input};
+use super::input::{Data, Input, is_hidden, is_net, name_outputs, sort_and_dedup, standard_input};
 use super::lists::paths_in;
 use super::output_names::OutputName;
+use super::shard::{Shard, ShardMark};
 use crate::error::{Error, Result};
 use crate::format::Format;
 use crate::limits::{Budget, Limits};
 use crate::paths;
+use crate::paths::is_archive;
 
 #[derive(Debug, Default)]
 pub struct Inputs {
@@ -105,6 +107,18 @@ impl Inputs {
                 }
             }
         }
+    }
+}
+
+impl Shard {
+    /// Keeps this shard's inputs. Dealing them round keeps the members of a family, which cost alike, apart.
+    pub fn keep(self, inputs: &mut Vec<Input>) -> ShardMark {
+        let Self { number, count } = self;
+        let files = inputs.len();
+        let is_empty = |&other: &usize| inputs.iter().skip(other - 1).step_by(count).all(Input::is_passed_over);
+        let empty = (1..=count.min(files)).filter(is_empty).collect();
+        *inputs = std::mem::take(inputs).into_iter().skip(number - 1).step_by(count).collect();
+        ShardMark { number, count, files, empty, unfinished: false }
     }
 }
 

@@ -5,6 +5,7 @@ use std::path::{Component, Path, PathBuf};
 
 use crate::format::Format;
 use crate::model::{Map, Set};
+use crate::paths::with_suffix;
 
 /// Where the outputs of one input go. No two inputs have the same.
 #[derive(Debug, Clone, Default)]
@@ -94,13 +95,6 @@ fn first_free(wanted: &OsStr, mut claim: impl FnMut(&OsStr) -> bool) -> OsString
         name.push(format!("_{number}"));
     }
     name
-}
-
-pub fn with_suffix(path: &Path, suffix: impl AsRef<OsStr>) -> PathBuf {
-    let mut path = path.as_os_str().to_owned();
-    path.push(".");
-    path.push(suffix);
-    path.into()
 }
 
 /// Without `.gz`, and without the extension of a format.

@@ -1,7 +1,6 @@
 //! Working through inputs in parallel, with results in input order.
 
 use std::collections::BTreeMap;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Mutex, PoisonError, mpsc};
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -44,14 +43,6 @@ pub trait Sink<T> {
 struct Finished<T> {
     position: usize,
     result: T,
-}
-
-/// Turns a panic into an error, so that one net cannot stop the others.
-pub fn isolated<T>(job: impl FnOnce() -> Result<T>) -> Result<T> {
-    catch_unwind(AssertUnwindSafe(job)).unwrap_or_else(|panic| {
-        let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-        Err(Error::Internal(message.unwrap_or("a panic").to_owned()))
-    })
 }
 
 impl Pool {

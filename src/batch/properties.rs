@@ -26,6 +26,9 @@ pub struct PropertyEvidence {
     pub by: Option<String>,
     /// For people, with labels. The other fields have ids.
     pub explanation: String,
+    /// The answer is unknown, and a higher limit might give it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub limited: bool,
     /// It has been replayed, and leads to the marking or to the start of the cycle.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub run: Option<Vec<String>>,
@@ -46,7 +49,8 @@ impl PropertyEvidence {
         let answer = properties.answer(property);
         let (by, explanation) =
             (answer.map(|it| it.ground.word().to_owned()), properties.explanation(property).to_owned());
-        let mut evidence = Self { by, explanation, ..Self::default() };
+        let mut evidence =
+            Self { by, explanation, limited: answer.is_none() && properties.is_limited, ..Self::default() };
         let Some(sign) = answer.and_then(|answer| answer.sign.as_ref()) else { return evidence };
         if let Some(state) = sign.state() {
             (evidence.run, evidence.marking) = (Some(run(net, &state.run)), Some(marking(net, &state.marking)));
@@ -81,16 +85,17 @@ impl PropertyFields {
         self.properties.get(property.word()).copied()
     }
 
-    /// Whether more time or memory could answer more. For an unbounded net some questions have no method.
+    /// Whether more time or memory could answer more.
     pub fn is_open(&self) -> bool {
-        self.verdict(Property::Bounded) != Some(Verdict::No)
-            && self.properties.values().any(|&it| it == Verdict::Unknown)
+        self.property_evidence.values().any(|evidence| evidence.limited)
     }
 
     /// Takes each answer from `other` that this one lacks.
     pub fn complete_with(&mut self, other: &Self) {
         for (name, &verdict) in &other.properties {
-            if self.properties.get(name).is_none_or(|&own| own == Verdict::Unknown && verdict != own) {
+            let is_limited = |fields: &Self| fields.property_evidence.get(name).is_some_and(|it| it.limited);
+            let says_more = verdict != Verdict::Unknown || (is_limited(self) && !is_limited(other));
+            if self.properties.get(name).is_none_or(|&own| own == Verdict::Unknown && says_more) {
                 self.properties.insert(name.clone(), verdict);
                 if let Some(evidence) = other.property_evidence.get(name) {
                     self.property_evidence.insert(name.clone(), evidence.clone());

@@ -3,8 +3,6 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::input::Input;
-
 /// One of `count` parts of a corpus, counted from 1.
 #[derive(Debug, Clone, Copy)]
 pub struct Shard {
@@ -27,18 +25,6 @@ pub struct ShardMark {
     /// The run is still going, or was stopped.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub unfinished: bool,
-}
-
-impl Shard {
-    /// Keeps this shard's inputs. Dealing them round keeps the members of a family, which cost alike, apart.
-    pub fn keep(self, inputs: &mut Vec<Input>) -> ShardMark {
-        let Self { number, count } = self;
-        let files = inputs.len();
-        let is_empty = |&other: &usize| inputs.iter().skip(other - 1).step_by(count).all(Input::is_passed_over);
-        let empty = (1..=count.min(files)).filter(is_empty).collect();
-        *inputs = std::mem::take(inputs).into_iter().skip(number - 1).step_by(count).collect();
-        ShardMark { number, count, files, empty, unfinished: false }
-    }
 }
 
 impl ShardMark {

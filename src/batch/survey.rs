@@ -5,28 +5,27 @@ use std::time::Instant;
 
 use super::actions::Action;
 use super::certificate::Destination;
+use super::classified::{failed, fingerprints_of, for_system, record_of_net};
 use super::delivery::{Delivery, OfInput, Surveyed};
 use super::digest::sha256;
 use super::duplicates::Duplicates;
 use super::input::Input;
 use super::known::KnownRecords;
-use super::pool::{Pool, Sink, isolated};
+use super::pool::{Pool, Sink};
 use super::properties::PropertyFields;
 use super::question::Question;
 use super::record::{Picture, Record};
 use super::turns::take_turns;
-use crate::classify::{Class, Classification};
+use crate::classify::Class;
 use crate::construct::synthesize::net_for;
-use crate::diff::Fingerprints;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, isolated};
 use crate::format::{self, Content, Entry, Format, Source, WarningKind};
 use crate::limits::{Budget, Meter};
-use crate::model::Net;
 use crate::picture::drawing::{Drawing, Placing};
 use crate::picture::page::Playable;
 use crate::picture::svg;
 use crate::prepare::Preparation;
-use crate::questions::{ClassifyOptions, Counting, classify_within};
+use crate::questions::{ClassifyOptions, Counting};
 
 /// A larger picture cannot be read at the width of the HTML page.
 const MOST_PICTURED_NODES: usize = 60;
@@ -239,52 +238,6 @@ impl Survey<'_> {
             }
         }
     }
-}
-
-pub fn fingerprints_of(content: &Content, budget: &Budget) -> Result<Fingerprints> {
-    isolated(|| {
-        Ok(match content {
-            Content::Net(net) => Fingerprints::of_net(net, budget)?,
-            Content::System(system) => Fingerprints::of_system(system, budget)?,
-        })
-    })
-}
-
-/// It writes the net's certificate, under the name that comes with the destination.
-pub fn record_of_net(
-    file: &str,
-    id: &str,
-    net: &Net,
-    options: &ClassifyOptions,
-    destination: Option<(&Destination, &Path)>,
-    budget: &Budget,
-) -> Result<Record> {
-    let classification = classify_within(net, options, budget);
-    let mut record = Record::new(file, Some(id.to_owned()), Some(net), &classification);
-    if record.class == Class::Error && !file.is_empty() {
-        record.reason = record.reason.map(|why| format!("{file}: {why}"));
-    }
-    let is_uncounted =
-        options.counting == Counting::Never && record.class <= Class::PtrNeeded && record.states.is_none();
-    let to_write = destination.zip(classification.certificate());
-    Ok(Record {
-        question: Question::of(options),
-        counting: is_uncounted.then(|| "never".to_owned()),
-        places: Some(net.places.len()),
-        transitions: Some(net.transitions.len()),
-        arcs: Some(net.arcs.len()),
-        certificate: to_write.map(|((destination, base), it)| destination.write(base, it)).transpose()?,
-        ..record
-    })
-}
-
-/// For a transition system that the record's net solves. Other nets do too, so its places say nothing about the system.
-pub fn for_system(of_solution: Record) -> Record {
-    Record { places: None, arcs: None, bound: None, properties: PropertyFields::default(), ..of_solution }
-}
-
-pub fn failed(file: &str, net: Option<String>, options: &ClassifyOptions, error: Error) -> Record {
-    Record { question: Question::of(options), ..Record::new(file, net, None, &Classification::of_error(error)) }
 }
 
 /// `None` if it would be too large, or is beyond the limits.

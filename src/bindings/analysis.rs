@@ -9,9 +9,8 @@ use serde_json::json;
 use super::call::Call;
 use super::options::{text, unfit};
 use super::subject::Subject;
-use super::survey::describe_record;
 use crate::batch::by_mode::ByMode;
-use crate::batch::survey::{failed, for_system, record_of_net};
+use crate::batch::classified::{failed, for_system, record_of_net};
 use crate::classify::Verdict;
 use crate::construct::synthesize::{net_for, solve};
 use crate::construct::{Pruning, ReverseOptions};
@@ -40,7 +39,7 @@ impl Call {
             Content::Net(_) => self.prepared(subject, preparation).and_then(|net| record_of(&net)),
             Content::System(system) => net_for(system, budget).and_then(|net| record_of(&net)).map(for_system),
         };
-        Ok(describe_record(&match record {
+        Ok(self.describe(&match record {
             Err(error @ (Error::Internal(_) | Error::Invalid(_) | Error::Io { .. })) => return Err(error),
             Err(error) => failed(file, Some(id.to_owned()), options, error),
             Ok(record) => record,
@@ -51,7 +50,7 @@ impl Call {
     pub fn classify_file(&self, path: &Path) -> Result<String> {
         match self.read(path) {
             Err(limit @ Error::Undecided(_)) => {
-                Ok(describe_record(&failed(&crate::paths::name(path), None, &self.options.for_classifying()?, limit)))
+                Ok(self.describe(&failed(&crate::paths::name(path), None, &self.options.for_classifying()?, limit)))
             }
             outcome => self.classify(&outcome?),
         }
@@ -63,7 +62,7 @@ impl Call {
         let mode = options.word("mode")?.unwrap_or(WantedMode::Auto);
         let destination = options.certificates()?;
         let wanted = ReverseOptions {
-            certify: destination.is_some(),
+            certify: destination.is_some() || options.flag("certificate_text")?,
             mode: None,
             construction: options.word("construction")?.unwrap_or_default(),
             unverified: options.flag("unverified")?,
@@ -80,7 +79,7 @@ impl Call {
         let minimality = reversed.minimality.as_ref();
         let to_write = destination.as_ref().zip(reversed.certificate.as_ref());
         let certified = to_write.map(|(destination, it)| destination.write(Path::new(""), it)).transpose()?;
-        let about = json!({
+        let mut about = json!({
             "certificate": certified,
             "mode": mode,
             "verified": reversed.is_verified,
@@ -90,6 +89,10 @@ impl Call {
             "least_reverses": minimality.map(|minimality| minimality.least_reverses),
             "least_places": minimality.map(|minimality| minimality.least_places),
         });
+        if let Some(certificate) = reversed.certificate.as_ref().filter(|_| destination.is_none()) {
+            about["certificate"] =
+                json!({"text": certificate.to_json(), "rests_on_engine": certificate.rests_on_engine()});
+        }
         Ok((Subject::of_net(reversed.net), about.to_string()))
     }
 
@@ -162,7 +165,7 @@ impl Call {
     }
 
     /// A transition system stands for a net that solves it.
-    fn prepared<'a>(&self, subject: &'a Subject, preparation: Preparation) -> Result<Cow<'a, Net>> {
+    pub(super) fn prepared<'a>(&self, subject: &'a Subject, preparation: Preparation) -> Result<Cow<'a, Net>> {
         let mut warnings = Vec::new();
         let net = match &subject.content {
             Content::Net(net) => preparation.applied_to(net, &self.budget, &mut warnings),

@@ -6,8 +6,7 @@ use std::thread::Builder;
 use serde_json::{Value, json};
 
 use super::options::Options;
-use crate::batch::pool::isolated;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, isolated};
 use crate::format::Warning;
 use crate::limits::{Budget, STACK};
 use crate::operations::with_phase;

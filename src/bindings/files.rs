@@ -4,11 +4,11 @@ use std::path::Path;
 
 use super::call::Call;
 use super::subject::Subject;
-use crate::batch::input::is_archive;
 use crate::error::{Error, Result};
 use crate::export::{Target, adapted_for, convert_system, export_within};
 use crate::format::{self, Content, Dialect, Format, Keeps, Source, Tool, atomic, source};
 use crate::operations::target::Choice;
+use crate::paths::is_archive;
 
 /// It stands before "ID" in a message.
 const CHOICE_OF_NET: &str = "`read(path, net=...)`, by its";

@@ -1,9 +1,8 @@
-//! Values that a Python program gave, checked one by one so that each error can name its own.
+//! Values that a Python program or a page gave, checked one by one so that each error can name its own.
 
 use std::fmt::Display;
 use std::time::Duration;
 
-use clap::ValueEnum;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
@@ -11,6 +10,7 @@ use crate::batch::certificate::Destination;
 use crate::error::{Error, Result};
 use crate::limits::{Limits, parse_size};
 use crate::model::Chosen;
+use crate::operations::words::Word;
 use crate::prepare::{Preparation, Purpose, SpecialArcs};
 use crate::questions::ClassifyOptions;
 
@@ -47,13 +47,11 @@ pub fn flag(value: &Value, what: impl Display) -> Result<bool> {
     value.as_bool().ok_or_else(|| unfit(what, "True or False", value))
 }
 
-pub fn word<T: ValueEnum>(value: &Value, what: impl Display) -> Result<T> {
-    value.as_str().and_then(|word| T::from_str(word, false).ok()).ok_or_else(|| {
-        let possible = T::value_variants().iter().filter_map(T::to_possible_value);
-        let mut words = Vec::new();
-        for possible in possible {
-            words.extend(possible.get_name_and_aliases().map(|word| format!("\"{word}\"")));
-        }
+pub fn word<T: Word>(value: &Value, what: impl Display) -> Result<T> {
+    let is_named = |choice: &T| value.as_str().is_some_and(|word| choice.words().contains(&word));
+    T::CHOICES.iter().copied().find(is_named).ok_or_else(|| {
+        let words: Vec<String> =
+            T::CHOICES.iter().flat_map(|it| it.words()).map(|word| format!("\"{word}\"")).collect();
         unfit(what, &format!("one of {}", words.join(", ")), value)
     })
 }
@@ -79,7 +77,7 @@ impl Options {
         self.get(key).map(|value| text(value, key)).transpose()
     }
 
-    pub fn word<T: ValueEnum>(&self, key: &str) -> Result<Option<T>> {
+    pub fn word<T: Word>(&self, key: &str) -> Result<Option<T>> {
         self.get(key).map(|value| word(value, key)).transpose()
     }
 

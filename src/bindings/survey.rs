@@ -7,26 +7,20 @@ use serde_json::json;
 
 use super::call::Call;
 use super::options::from_json;
+use super::showing::describe_record;
+use crate::batch::classified::failed;
 use crate::batch::delivery::Surveyed;
 use crate::batch::input::Input;
 use crate::batch::inputs::Inputs;
 use crate::batch::known::KnownRecords;
 use crate::batch::pool::{Pool, Sink};
-use crate::batch::record::Record;
-use crate::batch::survey::{Survey, failed};
+use crate::batch::survey::Survey;
 use crate::batch::task::Task;
 use crate::error::{Error, Result};
 use crate::limits::Limit;
 use crate::prepare::Purpose;
 
 struct Receiver<F>(F);
-
-/// As in a report, with the explanation that `--explain` gives.
-pub fn describe_record(record: &Record) -> String {
-    let mut fields = json!(record);
-    fields["explanation"] = record.explanation().join("\n").into();
-    fields.to_string()
-}
 
 impl Call {
     /// Gives `receive` the records in the order of the paths. Each net has a clock of its own.
@@ -46,7 +40,7 @@ impl Call {
             match Task::of(input) {
                 Ok(task) => json!({"name": name, "task": json!(task).to_string()}),
                 Err(error) => {
-                    json!({"name": name, "record": describe_record(&failed(&name, None, &survey.options, error))})
+                    json!({"name": name, "record": describe_record(&failed(&name, None, &survey.options, error)).to_string()})
                 }
             }
         };
@@ -65,7 +59,7 @@ impl Call {
 
     /// The record of a file whose task came to no end.
     pub fn lost_task(&self, name: &str, cause: &str) -> Result<String> {
-        Ok(describe_record(&failed(name, None, &self.options.for_classifying()?, Error::file(name, cause))))
+        Ok(describe_record(&failed(name, None, &self.options.for_classifying()?, Error::file(name, cause))).to_string())
     }
 
     fn new_survey(&self) -> Result<Survey<'_>> {
@@ -110,7 +104,7 @@ impl Call {
 
 impl<F: FnMut(String) -> ControlFlow<()>> Sink<Vec<Surveyed>> for Receiver<F> {
     fn next(&mut self, nets: Vec<Surveyed>) -> Result<()> {
-        match nets.iter().try_for_each(|net| (self.0)(describe_record(&net.record))) {
+        match nets.iter().try_for_each(|net| (self.0)(describe_record(&net.record).to_string())) {
             ControlFlow::Continue(()) => Ok(()),
             ControlFlow::Break(()) => Err(Limit::Cancelled.into()),
         }

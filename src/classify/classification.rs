@@ -56,6 +56,24 @@ pub enum Class {
     Error,
 }
 
+impl Class {
+    /// For a page, whose reader may not know the word.
+    pub(crate) fn meaning(self) -> &'static str {
+        match self {
+            Self::Direct => Mode::Direct.in_plain_words(),
+            Self::Mixed => Mode::Mixed.in_plain_words(),
+            Self::Set => Mode::Set.in_plain_words(),
+            Self::Split => Mode::Split.in_plain_words(),
+            Self::PtrNeeded => Mode::Ptr.in_plain_words(),
+            Self::Unbounded => "The net has infinitely many states. Some modes may still be known to hold.",
+            Self::Unsolvable => "No net has this transition system as its graph.",
+            Self::Unsupported => "The net is outside the theory, as one with inhibitor arcs is.",
+            Self::Undecided => "A limit was reached before the class was known.",
+            Self::Error => "The file could not be read or analysed.",
+        }
+    }
+}
+
 /// What is known about a net's reversals.
 #[derive(Debug, Clone, Default)]
 pub struct Classification {

@@ -12,19 +12,26 @@ use crate::wording;
 pub struct Properties {
     /// Each with its explanation, in the order of [`Property::ALL`].
     answers: Vec<(Option<Answer>, String)>,
+    /// A higher limit might answer more.
+    pub(crate) is_limited: bool,
 }
+
+const WITH_COMPLEMENTS: &str =
+    "Soundness is not decided for a net with complement places, which capacities and --special-arcs loops add.";
 
 impl Properties {
     /// `reason` says why some are open.
-    pub(crate) fn new(net: &Net, answers: &Answers, reason: &str) -> Self {
+    pub(crate) fn new(net: &Net, answers: &Answers, reason: &str, is_limited: bool) -> Self {
         let titles = &net.titles();
         let worded = |&property: &Property| {
-            let Some(answer) = answers.get(property) else { return (None, reason.to_owned()) };
+            let Some(answer) = answers.get(property) else {
+                return (None, if answers.is_sought(property) { reason } else { WITH_COMPLEMENTS }.to_owned());
+            };
             let has_other_start = property == Property::Sound && answers.has_other_start();
-            let start = if has_other_start { "The workflow starts with one token on its source. " } else { "" };
+            let start = if has_other_start { wording::OTHER_START } else { "" };
             (Some(answer.clone()), start.to_owned() + &wording::property(net, titles, property, answer))
         };
-        Self { answers: Property::ALL.iter().map(worded).collect() }
+        Self { answers: Property::ALL.iter().map(worded).collect(), is_limited }
     }
 
     /// A structural property is never unknown.

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::options::{ReadOptions, WriteOptions};
 use super::{Exit, terminal};
 use crate::batch::certificate::Destination;
-use crate::batch::input::{Input, is_archive, load_or_receive};
+use crate::batch::input::{Input, load_or_receive};
 use crate::error::{Error, Result};
 use crate::export::{Exported, export_within};
 use crate::format::{self, Content, Entry, Format, Source, atomic};
@@ -13,6 +13,7 @@ use crate::limits::Budget;
 use crate::model::Net;
 use crate::operations::synthesize::net_to_reverse;
 use crate::operations::with_phase;
+use crate::paths::is_archive;
 use crate::prepare::{Preparation, Purpose};
 
 /// Which net of a file is meant, and how the file is read.

@@ -32,8 +32,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 use exit::Exit;
 
-use crate::batch::pool::isolated;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, isolated};
 use crate::limits::with_stack;
 
 /// Decide how the concurrent steps of a Petri net can be undone, build the net that undoes them, and move nets between tools

@@ -94,6 +94,9 @@ fn export_metered<'a>(nets: &[&'a Net], target: &Target, search: &Budget, meter:
         (Some(NetWriter::Picture(draw)), [net]) => {
             draw(normalised(Cow::Borrowed(net), target, meter)?.as_ref(), meter)?
         }
+        (Some(NetWriter::Page(write)), [net]) => {
+            write(normalised(Cow::Borrowed(net), target, meter)?.as_ref(), target.keep_steps, meter)?
+        }
         (Some(_), _) => return Err(Error::Invalid("only PNML can hold several nets".into())),
         (None, _) => return Err(no_writer_of_nets(target.format)),
     };
@@ -163,7 +166,7 @@ fn check_steps_are_kept(warnings: &[Warning]) -> Result<()> {
     }
 }
 
-/// Writes a transition system to text, as APT, Petrify, Aldebaran, DOT or SVG.
+/// Writes a transition system to text, as APT, Petrify, Aldebaran, DOT, SVG or TikZ.
 ///
 /// # Errors
 /// [`Error::Invalid`] for another format, and for steps or several initial states in Petrify or Aldebaran.

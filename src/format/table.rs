@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::limits::Meter;
 use crate::model::{Net, TransitionSystem};
 use crate::picture::drawing::{Drawing, Placing};
-use crate::picture::{dot, page, svg};
+use crate::picture::{dot, page, svg, tikz};
 
 /// All that the rest of the program knows of a format.
 pub(crate) struct Row {
@@ -38,6 +38,8 @@ pub(crate) enum NetWriter {
     InDialect(fn(&[&Net], PnmlStyle, &Meter, &mut Vec<Warning>) -> Result<String>),
     /// It shows any net as it is.
     Picture(fn(&Net, &Meter) -> Result<String>),
+    /// A picture that says what it is, and so whether the net comes straight from its construction.
+    Page(fn(&Net, bool, &Meter) -> Result<String>),
 }
 
 /// The texts describe the states, if there is anything to say.
@@ -207,7 +209,19 @@ formats! {
         words: &["html"],
         title: "HTML",
         extensions: &["html", "htm"],
-        net_writer: Some(NetWriter::Picture(page::write)),
+        net_writer: Some(NetWriter::Page(page::write)),
+        ..BLANK
+    },
+    Tikz, "A picture for LaTeX; output only" => Row {
+        words: &["tikz"],
+        title: "TikZ",
+        extensions: &["tikz", "tex"],
+        net_writer: Some(NetWriter::Picture(|net, meter| {
+            tikz::write(&Drawing::of_net(net, Placing::Unfire, meter)?, meter)
+        })),
+        system_writer: Some(|system, _, meter, _| {
+            tikz::write(&Drawing::of_system(system, Placing::Unfire, meter)?, meter)
+        }),
         ..BLANK
     },
 }

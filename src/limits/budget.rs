@@ -3,9 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use super::{Cores, Engine, Limit, Limited, Limits, Monitor, Phase, Progress, Stop, Turn, work};
+use super::{Cores, Engine, Instant, Limit, Limited, Limits, Monitor, Phase, Progress, Stop, Turn, work};
 
 /// A look at the clock costs about 30 ns. At this spacing that is lost in the cheapest loops, and the dearest
 /// still end in time.

@@ -1,6 +1,8 @@
 //! Limits on the work for one net, and the running budget that enforces them.
 
 mod budget;
+mod clock;
+mod draws;
 mod meter;
 mod monitor;
 mod obligation;
@@ -13,6 +15,9 @@ use std::fmt;
 use std::time::Duration;
 
 pub(crate) use budget::{Budget, Lease, Recall};
+pub(crate) use clock::Instant;
+pub use clock::set_clock;
+pub(crate) use draws::Draws;
 pub(crate) use meter::{Meter, unlimited};
 pub use monitor::{Monitor, Phase, Progress, Turn};
 pub(crate) use obligation::Obligation;

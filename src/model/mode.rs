@@ -22,6 +22,36 @@ impl Mode {
     /// The modes, strongest first.
     pub const ALL: &[Self] = &[Self::Direct, Self::Mixed, Self::Set, Self::Split, Self::Ptr];
 
+    /// What its reversed net allows.
+    pub(crate) fn meaning(self) -> &'static str {
+        match self {
+            Self::Direct => "One reverse per action undoes every step; forward and reverse never fire together",
+            Self::Mixed => "One reverse per action undoes every step and every part of a step",
+            Self::Set => "One reverse per action undoes the steps that are sets",
+            Self::Split => "As direct, with several reverses per action",
+            Self::Ptr => "As split, with exact read arcs",
+        }
+    }
+
+    /// The same for a reader who knows no other mode.
+    pub(crate) fn in_plain_words(self) -> &'static str {
+        match self {
+            Self::Direct => {
+                "Every step can be undone at once, by one reverse for each action. Forward and reverse never fire together."
+            }
+            Self::Mixed => {
+                "Every step, and every part of one, can be undone by one reverse for each action. Forward and reverse may fire together."
+            }
+            Self::Set => {
+                "Every step in which no action occurs twice can be undone at once, by one reverse for each action. Other steps are undone in turns."
+            }
+            Self::Split => "Every step can be undone at once, but an action may need several reverses.",
+            Self::Ptr => {
+                "Every step can be undone at once, by several reverses for an action, which may test for exact numbers of tokens."
+            }
+        }
+    }
+
     pub(crate) fn has_copies(self) -> bool {
         self >= Self::Split
     }

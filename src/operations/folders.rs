@@ -6,15 +6,16 @@ use std::path::{Path, PathBuf};
 use super::diff::{Question, Sides, compare};
 use super::with_phase;
 use crate::batch::changes::{Compared, Status};
-use crate::batch::input::{Input, is_archive};
+use crate::batch::input::Input;
 use crate::batch::inputs::Inputs;
 use crate::batch::output_names::stem;
-use crate::batch::pool::{Pool, Sink, isolated, unpack};
+use crate::batch::pool::{Pool, Sink, unpack};
 use crate::batch::turns::take_turns;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, isolated};
 use crate::format::{self, Entry, Source, Warning};
 use crate::limits::Budget;
 use crate::paths;
+use crate::paths::is_archive;
 use crate::prepare::Preparation;
 
 /// What each folder has under one name.

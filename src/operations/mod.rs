@@ -1,12 +1,15 @@
 //! What the commands do between reading and telling, so that the Python package does just the same.
 
 pub mod check;
+#[cfg(feature = "cli")]
 pub mod diff;
+#[cfg(feature = "cli")]
 pub mod folders;
 pub mod reverse;
 pub mod synthesize;
 pub mod target;
 pub mod verify;
+pub mod words;
 
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit};

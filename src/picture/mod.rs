@@ -5,3 +5,4 @@ pub(crate) mod drawing;
 pub(crate) mod layout;
 pub(crate) mod page;
 pub(crate) mod svg;
+pub(crate) mod tikz;

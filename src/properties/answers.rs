@@ -1,6 +1,6 @@
 //! The answers so far, and what follows from each observation.
 
-use super::structural::{Structure, Workflow};
+use super::structural::{Structure, Workflow, is_complement};
 use crate::check::witness::check_reached;
 use crate::evidence::property::{Answer, Ground, Property, Sign};
 use crate::limits::{Defect, Limited};
@@ -58,6 +58,10 @@ impl Answers {
         let by_property = Property::ALL.iter().map(structural).collect();
         let mut answers = Self { by_property, sink: None, proper_start: None, wanted: Property::ALL.to_vec() };
         match structure.workflow() {
+            // Their tokens belong to its start and its end, which the methods take to be single tokens.
+            Ok(_) if (0..net.places.len()).any(|place| is_complement(net, place)) => {
+                answers.wanted.retain(|&property| property != Property::Sound);
+            }
             Ok(Workflow { source, sink }) => {
                 let start = only_on(source, net.places.len());
                 if net.places.iter().map(|place| &place.tokens).eq(&start) {
@@ -93,6 +97,11 @@ impl Answers {
     /// Whether the runs against soundness start from another marking than the net's.
     pub fn has_other_start(&self) -> bool {
         self.proper_start.is_some()
+    }
+
+    /// Whether a method is to answer it.
+    pub fn is_sought(&self, property: Property) -> bool {
+        self.wanted.contains(&property) || self.has_other_start()
     }
 
     pub fn get(&self, property: Property) -> Option<&Answer> {

@@ -1,10 +1,10 @@
 //! The properties that the arcs decide, in linear time. A read arc is an input and an output. Inhibitor and reset arcs are
-//! neither, but connect their ends.
+//! neither, but connect their ends. A complement place stands for a capacity or an inhibitor arc, and is passed over.
 
 use petgraph::unionfind::UnionFind;
 
 use crate::evidence::property::{Misshape, Property};
-use crate::model::{ArcKind, Net, Node, PlaceIx};
+use crate::model::{Arc, ArcKind, Net, Node, PlaceIx, Role};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Workflow {
@@ -24,6 +24,18 @@ pub struct Structure<'a> {
     inputs: Neighbours,
 }
 
+pub fn is_complement(net: &Net, node: usize) -> bool {
+    net.places.get(node).is_some_and(|place| place.role == Some(Role::Complement))
+}
+
+fn own_arcs(net: &Net) -> impl Iterator<Item = &Arc> {
+    net.arcs.iter().filter(|arc| !is_complement(net, arc.place))
+}
+
+fn own_nodes(net: &Net, count: usize) -> impl Iterator<Item = usize> {
+    (0..count).filter(|&node| !is_complement(net, node))
+}
+
 impl Neighbours {
     fn new(count: usize, mut pairs: Vec<[u32; 2]>) -> Self {
         pairs.sort_unstable();
@@ -41,8 +53,8 @@ impl Neighbours {
     }
 
     /// A node that no path from `start` leads to.
-    fn unreached(&self, start: usize) -> Option<usize> {
-        let mut is_reached = vec![false; self.starts.len() - 1];
+    fn unreached(&self, net: &Net, start: usize) -> Option<usize> {
+        let mut is_reached: Vec<bool> = (0..net.node_count()).map(|node| is_complement(net, node)).collect();
         let mut open = vec![start];
         while let Some(node) = open.pop() {
             if !std::mem::replace(&mut is_reached[node], true) {
@@ -56,7 +68,7 @@ impl Neighbours {
 impl<'a> Structure<'a> {
     pub fn of(net: &'a Net) -> Self {
         let mut pairs = Vec::with_capacity(net.arcs.len());
-        for arc in &net.arcs {
+        for arc in own_arcs(net) {
             let (place, transition) = (arc.place as u32, net.number(Node::Transition(arc.transition)) as u32);
             if matches!(arc.kind, ArcKind::Input | ArcKind::Read) {
                 pairs.push([place, transition]);
@@ -72,12 +84,12 @@ impl<'a> Structure<'a> {
     /// `None` if the property is not structural.
     pub fn has(&self, property: Property) -> Option<bool> {
         let Self { net, inputs, outputs } = self;
-        let (mut places, mut transitions) = (0..net.places.len(), net.places.len()..net.node_count());
+        let (mut places, mut transitions) = (own_nodes(net, net.places.len()), net.places.len()..net.node_count());
         let has_one_of_each = |node: usize| inputs.of(node).len() == 1 && outputs.of(node).len() == 1;
         let has_one_input = |&transition: &u32| inputs.of(transition as usize).len() == 1;
         let has_loop = |node: usize| inputs.of(node).iter().any(|input| outputs.of(node).binary_search(input).is_ok());
         Some(match property {
-            Property::Ordinary => net.arcs.iter().all(|arc| arc.kind.is_ordinary() && arc.weight == 1),
+            Property::Ordinary => own_arcs(net).all(|arc| arc.kind.is_ordinary() && arc.weight == 1),
             Property::SimpleFreeChoice => {
                 places.all(|place| outputs.of(place).len() < 2 || outputs.of(place).iter().all(has_one_input))
             }
@@ -86,7 +98,8 @@ impl<'a> Structure<'a> {
             Property::MarkedGraph => places.all(has_one_of_each),
             Property::Connected => self.is_connected(),
             Property::StronglyConnected => {
-                net.node_count() == 0 || outputs.unreached(0).or(inputs.unreached(0)).is_none()
+                let first = own_nodes(net, net.node_count()).next();
+                first.and_then(|node| outputs.unreached(net, node).or(inputs.unreached(net, node))).is_none()
             }
             Property::SourcePlace => places.any(|place| inputs.of(place).is_empty()),
             Property::SinkPlace => places.any(|place| outputs.of(place).is_empty()),
@@ -116,15 +129,14 @@ impl<'a> Structure<'a> {
     fn is_connected(&self) -> bool {
         let net = self.net;
         let mut parts = UnionFind::<usize>::new(net.node_count());
-        let joins =
-            net.arcs.iter().filter(|arc| parts.union(net.number(arc.source()), net.number(arc.target()))).count();
-        net.node_count() - joins <= 1
+        let joins = own_arcs(net).filter(|arc| parts.union(net.number(arc.source()), net.number(arc.target()))).count();
+        own_nodes(net, net.node_count()).count() - joins <= 1
     }
 
     /// For each transition, how many more tokens it gives than it takes.
     fn gains(&self) -> Vec<i128> {
         let mut gains = vec![0; self.net.transitions.len()];
-        for arc in self.net.arcs.iter().filter(|arc| arc.kind.is_ordinary()) {
+        for arc in own_arcs(self.net).filter(|arc| arc.kind.is_ordinary()) {
             gains[arc.transition] += if arc.kind == ArcKind::Output { 1 } else { -1 } * i128::from(arc.weight);
         }
         gains
@@ -132,11 +144,12 @@ impl<'a> Structure<'a> {
 
     pub fn workflow(&self) -> Result<Workflow, Misshape> {
         let without = |neighbours: &Neighbours| -> Vec<PlaceIx> {
-            PlaceIx::all(self.net.places.len()).filter(|place| neighbours.of(place.index()).is_empty()).collect()
+            let places = own_nodes(self.net, self.net.places.len());
+            places.filter(|&place| neighbours.of(place).is_empty()).map(PlaceIx::new).collect()
         };
         let [source] = without(&self.inputs).try_into().map_err(Misshape::Sources)?;
         let [sink] = without(&self.outputs).try_into().map_err(Misshape::Sinks)?;
-        match self.outputs.unreached(source.index()).or(self.inputs.unreached(sink.index())) {
+        match self.outputs.unreached(self.net, source.index()).or(self.inputs.unreached(self.net, sink.index())) {
             Some(node) => Err(Misshape::Astray(self.net.node(node))),
             None => Ok(Workflow { source, sink }),
         }

@@ -6,7 +6,7 @@ use fastrand::Rng;
 use super::answers::{Observation, Wanted};
 use crate::evidence::Reached;
 use crate::evidence::property::{Ground, Property, Sign};
-use crate::limits::{Budget, Lease, Limited, Phase, work};
+use crate::limits::{Budget, Draws, Lease, Limited, Phase, work};
 use crate::model::{ActionIx, ByAction, ByPlace, Flow, Map, Marking, Run, Sparse, filled};
 use crate::space::Enabled;
 use crate::space::cover::LONGEST_RUN;
@@ -186,7 +186,7 @@ impl<'a> Walks<'a> {
         {
             budget.count(WORK_PER_DRAW);
             let is_fresh = walk.guide == Guide::Fresh && self.random.u8(..8) > 0;
-            let position = if is_fresh { count - 1 } else { self.random.usize(..count) };
+            let position = if is_fresh { count - 1 } else { self.random.position(count) };
             let Some(action) = walk.enabled.try_candidate(position) else { continue };
             let rank = if walk.guide == Guide::Rare {
                 self.firings[action]

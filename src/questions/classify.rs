@@ -3,6 +3,7 @@
 use crate::classify::{Class, Classification, Properties};
 use crate::error::Result;
 use crate::evidence::Size;
+use crate::evidence::property::Property;
 use crate::limits::{Budget, Defect, Limited, Limits, Stop, with_stack};
 use crate::model::{Chosen, Flow, Net, Scope, Semantics, require_supported};
 use crate::properties::Answers;
@@ -28,7 +29,7 @@ pub fn count_states(net: &Net, limits: &Limits) -> Result<Size> {
     with_stack(|| Ok(count_states_within(net, &Budget::new(limits))?))
 }
 
-/// Decides each [`Property`](crate::Property) of a net, which may have special arcs. A limit leaves some unknown, but no
+/// Decides each [`Property`] of a net, which may have special arcs. A limit leaves some unknown, but no
 /// structural one.
 ///
 /// ```
@@ -63,7 +64,7 @@ pub struct ClassifyOptions {
     /// Also give the evidence for every yes and no; see [`Classification::certificate`]. That work has the time limit
     /// again for itself.
     pub certify: bool,
-    /// Also decide each [`Property`](crate::Property); see [`Classification::properties`].
+    /// Also decide each [`Property`]; see [`Classification::properties`].
     pub properties: bool,
 }
 
@@ -123,8 +124,12 @@ fn settle_soundness(net: &Net, answers: &mut Answers, budget: &Budget) -> Limite
 }
 
 fn in_words(net: &Net, answers: &Answers, stop: Option<Stop>, budget: &Budget) -> Limited<Properties> {
+    // No limit would be enough for the states of an unbounded net, but its walks and proofs do end.
+    let is_unbounded = answers.get(Property::Bounded).is_some_and(|answer| !answer.holds);
+    let is_limited = stop.as_ref().is_some_and(|stop| !is_unbounded || matches!(stop, Stop::Limit(_)));
     let limit = stop.map(Stop::into_limit).transpose()?;
-    Ok(Properties::new(net, answers, &limit.map(|limit| wording::limit_of(&limit, budget)).unwrap_or_default()))
+    let reason = limit.map(|limit| wording::limit_of(&limit, budget)).unwrap_or_default();
+    Ok(Properties::new(net, answers, &reason, is_limited))
 }
 
 /// [`count_states`] under the caller's budget.
@@ -150,8 +155,12 @@ fn classify_and_count(net: &Net, scope: Scope, options: &ClassifyOptions, budget
         analysis.decide()?;
         let mut properties = None;
         if options.properties {
+            let mut from_source = Answers::new(net);
+            let of_soundness = settle_soundness(net, &mut from_source, budget)?;
             let (mut answers, stop) = analysis.properties()?;
-            let of_soundness = settle_soundness(net, &mut answers, budget)?;
+            if answers.has_other_start() {
+                answers.take_soundness(&from_source);
+            }
             properties = Some(in_words(net, &answers, stop.or(of_soundness), budget)?);
         }
         if counting != Counting::Never {

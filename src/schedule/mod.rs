@@ -8,6 +8,7 @@ mod fact;
 mod knowledge;
 mod ledger;
 mod methods;
+mod observations;
 mod passes;
 mod pursuit;
 mod round;

@@ -2,14 +2,14 @@
 //! knowledge is always the same as if they had run one after another.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::fact::Fact;
 use super::knowledge::Knowledge;
 use super::ledger::Setback;
-use super::methods::properties::take_bounds;
+use super::observations::take_bounds;
 use super::turn::{Method, Next, Record, Turn};
-use crate::limits::{self, Budget, Limited, Phase, Recall, Stop, work};
+use crate::limits::{self, Budget, Instant, Limited, Phase, Recall, Stop, work};
 
 /// Paused work that holds less than one part in so many of the memory is not worth dropping.
 const SHARE_WORTH_FREEING: u64 = 16;

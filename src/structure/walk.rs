@@ -6,7 +6,7 @@ use fastrand::Rng;
 use super::work::Work;
 use crate::evidence::proof::FiringCounts;
 use crate::evidence::{Enabling, Pump, Reached};
-use crate::limits::{Budget, Lease, Limited, Stop};
+use crate::limits::{Budget, Draws, Lease, Limited, Stop};
 use crate::model::{ActionIx, ByAction, ByPlace, Flow, Marking, PlaceIx, Run, Sparse, Step, Tokens, filled};
 use crate::space::Enabled;
 use crate::space::cover::LONGEST_RUN;
@@ -223,7 +223,7 @@ impl<'a> Walker<'a> {
             let is_due =
                 |&(action, count): &(ActionIx, i128)| walk.enabled.contains(action) && walk.counts[action] < count;
             let due: Vec<(ActionIx, i128)> = counts.iter().filter(is_due).collect();
-            if let Some((action, _)) = self.random.choice(due) {
+            if let Some((action, _)) = self.random.pick(due) {
                 return Ok(Some(action));
             }
         }
@@ -232,7 +232,7 @@ impl<'a> Walker<'a> {
             && let count @ 1.. = walk.enabled.candidates().len()
         {
             let is_fresh = matches!(guide, Guide::Fresh) && self.random.u8(..8) > 0;
-            let position = if is_fresh { count - 1 } else { self.random.usize(..count) };
+            let position = if is_fresh { count - 1 } else { self.random.position(count) };
             match walk.enabled.try_candidate(position) {
                 Some(action) if matches!(guide, Guide::Fresh) => return Ok(Some(action)),
                 Some(action) => drawn.push(action),

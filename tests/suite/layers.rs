@@ -59,7 +59,7 @@ const LAYERS: &[(&str, &str)] = &[
     ),
     (
         "bindings",
-        "cli operations batch questions construct classify prepare export format verify model error paths limits",
+        "operations batch questions construct classify prepare export format picture verify evidence model error paths limits",
     ),
 ];
 
@@ -152,10 +152,7 @@ fn only_the_command_uses_its_crates() {
     let uses = |code: &str| COMMAND_CRATES.iter().any(|name| code.contains(&format!("{name}::")));
     let users: BTreeSet<String> =
         modules().into_iter().filter(|(_, code)| uses(code)).map(|(module, _)| module[0].clone()).collect();
-    assert!(
-        users.contains("cli") && users.iter().all(|user| ["cli", "batch", "bindings"].contains(&user.as_str())),
-        "{users:?}"
-    );
+    assert!(users.contains("cli") && users.iter().all(|user| ["cli", "batch"].contains(&user.as_str())), "{users:?}");
 }
 
 #[test]

@@ -57,6 +57,7 @@ mod support;
 mod symbolic;
 mod systems;
 mod text_cases;
+mod tikz;
 mod tool_data;
 mod traps;
 mod unfolding;

@@ -9,7 +9,7 @@ use unfire::{ArcKind, ClassifyOptions, Engine, Properties, Property, Verdict};
 use crate::checkers::both_checkers;
 use crate::random::seeds;
 use crate::sketch::{Marking, Sketch};
-use crate::support::{Desk, limits, parse};
+use crate::support::{Desk, limits, page, parse};
 
 const MOST_STATES: usize = 150;
 const ENGINES: [Engine; 4] = [Engine::Auto, Engine::Explicit, Engine::Symbolic, Engine::Structural];
@@ -357,5 +357,39 @@ fn a_run_proves_only_what_its_end_shows() {
         for run in both_checkers(&parse(net).net, &document.to_string()) {
             run.exits(1).says(obligation);
         }
+    }
+}
+
+#[test]
+fn a_complement_place_is_no_part_of_the_structure_and_no_fault_against_soundness() {
+    let arcs = [("i", "a"), ("a", "p"), ("p", "b"), ("b", "o")]
+        .map(|(from, to)| format!("<arc source='{from}' target='{to}'/>"));
+    let capacity = &page(&format!(
+        "<place id='i'><initialMarking><text>1</text></initialMarking></place><place id='o'/>\
+         <place id='p'><capacity><text>1</text></capacity></place><transition id='a'/><transition id='b'/>{}",
+        arcs.concat()
+    ))[..];
+    let inhibited = "pl i (1) tr a i -> p tr b p i?-1 -> o";
+    assert_eq!(record_of(inhibited, "")["properties"]["sound"], "yes");
+    for (net, options) in [(capacity, ""), (inhibited, "--special-arcs loops")] {
+        let record =
+            Desk::new().pipe(&format!("classify - --properties --format jsonl {options}"), net).exits(0).record();
+        assert_eq!(record["places"], 4);
+        let answers =
+            ["workflow_net", "state_machine", "conservative", "connected", "sound"].map(|it| &record["properties"][it]);
+        assert_eq!(answers, ["yes", "yes", "yes", "yes", "unknown"]);
+    }
+}
+
+#[test]
+fn an_unbounded_net_is_done_unless_a_limit_has_left_a_property_open() {
+    let desk = Desk::new();
+    desk.put("a.net", "pl p (1) tr a p -> p q tr b q ->");
+    for (limited, reused) in [(false, 0), (false, 1), (true, 0)] {
+        if limited {
+            desk.put("r.jsonl", desk.get("r.jsonl").replace(r#"{"by":null,"#, r#"{"by":null,"limited":true,"#));
+        }
+        desk.run("classify a.net --properties --resume r.jsonl").exits(0).says(&format!("resumed: {reused} of 1"));
+        assert!(!desk.get("r.jsonl").contains("limited"));
     }
 }

@@ -267,10 +267,13 @@ fn each_command_offers_only_the_formats_that_it_can_use() {
         list.split(']').next().unwrap().to_owned()
     };
     for command in ["reverse", "lift", "synthesize"] {
-        assert_eq!(offered(&format!("{command} x --to ?")), "pnml, apt, lola, tina, dot, svg, pep, petrify, html");
+        assert_eq!(
+            offered(&format!("{command} x --to ?")),
+            "pnml, apt, lola, tina, dot, svg, pep, petrify, html, tikz"
+        );
     }
-    assert_eq!(offered("graph x --to ?"), "apt, dot, svg, petrify, aldebaran");
-    assert_eq!(offered("convert x --to ?"), "pnml, apt, lola, tina, dot, svg, pep, petrify, aldebaran, html");
+    assert_eq!(offered("graph x --to ?"), "apt, dot, svg, petrify, aldebaran, tikz");
+    assert_eq!(offered("convert x --to ?"), "pnml, apt, lola, tina, dot, svg, pep, petrify, aldebaran, html, tikz");
     for command in ["info", "validate", "classify"] {
         let readable = "pnml, apt, lola, tina, pep, petrify, aldebaran, ndr, woflan, greatspn, ina";
         assert_eq!(offered(&format!("{command} x --from ?")), readable);

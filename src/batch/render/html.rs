@@ -1,13 +1,14 @@
 //! The report as one page that needs no network.
 
 use super::tally::{Tally, short};
-use super::tours;
 use crate::batch::actions::Action;
 use crate::batch::record::{Picture, Record};
+use crate::batch::tours;
 use crate::batch::witness::Witness;
 use crate::classify::{Class, Verdict};
 use crate::evidence::property::Property;
 use crate::format::WarningKind;
+use crate::model::Mode;
 use crate::picture::page::{PAGE_START, PLAYER_KIT, Playable};
 use crate::picture::svg::escape;
 
@@ -16,7 +17,7 @@ const SCRIPT: &str = include_str!("page.js");
 const WORD_COLUMNS: [&str; 7] = ["file", "class", "direct", "mixed", "set", "split", "ptr"];
 const NUMBER_COLUMNS: [&str; 5] = ["places", "transitions", "states", "edges", "bound"];
 /// In percent of the chart's width. The rest is for the bar's number.
-const LONGEST_BAR: f64 = 88.0;
+const LONGEST_BAR: f64 = 75.0;
 
 pub fn write(records: &[Record], tally: &Tally) -> String {
     let summary = tally.summary();
@@ -32,14 +33,16 @@ pub fn write(records: &[Record], tally: &Tally) -> String {
 {STYLE}</style>
 </head>
 <body>
+<main>
 <h1>How these nets can be reversed</h1>
-<p>{summary}</p>
+<p>{summary}. A step is some transitions that fire at once. Choose a bar to see only its nets.</p>
 <div id="chart" role="group" aria-label="Nets by class; choose one to filter">
 {bars}</div>
 <p><input id="filter" type="search" placeholder="Filter by file or class" aria-label="Filter by file or class"> <output id="shown"></output></p>
 {choices}<div class="scroll"><table>
 <thead><tr>{headings}</tr></thead>
 {rows}</table></div>
+</main>
 {PLAYER_KIT}
 <script>
 {SCRIPT}</script>
@@ -57,7 +60,10 @@ fn bars(tally: &Tally) -> String {
         let width = LONGEST_BAR * count as f64 / most as f64;
         let bar =
             format!(r#"<span>{class}</span><span><i class="{class}" style="width:{width:.1}%"></i>{count}</span>"#);
-        bars += &format!("<button data-class=\"{class}\" aria-pressed=\"false\">{bar}</button>\n");
+        bars += &format!(
+            "<button data-class=\"{class}\" aria-pressed=\"false\">{bar}<small>{}</small></button>\n",
+            class.meaning()
+        );
     }
     bars
 }
@@ -94,8 +100,10 @@ fn rows(record: &Record, properties: &[Property]) -> String {
 fn cells(record: &Record, properties: &[Property]) -> String {
     let title = escape(&record.title());
     let class = record.class;
-    let mut cells = format!(r#"<td data-key="{title}"><button aria-expanded="false">{title}</button></td>"#);
-    let mut tags = format!(r#"<span class="tag {class}">{class}</span>"#);
+    let path: String = title.split_inclusive('/').map(|part| format!("<span>{part}</span>")).collect();
+    let button = format!(r#"<button class="path" aria-expanded="false" aria-label="{title}">{path}</button>"#);
+    let mut cells = format!(r#"<td data-key="{title}">{button}</td>"#);
+    let mut tags = format!(r#"<span class="tag {class}" title="{}">{class}</span>"#, class.meaning());
     if class == Class::Unbounded
         && let Some(strongest) = record.verdicts.holding().next()
     {
@@ -106,7 +114,15 @@ fn cells(record: &Record, properties: &[Property]) -> String {
         tags += r#" <span class="warning">nothing can fire</span>"#;
     }
     cells += &format!(r#"<td data-key="{}">{tags}</td>"#, class as usize);
-    cells.extend(record.verdicts.all().map(|&verdict| verdict_cell(Some(verdict))));
+    // The reason says more than five times `unknown`, and than the sizes of a net that was not even read.
+    let is_unread = record.transitions.is_none();
+    match record.reason.as_ref().filter(|_| record.verdicts.known() == 0) {
+        Some(reason) if is_unread => {
+            return cells + &reason_cells(record, reason, Mode::ALL.len() + NUMBER_COLUMNS.len() + properties.len());
+        }
+        Some(reason) => cells += &reason_cells(record, reason, Mode::ALL.len()),
+        None => cells.extend(record.verdicts.all().map(|&verdict| verdict_cell(Some(verdict)))),
+    }
     let sizes = [record.places, record.transitions].map(|size| size.map(|size| size.to_string()));
     for count in sizes.iter().map(Option::as_deref).chain(record.counts()) {
         let count = escape(count.unwrap_or_default());
@@ -114,6 +130,17 @@ fn cells(record: &Record, properties: &[Property]) -> String {
     }
     cells.extend(properties.iter().map(|&property| verdict_cell(record.properties.verdict(property))));
     cells
+}
+
+/// One wide cell, and hidden ones that keep the later columns at their positions for the script.
+fn reason_cells(record: &Record, reason: &str, columns: usize) -> String {
+    let cause = match reason.strip_prefix(&record.file).and_then(|rest| rest.strip_prefix(':')) {
+        Some(located) if located.starts_with(|first: char| first.is_ascii_digit()) => format!("line {located}"),
+        Some(rest) => rest.trim_start().to_owned(),
+        None => reason.to_owned(),
+    };
+    let wide = format!(r#"<td class="reason" colspan="{columns}" data-key=""><div>{}</div></td>"#, escape(&cause));
+    wide + &r#"<td hidden data-key=""></td>"#.repeat(columns - 1)
 }
 
 fn verdict_cell(verdict: Option<Verdict>) -> String {
@@ -148,9 +175,7 @@ fn details(record: &Record) -> String {
         details += &format!(r#"<p class="warning">Warning ({}): {}</p>"#, warning.kind, escape(&warning.to_string()));
     }
     details += &actions(record);
-    let of_actions = record.each_action().flat_map(|(_, action)| &action.witnesses);
-    let is_new = |witness: &&Witness| !record.witnesses.contains(witness);
-    let tours: Vec<_> = record.witnesses.iter().chain(of_actions.filter(is_new)).flat_map(tours::of).collect();
+    let tours = tours::of_record(record);
     match &record.picture {
         Some(Picture::OfNet(playable)) if !tours.is_empty() => details += &playable.element(&tours),
         Some(Picture::OfNet(Playable { svg, .. }) | Picture::OfSystem(svg)) => {

@@ -4,7 +4,6 @@ mod csv;
 mod html;
 mod table;
 mod tally;
-mod tours;
 
 use std::path::Path;
 

@@ -6,16 +6,16 @@ use std::sync::{Mutex, PoisonError};
 use super::{Job, Product};
 use crate::batch::input::Input;
 use crate::batch::inputs::Inputs;
-use crate::batch::output_names::with_suffix;
-use crate::batch::pool::{Sink, isolated};
+use crate::batch::pool::Sink;
 use crate::batch::turns::take_turns;
 use crate::cli::options::{LimitOptions, ReadOptions};
 use crate::cli::{Exit, io, terminal};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, isolated};
 use crate::format::{self, Entry, Source, atomic};
 use crate::limits::Budget;
 use crate::model::Set;
 use crate::operations::with_phase;
+use crate::paths::with_suffix;
 
 struct Folder<'a> {
     path: &'a Path,

@@ -9,13 +9,14 @@ use clap::Args;
 use super::options::{LimitOptions, ReadOptions, WriteOptions};
 use super::{Exit, io, terminal};
 use crate::batch::certificate::Destination;
-use crate::batch::input::{Input, is_archive};
+use crate::batch::input::Input;
 use crate::certificate::Certificate;
 use crate::error::{Error, Result};
 use crate::export::Exported;
 use crate::format::{self, Entry, Format};
 use crate::limits::Budget;
 use crate::operations::with_phase;
+use crate::paths::is_archive;
 use crate::prepare::Preparation;
 
 #[derive(Args)]

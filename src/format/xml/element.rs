@@ -184,7 +184,10 @@ impl<'a> Iterator for Attributes<'a> {
             Self::InTree(attributes) => {
                 attributes.next().map(|it| Attribute { name: it.name(), value: it.value(), namespace: it.namespace() })
             }
-            Self::Streamed(stream, position, numbers) => stream.attribute(*position, numbers.next()?),
+            Self::Streamed(stream, position, numbers) => {
+                let (name, value) = stream.attribute(*position, numbers.next()?)?;
+                Some(Attribute { name, value, namespace: None })
+            }
         }
     }
 }

@@ -10,7 +10,6 @@ use std::ops::Range;
 use memchr::memmem::Finder;
 use typed_arena::Arena;
 
-use super::element::Attribute;
 use super::tokens::{NotPlain, Tag, TagKind, Tokens, decoded, has_plain_characters, require};
 use crate::limits::{Meter, Stop};
 
@@ -327,10 +326,10 @@ impl<'a> Stream<'a> {
         self.look(at, false, |element| element.attributes.clone()).unwrap_or_default()
     }
 
+    /// Its name and its value.
     #[inline]
-    pub(super) fn attribute(&self, at: Position, number: u32) -> Option<Attribute<'a>> {
-        let &(name, value) = self.window(at.entry, at.element > 0).attributes.get(number as usize)?;
-        Some(Attribute { name, value, namespace: None })
+    pub(super) fn attribute(&self, at: Position, number: u32) -> Option<(&'a str, &'a str)> {
+        self.window(at.entry, at.element > 0).attributes.get(number as usize).copied()
     }
 
     #[inline]

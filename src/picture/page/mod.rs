@@ -1,8 +1,9 @@
 //! A page on which a net can be played. It needs no other file and no network.
 //!
-//! The script is in four parts, each of which uses only those before it: the firing rule, the history of a game, the
-//! picture, and the controls.
+//! The script is in five parts, each of which uses only those before it: the firing rule, the history of a game, the
+//! aids to finding one's way, the picture, and the controls. The workbench has the same files.
 
+mod heading;
 mod rules;
 
 use serde::Serialize;
@@ -14,12 +15,18 @@ use crate::limits::Meter;
 use crate::model::Net;
 
 /// How each of our pages starts. The browser then refuses any request, whatever a net's texts are.
-pub const PAGE_START: &str = r#"<!DOCTYPE html>
+pub const PAGE_START: &str = concat!(
+    r#"<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">"#;
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
+<style>
+"#,
+    include_str!("theme.css"),
+    "</style>"
+);
 
 /// What a page with players needs once. `play(element)` starts one.
 pub const PLAYER_KIT: &str = concat!(
@@ -30,6 +37,7 @@ pub const PLAYER_KIT: &str = concat!(
     "</template>\n<script>\n\"use strict\";\n",
     include_str!("rules.js"),
     include_str!("game.js"),
+    include_str!("overview.js"),
     include_str!("view.js"),
     include_str!("player.js"),
     "</script>"
@@ -87,25 +95,31 @@ fn attribute(value: &impl Serialize) -> String {
     escape(&spelled)
 }
 
-pub fn write(net: &Net, meter: &Meter) -> Result<String> {
+/// `is_just_built` if the net comes straight from its construction, and not from a file.
+pub fn write(net: &Net, is_just_built: bool, meter: &Meter) -> Result<String> {
     let player = Playable::new(net, &Drawing::of_net(net, Placing::Unfire, meter)?, meter)?.element(&[]);
     meter.charge(2 * player.len())?;
-    let title = escape(net.name.as_deref().filter(|name| !name.trim().is_empty()).unwrap_or(&net.id));
+    let title = escape(&heading::title(net, is_just_built));
+    let about = heading::about(net).map(|about| format!("<p id=\"about\">{about}</p>\n")).unwrap_or_default();
     Ok(format!(
         r#"{PAGE_START}
 <title>{title}</title>
 <style>
-body {{ font: 14px/1.45 system-ui, sans-serif; color: #1d2330; background: #fff; margin: .75rem 1rem; }}
-h1 {{ font-size: 1.2rem; margin: 0 0 .5rem; overflow-wrap: anywhere; }}
+body {{ margin: .75rem 1rem; }}
+h1 {{ font-size: 1.2rem; margin: 0 0 .3rem; overflow-wrap: anywhere; }}
+#about {{ margin: 0 0 .5rem; color: var(--muted); }}
 .player {{ --height: calc(100vh - 4rem); }}
+#about ~ .player {{ --height: calc(100vh - 7rem); }}
 </style>
 </head>
 <body>
+<main>
 <h1>{title}</h1>
-<noscript><p>Playing the net needs JavaScript.</p></noscript>
+{about}<noscript><p>Playing the net needs JavaScript.</p></noscript>
 {player}
+</main>
 {PLAYER_KIT}
-<script>play(document.querySelector(".player"));</script>
+<script>play(document.querySelector(".player"), document);</script>
 </body>
 </html>
 "#

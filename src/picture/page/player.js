@@ -4,9 +4,9 @@
 /** A longer list needs scrolling, and so has the enabled transitions first. */
 const LONGEST_FIXED_LIST = 10;
 
-/** Makes a player of an element that holds a net's picture, with the net and its tours in its data. */
-function play(host) {
-  return new Player(host);
+/** Makes a player of an element that holds a net's picture, with the net and its tours in its data. Its keys work while it has the focus, or else within `keyArea`. */
+function play(host, keyArea) {
+  return new Player(host, keyArea);
 }
 
 /** Gives each node its label. The id is added if another has that label, or if a text nearby speaks of ids. */
@@ -65,11 +65,11 @@ function setAvailable(button, isAvailable) {
 }
 
 class Player {
-  constructor(host) {
+  constructor(host, keyArea) {
     const data = JSON.parse(host.dataset.net);
     this.net = loadNet(data);
-    this.tours = JSON.parse(host.dataset.tours);
-    for (const nodes of [this.net.places, this.net.transitions]) nameApart(nodes, this.tours.length > 0);
+    const tours = JSON.parse(host.dataset.tours);
+    for (const nodes of [this.net.places, this.net.transitions]) nameApart(nodes, tours.length > 0);
     this.game = new Game(this.net);
     /** The transition whose blockers the picture shows. */
     this.pointed = null;
@@ -79,7 +79,8 @@ class Player {
     const transitionAt = shape => (shape === null ? null : this.net.transitions[shape - this.net.places.length]);
     const onClick = (shape, event) => transitionAt(shape) && this[event.shiftKey ? "drop" : "pick"](transitionAt(shape));
     const onPoint = shape => this.point(transitionAt(shape));
-    this.view = new View(this.part("picture"), host.querySelector("svg"), onClick, onPoint);
+    const parts = { frame: this.part("picture"), legend: this.part("legend"), map: this.part("overview") };
+    this.view = new View(parts, host.querySelector("svg"), onClick, onPoint);
 
     const resets = this.net.hasResets ? ["The net has reset arcs, so transitions fire one at a time."] : [];
     this.part("notices").textContent = [...data.notices, ...resets].join(" ");
@@ -87,11 +88,14 @@ class Player {
     this.placeRows = this.net.places.map(place => this.addPlaceRow(place));
     this.listConditions();
     this.setUpHiding();
-    this.setUpTours();
-    this.setUpCommands();
-    const isDead = !this.net.transitions.some(transition => this.game.enables(transition));
+    this.setTours(tours);
+    this.part("tour").addEventListener("change", () => this.goBackTo(0));
+    this.setUpSearch();
+    this.setUpCommands(keyArea ?? this.root);
+    const enabled = this.net.transitions.find(transition => this.game.enables(transition));
     const advice = "Pick transitions in the list or the picture, then fire them as one step.";
-    this.update(isDead ? "Nothing can fire in the initial marking." : advice);
+    this.update(enabled ? advice : "Nothing can fire in the initial marking.");
+    this.view.openAt(enabled ?? this.net.places[0]);
   }
 
   part(id) {
@@ -168,17 +172,44 @@ class Player {
     apply();
   }
 
-  setUpTours() {
-    this.part("tours").hidden = this.tours.length === 0;
-    this.part("tour").append(...this.tours.map(tour => new Option(tour.title)));
+  /** They may come while the net is being played. */
+  setTours(tours) {
     const byId = new Map(this.net.transitions.map(transition => [transition.id, transition]));
-    for (const tour of this.tours) {
-      tour.steps = tour.steps.map(step => new Map(step.map(([id, times]) => [byId.get(id), BigInt(times)])));
-    }
-    this.part("tour").addEventListener("change", () => this.goBackTo(0));
+    const stepOf = step => new Map(step.map(([id, times]) => [byId.get(id), BigInt(times)]));
+    const [menu, chosen] = [this.part("tour"), this.tour?.title];
+    this.tours = tours.map(tour => ({ ...tour, steps: tour.steps.map(stepOf) }));
+    this.part("tours").hidden = tours.length === 0;
+    menu.replaceChildren(...tours.map(({ title }) => new Option(title, title, false, title === chosen)));
+    this.showStepsOnTour();
   }
 
-  setUpCommands() {
+  showStepsOnTour() {
+    if (this.tour) this.part("progress").textContent = `${this.stepsOnTour} of ${this.tour.steps.length} steps`;
+  }
+
+  /** The exact name counts first. Enter goes on to the next node that has the text. */
+  setUpSearch() {
+    const [search, nodes] = [this.part("search"), [...this.net.transitions, ...this.net.places]];
+    for (const { title } of nodes) this.part("names").append(new Option(title));
+    let found = null;
+    const find = goesOn => {
+      const text = search.value.trim().toLowerCase();
+      const names = node => [node.title.toLowerCase(), node.id.toLowerCase()];
+      const matches = nodes.filter(node => text && names(node).some(name => name.includes(text)));
+      if (found) this.view.mark(found, "found", false);
+      const exact = matches.find(node => names(node).includes(text));
+      found = goesOn ? matches[(matches.indexOf(found) + 1) % matches.length] : exact ?? matches[0];
+      const told = found ? `Found ${found.title}, ${matches.indexOf(found) + 1} of ${matches.length}.` : "No node has that name.";
+      if (text) this.part("status").textContent = told;
+      if (!found) return;
+      this.view.mark(found, "found", true);
+      this.view.goTo(found);
+    };
+    search.addEventListener("input", () => find(false));
+    search.addEventListener("keydown", event => event.key === "Enter" && find(true));
+  }
+
+  setUpCommands(keyArea) {
     const commands = {
       fire: () => this.fire(),
       clear: () => this.clear(),
@@ -192,10 +223,8 @@ class Player {
     };
     for (const [id, command] of Object.entries(commands)) this.part(id).addEventListener("click", command);
     const keys = { f: commands.fire, u: commands.undo, r: commands.restart, b: commands.back, Escape: commands.clear };
-    if (this.tours.length > 0) keys.n = commands.next;
-    // On a page of its own the keys work at once. Among other things they work while the player has the focus.
-    const listener = this.root.host.parentElement === document.body ? document : this.root;
-    listener.addEventListener("keydown", event => onKey(event, keys));
+    keys.n = () => this.tour && commands.next();
+    keyArea.addEventListener("keydown", event => onKey(event, keys));
   }
 
   pick(transition) {
@@ -243,7 +272,7 @@ class Player {
   }
 
   get tour() {
-    return this.tours[this.part("tour").selectedIndex];
+    return this.tours?.[this.part("tour").selectedIndex];
   }
 
   /** How many steps of the history are those of the tour. */
@@ -281,7 +310,7 @@ class Player {
     setAvailable(this.part("undo"), game.undoable >= 0);
     setAvailable(this.part("back"), game.history.length > 0);
     this.part("undo").hidden = !this.net.transitions.some(transition => transition.isReverse);
-    if (this.tour) this.part("progress").textContent = `${this.stepsOnTour} of ${this.tour.steps.length} steps`;
+    this.showStepsOnTour();
     this.updateTransitions();
     this.putEnabledFirst();
     this.updateMarking();

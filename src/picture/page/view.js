@@ -12,15 +12,23 @@ const NARROWEST_VIEW = 120;
 const PAN_STEP = 0.1;
 /** In pixels. A pointer that moves less is clicking. */
 const LEAST_DRAG = 4;
+/** Pixels for one of the picture's units. Below this, labels are too small to read. */
+const READABLE_SCALE = 0.75;
+
+function centreOf({ firstElementChild: shape }) {
+  const [x, y, width, height, cx, cy] = ["x", "y", "width", "height", "cx", "cy"].map(name => Number(shape.getAttribute(name)));
+  return { x: cx + x + width / 2, y: cy + y + height / 2 };
+}
 
 class View {
   /** `onClick` and `onPoint` get the number of a shape; `onPoint` gets null when the pointer leaves it. */
-  constructor(frame, svg, onClick, onPoint) {
+  constructor({ frame, legend, map }, svg, onClick, onPoint) {
     this.svg = svg;
     this.whole = svg.getAttribute("viewBox").split(" ").map(Number);
     svg.removeAttribute("width");
     svg.removeAttribute("height");
     frame.append(svg);
+    takeLegend(svg, legend);
     this.shapes = [];
     this.tokens = [];
     for (const group of svg.querySelectorAll("[data-node]")) {
@@ -28,7 +36,10 @@ class View {
       if (tokens) this.tokens[group.dataset.node] = tokens;
       else this.shapes[group.dataset.node] = group;
     }
+    this.centres = this.shapes.map(centreOf);
+    this.overview = new Overview(map, this.whole, this.centres, centre => this.centreOn(centre));
     this.fit();
+    new ResizeObserver(() => this.show(this.box)).observe(frame);
     this.listenToPointer(frame, onClick, onPoint);
     this.listenToKeys(frame);
   }
@@ -55,6 +66,7 @@ class View {
 
   mark(node, name, isOn) {
     this.shapes[node.index].classList.toggle(name, isOn);
+    this.overview.dots[node.index].classList.toggle(name, isOn);
   }
 
   /** Marks a transition, and the places and arcs that block it. */
@@ -73,6 +85,35 @@ class View {
   show(box) {
     this.box = box;
     this.svg.setAttribute("viewBox", box.join(" "));
+    // The frame shows more than the box in one direction.
+    const [width, height] = [this.svg.clientWidth / this.scale, this.svg.clientHeight / this.scale];
+    if (this.scale > 0) this.overview.show([box[0] + (box[2] - width) / 2, box[1] + (box[3] - height) / 2, width, height]);
+  }
+
+  get scale() {
+    return Math.min(this.svg.clientWidth / this.box[2], this.svg.clientHeight / this.box[3]);
+  }
+
+  centreOn({ x, y }) {
+    const [, , width, height] = this.box;
+    this.show([x - width / 2, y - height / 2, width, height]);
+  }
+
+  /** Comes near enough to read, with the node in the middle. */
+  goTo(node) {
+    if (this.scale > 0 && this.scale < READABLE_SCALE) this.show([0, 0, this.svg.clientWidth, this.svg.clientHeight]);
+    this.centreOn(this.centres[node.index]);
+  }
+
+  /** A picture that can be read as a whole stays so. Another opens at the node, without empty space beyond its edges. */
+  openAt(node) {
+    if (!node || !(this.scale < READABLE_SCALE)) return;
+    this.goTo(node);
+    const within = axis => {
+      const [start, spare] = [this.whole[axis], this.whole[axis + 2] - this.box[axis + 2]];
+      return spare < 0 ? start + spare / 2 : Math.min(Math.max(this.box[axis], start), start + spare);
+    };
+    this.show([within(0), within(1), this.box[2], this.box[3]]);
   }
 
   fit() {
@@ -103,10 +144,27 @@ class View {
       return data ? Number(data.node ?? data.name) : null;
     };
     let grip = null;
+    const fingers = new Map();
+    const span = ([one, other]) => ({
+      length: Math.hypot(one.clientX - other.clientX, one.clientY - other.clientY),
+      middle: { clientX: (one.clientX + other.clientX) / 2, clientY: (one.clientY + other.clientY) / 2 },
+    });
+    const pinch = event => {
+      const before = span(fingers.values());
+      const held = this.pointOf(before.middle);
+      const after = span(fingers.set(event.pointerId, event).values());
+      if (before.length > 0 && after.length > 0) this.zoom(after.length / before.length, held);
+      const point = this.pointOf(after.middle);
+      this.pan(held.x - point.x, held.y - point.y);
+    };
+    for (const name of ["pointerup", "pointercancel"]) frame.addEventListener(name, event => fingers.delete(event.pointerId));
     frame.addEventListener("pointerdown", event => {
+      if (event.pointerType === "touch") fingers.set(event.pointerId, event);
+      if (fingers.size > 1) return void (grip = null);
       if (event.button === 0) grip = { event, point: this.pointOf(event), shape: shapeOf(event), isDragged: false };
     });
     frame.addEventListener("pointermove", event => {
+      if (fingers.has(event.pointerId)) fingers.size > 1 ? pinch(event) : fingers.set(event.pointerId, event);
       if (!grip || event.buttons === 0) return;
       const distance = Math.hypot(event.clientX - grip.event.clientX, event.clientY - grip.event.clientY);
       grip.isDragged ||= distance >= LEAST_DRAG;
@@ -137,8 +195,9 @@ class View {
   }
 }
 
-/** Leaves the browser its own shortcuts. */
+/** Leaves the browser its own shortcuts, and the search its letters. */
 function onKey(event, actions) {
+  if (event.composedPath()[0].type === "search") return;
   if (event.ctrlKey || event.metaKey || event.altKey || !Object.hasOwn(actions, event.key)) return;
   event.preventDefault();
   actions[event.key]();

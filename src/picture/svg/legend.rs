@@ -21,7 +21,7 @@ pub fn draw(canvas: &mut Canvas, drawing: &Drawing) {
     let mut centre = start;
     for style in drawing.shapes.iter().map(|shape| shape.style).collect::<BTreeSet<Style>>() {
         let Some(word) = style.legend() else { continue };
-        canvas.set_owner(owner::of_kinds(&[style]));
+        canvas.set_owner(owner::of_legend(word, &[style]));
         if style == Style::Reverse {
             canvas.square(centre, SAMPLE_RADIUS, style.paint());
         } else {
@@ -29,13 +29,14 @@ pub fn draw(canvas: &mut Canvas, drawing: &Drawing) {
         }
         centre = draw_word(canvas, centre, word);
     }
-    canvas.set_owner(String::new());
     if drawing.shapes.iter().any(|shape| shape.is_silent) {
+        canvas.set_owner(owner::of_legend("silent", &[]));
         canvas.square(centre, SAMPLE_RADIUS, Style::Plain.paint().filled());
         centre = draw_word(canvas, centre, "silent");
     }
     for head in drawing.links.iter().map(|link| link.head).collect::<BTreeSet<Head>>() {
         let Some(word) = head.legend() else { continue };
+        canvas.set_owner(owner::of_legend(word, &[]));
         let [from, to] =
             [-SAMPLE_HALF_LENGTH, SAMPLE_HALF_LENGTH].map(|right| Position { x: centre.x + right, ..centre });
         canvas.path(&[from, to], Style::Plain);
@@ -44,7 +45,7 @@ pub fn draw(canvas: &mut Canvas, drawing: &Drawing) {
     }
     if drawing.has_mutex_notes() {
         let text = Text::on_one_line(MUTEX_NOTE_LEGEND);
-        canvas.set_owner(owner::of_kinds(&[Style::Mutex]));
+        canvas.set_owner(owner::of_legend("notes", &[Style::Mutex]));
         let top = Position { x: bounds.low.x + text.width() / 2.0, y: start.y + TEXT_HEIGHT };
         canvas.text(top, &text, Style::Mutex.paint().line);
     }

@@ -19,8 +19,12 @@ pub fn of_link(drawing: &Drawing, Line { from, to }: Line) -> String {
     format!(r#" data-ends="{from} {to}"{}"#, of_kinds(&[from, to].map(|end| drawing.shapes[end].style)))
 }
 
+pub fn of_legend(entry: &str, styles: &[Style]) -> String {
+    format!(r#" data-legend="{entry}"{}"#, of_kinds(styles))
+}
+
 /// For a part that goes when any of these is hidden.
-pub fn of_kinds(styles: &[Style]) -> String {
+fn of_kinds(styles: &[Style]) -> String {
     let words: Vec<&str> = styles.iter().filter_map(|style| style.legend()).collect();
     if words.is_empty() { String::new() } else { format!(r#" data-kind="{}""#, words.join(" ")) }
 }

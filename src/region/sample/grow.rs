@@ -7,7 +7,7 @@ use std::collections::BinaryHeap;
 use fastrand::Rng;
 
 use super::states::{Rules, States};
-use crate::limits::{Budget, Limited};
+use crate::limits::{Budget, Draws, Limited};
 use crate::model::{ActionIx, ByPlace, Flow, StateIx, Tokens};
 use crate::space::StateOrigin;
 
@@ -98,7 +98,7 @@ impl Growth {
         let mut parent = StateIx::new(0);
         for firings in 0..length {
             let mut enabled = rules.enabled(states.marking(parent), budget)?;
-            self.random.shuffle(&mut enabled);
+            self.random.mix(&mut enabled);
             let is_detour = takes_detours && self.random.u32(..FIRINGS_PER_DETOUR) == 0;
             let chosen = if is_detour { enabled.pop() } else { enabled.into_iter().max_by_key(gain) };
             let Some((action, marking)) =

@@ -10,7 +10,7 @@ use super::behaviour::place_coordinates;
 use super::reached;
 use crate::check::witness::StatesHeld;
 use crate::evidence::{Cycle, Hull, HullPart, Reached};
-use crate::limits::{Budget, Defect, Limited, Phase};
+use crate::limits::{Budget, Defect, Draws, Limited, Phase};
 use crate::model::{ActionIx, Flow, Marking, Run};
 use crate::region::balance::{checked_hull, gap_in_firing_counts};
 use crate::region::behaviour::{EnclosedThreat, WeightedState};
@@ -115,7 +115,7 @@ impl<'a> HullCheck<'a> {
         let count = |run: &Run| run.iter().map(|&action| i128::from(counter.get(action))).sum::<i128>();
         let mut sets = Sets::new(space, budget)?;
         let mut others: Vec<ActionIx> = space.flow.actions.keys().filter(|&action| space.is_live(action)).collect();
-        self.random.shuffle(&mut others);
+        self.random.mix(&mut others);
         for action in counter.support().chain(others).take(ACTIONS_FOR_CHORDS) {
             let sources = sets.covering(sets.all, &space.flow.actions[action].pre)?;
             for source in sets.sample(sources, &mut self.random).into_iter().take(CHORDS_PER_ACTION) {

@@ -1,22 +1,15 @@
-//! The turns that work on the properties, and what the other methods' findings say about them.
+//! The turns that work on the properties.
 
 use crate::evidence::property::{Ground, Property, Sign};
-use crate::limits::{Budget, Engine, Limited};
+use crate::limits::{Budget, Limited};
 use crate::model::{ActionIx, PlaceIx};
 use crate::properties::{self, Observation, Walks};
 use crate::schedule::knowledge::Knowledge;
+use crate::schedule::observations::observe;
 use crate::schedule::turn::{Grant, Next, Turn};
 
 /// A turn of walks is at least so long, since the schedule's own work is not counted.
 const LEAST_WORK: u64 = 1 << 20;
-
-fn observe(knowledge: &mut Knowledge<'_>, found: impl IntoIterator<Item = (Observation, Ground)>) -> Limited<()> {
-    let Some(answers) = &mut knowledge.properties else { return Ok(()) };
-    for (observation, ground) in found {
-        answers.observe(knowledge.flow, observation, ground)?;
-    }
-    Ok(())
-}
 
 fn record_with(
     ground: Ground,
@@ -107,27 +100,4 @@ fn dead_nodes(actions: Vec<ActionIx>, places: Vec<PlaceIx>) -> Vec<Observation> 
         (!places.is_empty()).then_some(Sign::DeadPlaces(places)),
     ];
     signs.into_iter().flatten().map(Observation::Sign).collect()
-}
-
-/// After each turn: the pump or the bound that any method has found.
-pub(in crate::schedule) fn take_bounds(knowledge: &mut Knowledge<'_>) -> Limited<()> {
-    let Some(wanted) = knowledge.properties.as_ref().map(|answers| answers.wanted()) else { return Ok(()) };
-    if !wanted.has_any(&[Property::Bounded, Property::Safe, Property::Sound]) {
-        return Ok(());
-    }
-    if let Some((pump, _)) = &knowledge.pump {
-        return observe(knowledge, [(Observation::Sign(Sign::Pump(pump.clone())), Ground::Pump)]);
-    }
-    let (bound, ground) = match knowledge.counts() {
-        Some((counts, Engine::Explicit)) => (Some(counts.bound.into()), Ground::Listing),
-        Some((counts, _)) => (Some(counts.bound.into()), Ground::Diagram),
-        None if knowledge.is_bounded() => (knowledge.findings.bound(), Ground::Proof),
-        None => return Ok(()),
-    };
-    let proved = if bound.is_some_and(|bound| bound <= 1) {
-        &[Property::Bounded, Property::Safe][..]
-    } else {
-        &[Property::Bounded]
-    };
-    observe(knowledge, proved.iter().map(|&property| (Observation::Holds(property, true), ground)))
 }

@@ -23,7 +23,8 @@ const WORK_PER_COPIED_NODE: u64 = 15;
 
 /// Operations recurse once for each level. This is more than their frames take, even without optimisation.
 const STACK_PER_LEVEL: usize = 1 << 10;
-pub(super) const MAX_LEVELS: usize = STACK / STACK_PER_LEVEL;
+/// A browser gives a worker's calls about half a megabyte, whatever stack the module has.
+pub(super) const MAX_LEVELS: usize = (if cfg!(target_family = "wasm") { 1 << 20 } else { STACK }) / STACK_PER_LEVEL;
 /// The clock and the allowance are looked at after so much work, well under a millisecond.
 const WORK_PER_CHECK: u64 = 1 << 13;
 /// And the memory also after so many new branches, as a wide node is little work but much memory.

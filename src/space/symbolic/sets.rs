@@ -6,7 +6,7 @@ use super::forest::{Branch, EMPTY, FULL, Forest, NodeId};
 use super::levels::{Levels, TOO_MANY_TOKENS};
 use super::reachable::Diagram;
 use super::{Inequality, Linear, SymbolicSpace, saturate};
-use crate::limits::{Budget, Limited};
+use crate::limits::{Budget, Draws, Limited};
 use crate::model::{Action, ByPlace, Marking, Tokens};
 use crate::space::TokenRange;
 
@@ -120,7 +120,7 @@ impl Sets {
     }
 
     pub(super) fn pick_at_random(&self, set: NodeId, random: &mut Rng) -> Marking {
-        self.descend(set, |_, branches| branches[random.usize(..branches.len())])
+        self.descend(set, |_, branches| branches[random.position(branches.len())])
     }
 
     /// The marking on the path that `choose` takes, given each level and its branches.

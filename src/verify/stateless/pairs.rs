@@ -7,7 +7,7 @@ use crate::check::structure::{CheckedCut, Facts};
 use crate::check::sum_of_products;
 use crate::evidence::proof::Cut;
 use crate::evidence::{Deviation, Failure};
-use crate::limits::{Budget, Limited};
+use crate::limits::{Budget, Draws, Limited};
 use crate::model::{ActionIx, Marking, Mode, Run, Step};
 use crate::verify::Pairing;
 
@@ -56,7 +56,7 @@ pub(in crate::verify) fn failure(
         }
         let mut enabled: Vec<ActionIx> =
             actions.keys().filter(|&action| actions[action].is_enabled(&here.original)).collect();
-        random.shuffle(&mut enabled);
+        random.mix(&mut enabled);
         // An action that is enabled twice tells the most.
         enabled.sort_by_key(|&action| actions[action].degree(&here.original) < 2);
         enabled.truncate(ACTIONS_PER_STATE);
@@ -66,7 +66,7 @@ pub(in crate::verify) fn failure(
         {
             return Ok(Some(failure));
         }
-        if random.choice(enabled).and_then(|action| here.fire(pairing, action)).is_none() {
+        if random.pick(enabled).and_then(|action| here.fire(pairing, action)).is_none() {
             break;
         }
     }

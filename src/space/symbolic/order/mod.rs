@@ -18,7 +18,7 @@ use hypergraph::{Hypergraph, Order, VertexIx, positions};
 use narrow::Forecast;
 use ties::Ties;
 
-use crate::limits::{Budget, Limited};
+use crate::limits::{Budget, Draws, Limited};
 use crate::model::{Flow, Net, PlaceIx};
 
 /// Spans underrate blocks, which keep exclusive places together. So their order is ranked just behind the best.
@@ -109,7 +109,7 @@ fn refine_best(graph: &Hypergraph, listed: &Order, sloan: &Order, budget: &Budge
     let mut random = fastrand::Rng::with_seed(1);
     for _ in 0..(PINS_FOR_SHUFFLES / (graph.pins() + 1)).min(MOST_SHUFFLES) {
         let mut shuffled = listed.clone();
-        random.shuffle(&mut shuffled);
+        random.mix(&mut shuffled);
         starts.push(shuffled);
     }
     let mut best = refine(listed.clone())?;
@@ -136,7 +136,7 @@ fn narrowest(forecast: &Forecast<'_>, orders: &[Order], budget: &Budget) -> Limi
     let mut random = fastrand::Rng::with_seed(2);
     for _ in orders.len()..affordable {
         let mut shuffled = orders[0].clone();
-        random.shuffle(&mut shuffled);
+        random.mix(&mut shuffled);
         starts.push(force::improve(forecast.graph, shuffled, budget)?);
     }
     let narrowed = budget.try_map(starts.len(), |start| forecast.improve(starts[start].clone(), budget))?;

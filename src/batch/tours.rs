@@ -1,14 +1,34 @@
-//! The runs of a witness, to be stepped through in the HTML report.
+//! The runs of a witness, to be stepped through in the HTML report and the workbench.
 
 use std::iter::repeat_n;
 
-use crate::batch::witness::{Part, Witness};
+use super::record::Record;
+use super::witness::{Part, Witness};
 use crate::picture::page::Tour;
+use crate::wording::OTHER_START;
 
 /// With a second round one sees that a pump goes on.
 const PUMP_ROUNDS: usize = 2;
 
-pub fn of(witness: &Witness) -> Vec<Tour> {
+/// Those of its witnesses, then of its actions', and then of its properties.
+pub fn of_record(record: &Record) -> Vec<Tour> {
+    let of_actions = record.each_action().flat_map(|(_, action)| &action.witnesses);
+    let is_new = |witness: &&Witness| !record.witnesses.contains(witness);
+    let mut tours: Vec<Tour> = record.witnesses.iter().chain(of_actions.filter(is_new)).flat_map(of).collect();
+    for (name, evidence) in &record.properties.property_evidence {
+        if let (Some(run), None) = (&evidence.run, &evidence.cycle)
+            && tours.iter().all(|tour| tour.moral != evidence.explanation)
+            // A run against soundness may start from another marking.
+            && !evidence.explanation.starts_with(OTHER_START)
+        {
+            let title = format!("{name}: {}", record.properties.properties.get(name).copied().unwrap_or_default());
+            tours.push(Tour { title, steps: singles(run), moral: evidence.explanation.clone() });
+        }
+    }
+    tours
+}
+
+fn of(witness: &Witness) -> Vec<Tour> {
     let Some(run) = &witness.run else { return Vec::new() };
     let action = witness.action.as_deref().unwrap_or_default();
     let subject =
