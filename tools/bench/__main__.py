@@ -26,6 +26,7 @@ from . import (
     sizes,
     soundness,
     speed,
+    workbench,
 )
 from .setup import MissingError, Setup
 
@@ -63,6 +64,7 @@ SECTIONS: dict[str, Callable[[Setup], None]] = {
     "systems": agreement.systems,
     "limits": limits.limits,
     "python": package.calls,
+    "workbench": workbench.beside_command,
     "release": release.release,
     "release-sizes": sizes.beside_release,
 }
@@ -99,6 +101,8 @@ def main() -> int:
     parser.add_argument("--apt", type=Path, help="an installed apt.jar")
     parser.add_argument("--pm4py", type=Path, help="a Python interpreter that has pm4py")
     parser.add_argument("--package", type=Path, help="a Python interpreter that has unfire's wheel")
+    parser.add_argument("--workbench", type=Path, help="the workbench's HTML file")
+    parser.add_argument("--playwright", type=Path, help="a Python interpreter that has Playwright")
     options = parser.parse_args()
     if unknown := set(options.sections) - set(SECTIONS):
         parser.error(f"no such section: {', '.join(sorted(unknown))}")
