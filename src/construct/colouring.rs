@@ -94,7 +94,7 @@ impl Graph<'_> {
     fn has_clique_across(&self, classes: &[Class]) -> Limited<bool> {
         let mut clique = ActionSet::default();
         for class in classes.iter().rev() {
-            self.budget.spend((class.members.len() * clique.bytes()) as u64)?;
+            self.budget.spend(class.members.len() as u64 * clique.bytes() as u64)?;
             let joins = |&&member: &&usize| clique.count_beyond(self.partners_of(member)) == 0;
             let Some(&member) = class.members.iter().find(joins) else { return Ok(false) };
             clique.insert(self.actions[member]);

@@ -93,6 +93,7 @@ pub fn check_writable(path: &Path) -> Result<()> {
 }
 
 /// For a process that is about to end. No other file is started while the result is held.
+#[cfg(unix)]
 pub fn remove_unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
     let paths = unfinished_paths();
     for path in paths.iter() {

@@ -37,7 +37,7 @@ impl<'a> PairSearch<'a> {
     pub fn new(flow: &'a Flow, most_bytes: u64, budget: &Budget) -> Limited<Self> {
         let atoms = Atoms(flow);
         let markable = flow.markable_places().into_iter().filter(|&place| flow.initial[place] <= 1).count();
-        if (markable * flow.initial.len() / 8) as u64 > most_bytes {
+        if markable as u64 * flow.initial.len() as u64 / 8 > most_bytes {
             return Err(Limit::Memory(most_bytes).into());
         }
         let lease = budget.lease(BYTES_PER_ATOM * atoms.count())?;

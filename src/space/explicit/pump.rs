@@ -22,7 +22,8 @@ pub(super) fn search(space: &ExplicitSpace, budget: &Budget) -> Limited<Option<P
     let count = space.len();
     let deepest = space.path(StateIx::new(count - 1));
     let samples = ((count / STATES_PER_SAMPLED_STATE).max(FEWEST_SAMPLED_STATES) / deepest.len()).clamp(1, count);
-    let sampled_paths = (1..=samples).map(|sample| space.path(StateIx::new(sample * count / samples - 1)));
+    let state_of = |sample: u64| StateIx::new((sample * count as u64 / samples as u64 - 1) as usize);
+    let sampled_paths = (1..=samples as u64).map(|sample| space.path(state_of(sample)));
     let longest_start = deepest.len().min(count.isqrt().max(SHORTEST_FULL_SEARCH));
     let starts_of_deepest = (2..=longest_start).map(|length| deepest[..length].to_vec());
 

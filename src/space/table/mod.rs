@@ -43,7 +43,7 @@ pub struct Table {
     len: usize,
     lease: Lease,
     /// Fields copied by repacking so far.
-    repacked: usize,
+    repacked: u64,
 }
 
 #[inline(always)]

@@ -8,8 +8,8 @@ use crate::model::{Marking, StateIx};
 
 /// Places that outgrow their fields one by one would cost a repacking each. So once the repackings have copied this
 /// many fields, and the table's own several times over, all fields are widened together.
-const FIELDS_BEFORE_WIDENING_ALL: usize = 1 << 22;
-const PASSES_BEFORE_WIDENING_ALL: usize = 4;
+const FIELDS_BEFORE_WIDENING_ALL: u64 = 1 << 22;
+const PASSES_BEFORE_WIDENING_ALL: u64 = 4;
 const WORK_PER_FIELD: u64 = 2;
 
 impl Table {
@@ -23,7 +23,7 @@ impl Table {
         self.choose_widths(marking, budget)?;
         let layout = Layout::new(&self.widths);
         let copy = budget.lease(size_of::<u64>() * layout.words * self.len)?;
-        budget.count(WORK_PER_FIELD * (self.len * self.widths.len()) as u64);
+        budget.count(WORK_PER_FIELD * self.len as u64 * self.widths.len() as u64);
         let mut arena = vec![0; layout.words * self.len];
         for (state, words) in StateIx::all(self.len).zip(arena.chunks_exact_mut(layout.words)) {
             budget.tick_at(state.index())?;
@@ -49,7 +49,7 @@ impl Table {
                 widest_outgrown = widest_outgrown.max(bits(count));
             }
         }
-        let fields = self.len * self.widths.len();
+        let fields = self.len as u64 * self.widths.len() as u64;
         self.repacked += fields;
         let widen_all = self.repacked > FIELDS_BEFORE_WIDENING_ALL + PASSES_BEFORE_WIDENING_ALL * fields;
         let maxima = self.maxima(budget)?;

@@ -131,7 +131,8 @@ fn narrowest(forecast: &Forecast<'_>, orders: &[Order], budget: &Budget) -> Limi
         proposed.dedup_by(|a, b| a.cost == b.cost);
         proposed.into_iter().map(|proposed| proposed.order)
     };
-    let affordable = (PAIRS_FOR_NARROWING / (orders[0].len().pow(2) + 1)).clamp(NARROW_ORDERS, MOST_NARROWING_STARTS);
+    let affordable = ((PAIRS_FOR_NARROWING as u64 / ((orders[0].len() as u64).pow(2) + 1)) as usize)
+        .clamp(NARROW_ORDERS, MOST_NARROWING_STARTS);
     let mut starts: Vec<Order> = by_cost(orders.to_vec()).take(affordable).collect();
     let mut random = fastrand::Rng::with_seed(2);
     for _ in orders.len()..affordable {
