@@ -39,7 +39,7 @@ fn nets_and_graphs_compile_and_their_labels_stay_text() {
         "reverse corpus/paper/one-spike.apt",
         "reverse corpus/paper/splitting-fails.apt",
         "reverse corpus/families/kanban-1.apt",
-        "graph corpus/paper/one-spike.apt",
+        "graph corpus/paper/one-spike.apt --semantics step",
     ];
     let pictures = lines.map(|line| desk.run(&format!("{line} --to tikz")).exits(0).out);
     assert!(pictures[1].contains("tokens=2") && pictures[1].contains("Circle[open") && pictures[3].contains("Square"));
