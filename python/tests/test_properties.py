@@ -42,4 +42,4 @@ def test_the_report_filters_by_them(page, tmp_path):
         assert 0 < count < len(table)
         assert page.locator("tbody:visible").count() == count
     page.get_by_role("button", name="unsound.pnml").click()
-    assert "After the run card" in page.locator(".more:visible").inner_text()
+    assert "After the run card" in page.locator("tr.more:visible").inner_text()
