@@ -134,7 +134,8 @@ class Workbench {
   async analyse(isNewNet) {
     for (const id of RESULT_SECTIONS) part(id).hidden = true;
     if (isNewNet) part("irreversible").replaceChildren();
-    [this.lastRun, this.isComplete] = [() => this.analyse(false), false];
+    this.lastRun = () => this.analyse(false);
+    this.isComplete = false;
     const options = this.options();
     const { result: { outline, figure }, warnings } = await this.ask("Drawing", { job: "open", options });
     if (!part("irreversible").hasChildNodes()) this.listActions(outline);

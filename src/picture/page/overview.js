@@ -1,7 +1,7 @@
 
 // Aids to finding one's way in a picture that is larger than its frame.
 
-/* exported Overview, takeLegend */
+/* exported Overview, svgElement, takeLegend */
 
 const SVG = "http://www.w3.org/2000/svg";
 /** A dot of the overview, as a share of the picture's longer side. */
@@ -13,9 +13,10 @@ const DOT_SHARE = 1 / 110;
  * @param {string} name
  * @param {Record<string, string | number>} attributes
  */
-function svgElement(name, attributes) {
+function svgElement(name, attributes, text = "") {
   const element = document.createElementNS(SVG, name);
   for (const [key, value] of Object.entries(attributes)) element.setAttribute(key, String(value));
+  element.textContent = text;
   return element;
 }
 

@@ -52,16 +52,9 @@ class View {
       group.dataset.tokens = digits;
       const textLength = Math.min(WIDEST_NUMBER, DIGIT_WIDTH * digits.length);
       const fitted = { y: 4, "font-weight": "bold", textLength, lengthAdjust: "spacingAndGlyphs" };
-      const dots = DOTS[digits]?.map(([cx, cy]) => this.element("circle", { cx, cy, r: 3.4 }));
-      group.replaceChildren(...(dots ?? [this.element("text", fitted, digits)]));
+      const dots = DOTS[digits]?.map(([cx, cy]) => svgElement("circle", { cx, cy, r: 3.4 }));
+      group.replaceChildren(...(dots ?? [svgElement("text", fitted, digits)]));
     });
-  }
-
-  element(name, attributes, text = "") {
-    const element = document.createElementNS(this.svg.namespaceURI, name);
-    for (const [key, value] of Object.entries(attributes)) element.setAttribute(key, value);
-    element.textContent = text;
-    return element;
   }
 
   mark(node, name, isOn) {
@@ -160,11 +153,17 @@ class View {
     for (const name of ["pointerup", "pointercancel"]) frame.addEventListener(name, event => fingers.delete(event.pointerId));
     frame.addEventListener("pointerdown", event => {
       if (event.pointerType === "touch") fingers.set(event.pointerId, event);
-      if (fingers.size > 1) return void (grip = null);
+      if (fingers.size > 1) {
+        grip = null;
+        return;
+      }
       if (event.button === 0) grip = { event, point: this.pointOf(event), shape: shapeOf(event), isDragged: false };
     });
     frame.addEventListener("pointermove", event => {
-      if (fingers.has(event.pointerId)) fingers.size > 1 ? pinch(event) : fingers.set(event.pointerId, event);
+      if (fingers.has(event.pointerId)) {
+        if (fingers.size > 1) pinch(event);
+        else fingers.set(event.pointerId, event);
+      }
       if (!grip || event.buttons === 0) return;
       const distance = Math.hypot(event.clientX - grip.event.clientX, event.clientY - grip.event.clientY);
       grip.isDragged ||= distance >= LEAST_DRAG;
