@@ -108,7 +108,6 @@ fn empty_copy(skeleton: &Net, size: Size) -> NetBuilder {
     builder.net.look.clone_from(&skeleton.look);
     builder.net.places.reserve(size.places as usize);
     builder.net.transitions.reserve(size.transitions as usize);
-    builder.reserve_nodes((size.places + size.transitions) as usize);
     builder
 }
 

@@ -1,6 +1,7 @@
 //! The one way to make a net, so that every net is valid.
 
 use std::hash::BuildHasher;
+use std::sync::OnceLock;
 
 use hashbrown::HashTable;
 
@@ -30,8 +31,8 @@ const ARC_ENTRY_BYTES: usize = 40;
 #[derive(Debug, Default)]
 pub struct NetBuilder {
     pub(crate) net: Net,
-    /// Found by the hash of their ids, which the net holds.
-    nodes: HashTable<HashedNode>,
+    /// Found by the hash of their ids, which the net holds. It is made when the first is sought.
+    nodes: OnceLock<HashTable<HashedNode>>,
     arcs: ArcIndex,
     /// The last suffix given to each stem.
     suffixes: Map<String, usize>,
@@ -45,6 +46,11 @@ struct HashedNode {
 
 fn hash(id: &str) -> u64 {
     foldhash::fast::FixedState::default().hash_one(id)
+}
+
+fn enter(nodes: &mut HashTable<HashedNode>, net: &Net, node: Node) {
+    let hash = hash(net.id_of(node));
+    nodes.insert_unique(hash, HashedNode { hash, node }, |entry| entry.hash);
 }
 
 /// The weight of the one arc that does what two parallel ones do.
@@ -126,8 +132,20 @@ impl NetBuilder {
     }
 
     fn enter(&mut self, node: Node) {
-        let hash = hash(self.net.id_of(node));
-        self.nodes.insert_unique(hash, HashedNode { hash, node }, |entry| entry.hash);
+        if let Some(nodes) = self.nodes.get_mut() {
+            enter(nodes, &self.net, node);
+        }
+    }
+
+    fn nodes(&self) -> &HashTable<HashedNode> {
+        self.nodes.get_or_init(|| {
+            let Net { places, transitions, .. } = &self.net;
+            let mut nodes = HashTable::with_capacity(places.capacity() + transitions.capacity());
+            for node in self.net.nodes() {
+                enter(&mut nodes, &self.net, node);
+            }
+            nodes
+        })
     }
 
     /// Adds a place without looking at its id. A transition with the same id must be renamed before the end.
@@ -149,7 +167,9 @@ impl NetBuilder {
     /// Gives a node an id that is free, and returns its old one.
     pub(crate) fn rename(&mut self, node: Node, id: String) -> String {
         let old = std::mem::replace(self.net.id_mut(node), id);
-        if let Ok(entry) = self.nodes.find_entry(hash(&old), |entry| entry.node == node) {
+        if let Some(nodes) = self.nodes.get_mut()
+            && let Ok(entry) = nodes.find_entry(hash(&old), |entry| entry.node == node)
+        {
             entry.remove();
         }
         self.enter(node);
@@ -164,16 +184,7 @@ impl NetBuilder {
         for (position, arc) in net.arcs.iter().enumerate() {
             arcs.insert(ArcKey::new(arc.place, arc.transition, arc.kind), position);
         }
-        let nodes = HashTable::with_capacity(net.node_count());
-        let mut builder = Self { net, nodes, arcs, suffixes: Map::default() };
-        for node in builder.net.nodes() {
-            builder.enter(node);
-        }
-        builder
-    }
-
-    pub(crate) fn reserve_nodes(&mut self, count: usize) {
-        self.nodes.reserve(count, |entry| entry.hash);
+        Self { net, arcs, ..Self::default() }
     }
 
     pub(crate) fn reserve_arcs(&mut self, count: usize) {
@@ -220,7 +231,7 @@ impl NetBuilder {
     }
 
     fn find(&self, id: &str, is_wanted: impl Fn(Node) -> bool) -> Option<Node> {
-        let entry = self.nodes.find(hash(id), |entry| is_wanted(entry.node) && self.net.id_of(entry.node) == id)?;
+        let entry = self.nodes().find(hash(id), |entry| is_wanted(entry.node) && self.net.id_of(entry.node) == id)?;
         Some(entry.node)
     }
 

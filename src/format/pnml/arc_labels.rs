@@ -3,7 +3,7 @@
 use super::CURVE_POINTS;
 use super::context::{Colouring, Context};
 use super::graphics::{self, Owner};
-use super::structure::Item;
+use super::items::Item;
 use super::tapaal;
 use super::vocabulary::{GivenKind, Meaning, Subject, is_layout, is_value};
 use crate::error::Result;

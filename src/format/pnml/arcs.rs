@@ -2,8 +2,9 @@
 
 use super::arc_labels::{self, ArcLabels, Constants};
 use super::context::Colouring;
+use super::items::Item;
 use super::referents::{End, Referent};
-use super::structure::{ColouredArcItem, Item, Structure};
+use super::structure::{ColouredArcItem, Structure};
 use super::vocabulary::GivenKind;
 use crate::error::{Error, Result};
 use crate::format::WarningKind;
@@ -39,7 +40,7 @@ impl<'a> Structure<'a> {
         // The index takes its room at once, and is then counted arc by arc.
         self.context.meter.check_room(NetBuilder::index_bytes(0, items.len()))?;
         self.builder.reserve_arcs(items.len());
-        for item in items {
+        for item in items.iter() {
             let labels = arc_labels::read(&mut self.context, item, constants)?;
             if tag(item.element) == "transportArc" {
                 let bare = ArcLabels { name: None, look: Look::on_page(item.page), ..labels };

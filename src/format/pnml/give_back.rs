@@ -110,5 +110,5 @@ fn tag_of(xml: &str) -> &str {
 /// What `job` makes of the kept element. `None` if that cannot be parsed on its own.
 fn inspect<T>(kept: &Kept, job: impl Fn(Element<'_>) -> T, meter: &Meter) -> Result<Option<T>> {
     meter.check_room(xml::tree_bytes_at_most(&kept.xml))?;
-    Ok(roxmltree::Document::parse(&kept.xml).ok().map(|document| job(Element::InTree(document.root_element()))))
+    Ok(roxmltree::Document::parse(&kept.xml).ok().map(|document| job(xml::Store::Tree(&document).root())))
 }

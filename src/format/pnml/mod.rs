@@ -13,6 +13,7 @@ mod foreign;
 mod give_back;
 mod graphics;
 mod instruction;
+mod items;
 mod kept;
 mod labels;
 mod node_labels;

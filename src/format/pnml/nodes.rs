@@ -3,14 +3,15 @@
 use std::borrow::Cow;
 
 use super::context::Colouring;
+use super::items::Item;
 use super::node_labels::NodeLabels;
 use super::references::PendingReference;
 use super::referents::{End, ID_BYTES, Referent, Referents};
-use super::structure::{Item, Structure};
+use super::structure::Structure;
 use crate::error::Result;
 use crate::format::xml::{Element, id_of, tag};
 use crate::format::{WarningKind, marks};
-use crate::model::{Look, Map, NetBuilder, Node, Set};
+use crate::model::{Look, Map, Node, Set};
 
 /// The most nodes with one id. An arc is tried against every pair of them.
 const MAX_NAMESAKES: usize = 1000;
@@ -26,13 +27,17 @@ struct Refined<'a> {
 }
 
 impl<'a> Structure<'a> {
-    /// Makes the nodes and references, and gives each id its meanings.
+    /// Makes the nodes and references, those of the outer scopes first, and gives each id its meanings.
     pub fn build_nodes(&mut self, shared: &Shared<'a>) -> Result<()> {
-        let items = self.announce_nodes()?;
+        self.nodes.sort_by_scope();
+        let items = self.nodes.clone();
+        self.context.meter.charge(ID_BYTES * items.len())?;
+        self.referents = Referents::with_capacity(items.len());
         let refined = self.refined_transitions();
         let mut pending = Vec::new();
-        for item in items {
+        for item in items.iter() {
             let id = id_of(item.element);
+            self.context.meter.charge(id.len())?;
             let namesake = self.visible_namesake(item, shared.contains_key(id))?;
             if tag(item.element).starts_with("reference") {
                 let meaning = self.referents.add(id, item.scope, Referent::Pending(pending.len()));
@@ -52,23 +57,6 @@ impl<'a> Structure<'a> {
             self.referents.add(id, item.scope, referent);
         }
         self.resolve_references(&pending)
-    }
-
-    /// Makes room for the nodes, and gives them with the outer scopes first.
-    fn announce_nodes(&mut self) -> Result<Vec<Item<'a>>> {
-        let mut items = std::mem::take(&mut self.nodes);
-        // A stable sort takes half as much memory again.
-        if !items.is_sorted_by_key(|item| item.scope) {
-            items.sort_by_key(|item| item.scope);
-        }
-        self.context.meter.charge(ID_BYTES * items.len() + NetBuilder::index_bytes(items.len(), 0))?;
-        self.builder.reserve_nodes(items.len());
-        self.referents = Referents::with_capacity(items.len());
-        for item in &items {
-            self.context.meter.tick()?;
-            self.referents.announce(id_of(item.element));
-        }
-        Ok(items)
     }
 
     fn refined_transitions(&self) -> Set<Refined<'a>> {
@@ -140,7 +128,9 @@ impl<'a> Structure<'a> {
             self.context.warn(item.element, WarningKind::Renamed, "no id", message);
             return Ok(fresh.into());
         }
-        if self.builder.node(&qualified).is_none() {
+        // Asking the builder makes it index its nodes, which a plain net with distinct ids never needs.
+        let is_plainly_new = !self.has_components && !self.referents.has(id);
+        if is_plainly_new || self.builder.node(&qualified).is_none() {
             return Ok(qualified);
         }
         let fresh = self.fresh_id(&qualified)?;
@@ -151,8 +141,13 @@ impl<'a> Structure<'a> {
     }
 
     fn fresh_id(&mut self, stem: &str) -> Result<String> {
+        if self.ids_of_file.is_empty() {
+            // The table may be half empty.
+            self.context.meter.charge(2 * size_of::<&str>() * self.nodes.len())?;
+            self.ids_of_file.extend(self.nodes.iter().map(|item| id_of(item.element)));
+        }
         let mut fresh = self.builder.fresh(stem);
-        while self.referents.is_used(&fresh) {
+        while self.ids_of_file.contains(fresh.as_str()) {
             self.context.meter.scan(fresh.len())?;
             fresh = self.builder.fresh(&format!("{fresh}_"));
         }

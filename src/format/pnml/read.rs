@@ -45,10 +45,7 @@ pub(crate) fn read(source: &Source) -> Result<Vec<Entry>> {
 
 /// `None` if the file needs a tree, as a coloured net does.
 pub(super) fn read_as_stream(source: &Source) -> Option<Result<Vec<Entry>>> {
-    const OUTLINE: Outline = Outline { containers: &["pnml", "net", "page"], leaps: &["arc", "place", "transition"] };
-    if coloured::may_have_terms(&source.text) {
-        return None;
-    }
+    const OUTLINE: Outline = Outline { containers: &["pnml", "net", "page"], needs_tree: coloured::may_have_terms };
     with_stream(source, &OUTLINE, |document| entries(document, Goal::Unfolding))
 }
 
@@ -77,7 +74,7 @@ pub(super) fn entries(document: Document<'_>, goal: Goal<'_>) -> Result<Vec<Entr
         || extras.iter().any(|&extra| tag(extra).starts_with("shared-"));
 
     let features = extras.iter().find(|&&extra| tag(extra) == "feature").copied().map(Features::of).unwrap_or_default();
-    let may_have_terms = matches!(root, Element::InTree(_)) && coloured::may_have_terms(&source.text);
+    let may_have_terms = root.is_in_tree() && coloured::may_have_terms(&source.text);
 
     let mut names = Names::default();
     let mut entries = Vec::new();

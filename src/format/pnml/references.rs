@@ -2,8 +2,9 @@
 
 use super::context::Colouring;
 use super::graphics::{self, Owner};
+use super::items::Item;
 use super::referents::{End, Referent};
-use super::structure::{Item, Structure};
+use super::structure::Structure;
 use super::vocabulary::{Meaning, Subject};
 use crate::error::{Error, Result};
 use crate::format::xml::{Element, attribute, elements, id_of, tag};

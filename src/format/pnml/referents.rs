@@ -2,14 +2,18 @@
 
 use std::cell::Cell;
 use std::hash::BuildHasher;
+use std::ops::Range;
 
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
+use hashbrown::hash_table::Entry;
 
 use crate::model::Node;
 
-/// What an id takes in the table, which may be half empty, and in the two lists.
-pub const ID_BYTES: usize = 16 + size_of::<UsedId<'_>>() + size_of::<IdMeaning>();
+/// What an id takes in the table, which may be half empty, and in the lists, beside its text.
+pub const ID_BYTES: usize = 16 + size_of::<u32>() + size_of::<IdMeaning>();
+/// So many meanings around a recent one are searched before the table. Their hashes fill a cache line.
+const NEIGHBOURS: usize = 16;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Referent {
@@ -27,71 +31,90 @@ pub struct End {
     pub reference: Option<usize>,
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug)]
 pub struct IdMeaning {
+    /// Where its id stands among the others.
+    id: Range<u32>,
     pub scope: usize,
     pub referent: Referent,
     /// The meaning before this one of the same id.
     earlier: Option<u32>,
 }
 
-/// Positions have 32 bits, as a file has fewer bytes than that.
-struct UsedId<'a> {
-    id: &'a str,
-    latest_meaning: Option<u32>,
-}
-
 #[derive(Default)]
-pub struct Referents<'a> {
-    /// Each id of the file once, in the order of the nodes.
-    ids: Vec<UsedId<'a>>,
-    positions: HashTable<u32>,
-    hasher: RandomState,
-    /// Of the last two ids that were found.
-    recent: Cell<[usize; 2]>,
+pub struct Referents {
     meanings: Vec<IdMeaning>,
+    /// One after the other, since in the file each is in a cache line of its own.
+    ids: Vec<u8>,
+    /// For each id, its latest meaning. Positions have 32 bits, as a file has fewer bytes than that.
+    latest: HashTable<u32>,
+    hasher: RandomState,
+    /// For each meaning a part of its id's hash, inverted unless it is the latest.
+    hashes: Vec<u32>,
+    /// The meanings that the last two searches have found.
+    recent: Cell<[usize; 2]>,
 }
 
-impl<'a> Referents<'a> {
+impl IdMeaning {
+    #[inline]
+    fn id<'a>(&self, ids: &'a [u8]) -> &'a [u8] {
+        &ids[self.id.start as usize..self.id.end as usize]
+    }
+}
+
+impl Referents {
     pub fn with_capacity(ids: usize) -> Self {
-        let (positions, meanings) = (HashTable::with_capacity(ids), Vec::with_capacity(ids));
-        Self { ids: Vec::with_capacity(ids), positions, meanings, ..Self::default() }
+        let (meanings, hashes) = (Vec::with_capacity(ids), Vec::with_capacity(ids));
+        Self { meanings, latest: HashTable::with_capacity(ids), hashes, ..Self::default() }
     }
 
-    /// Most files name the nodes in about the order in which they list them, and a large table misses the cache.
-    fn position(&self, id: &str) -> Option<usize> {
-        let [last, before] = self.recent.get();
-        let is_at = |position: &usize| self.ids.get(*position).is_some_and(|used| used.id == id);
-        let position = [last, last + 1, before, before + 1].into_iter().find(is_at).or_else(|| self.look_up(id))?;
-        self.recent.set([position, last]);
+    #[inline]
+    fn look_up(&self, id: &str) -> Option<u32> {
+        let id = id.as_bytes();
+        self.latest.find(self.hasher.hash_one(id), |&at| self.meanings[at as usize].id(&self.ids) == id).copied()
+    }
+
+    /// Most arcs name the nodes in about the order in which the file lists them, and a large table misses the cache.
+    #[inline]
+    fn look_nearby_first(&self, id: &str) -> Option<u32> {
+        let (hash, [last, before]) = (self.hasher.hash_one(id.as_bytes()) as u32, self.recent.get());
+        let near = |centre: usize| {
+            let start = centre.saturating_sub(NEIGHBOURS / 2);
+            let hashes: &[u32; NEIGHBOURS] = self.hashes.get(start..)?.first_chunk()?;
+            // Without a branch, so that the compiler can use vector instructions.
+            let matches = hashes.iter().enumerate().fold(0, |matches, (i, &it)| matches | u32::from(it == hash) << i);
+            let position = start + matches.checked_ilog2()? as usize;
+            (self.meanings[position].id(&self.ids) == id.as_bytes()).then_some(position as u32)
+        };
+        let position = near(before).or_else(|| near(last)).or_else(|| self.look_up(id))?;
+        self.recent.set([position as usize, last]);
         Some(position)
     }
 
-    fn look_up(&self, id: &str) -> Option<usize> {
-        let found = self.positions.find(self.hasher.hash_one(id), |&position| self.ids[position as usize].id == id);
-        found.map(|&position| position as usize)
-    }
-
-    /// Notes that the file uses the id, before it has any meaning. Returns its position.
-    pub fn announce(&mut self, id: &'a str) -> usize {
-        self.look_up(id).unwrap_or_else(|| {
-            let Self { ids, positions, hasher, .. } = self;
-            let hash_at = |&position: &u32| hasher.hash_one(ids[position as usize].id);
-            positions.insert_unique(hasher.hash_one(id), ids.len() as u32, hash_at);
-            ids.push(UsedId { id, latest_meaning: None });
-            ids.len() - 1
-        })
-    }
-
-    pub fn is_used(&self, id: &str) -> bool {
+    pub fn has(&self, id: &str) -> bool {
         self.look_up(id).is_some()
     }
 
     /// Returns the index of the new meaning. Nodes without an id are not namesakes.
-    pub fn add(&mut self, id: &'a str, scope: usize, referent: Referent) -> usize {
-        let (index, position) = (self.meanings.len(), self.position(id).unwrap_or_else(|| self.announce(id)));
-        let earlier = self.ids[position].latest_meaning.replace(index as u32).filter(|_| !id.is_empty());
-        self.meanings.push(IdMeaning { scope, referent, earlier });
+    pub fn add(&mut self, id: &str, scope: usize, referent: Referent) -> usize {
+        let Self { meanings, ids, latest, hasher, hashes, .. } = self;
+        let id = id.as_bytes();
+        let hash = hasher.hash_one(id);
+        let (index, id_at) = (meanings.len(), |position: &u32| meanings[*position as usize].id(ids));
+        let earlier = match latest.entry(hash, |it| id_at(it) == id, |it| hasher.hash_one(id_at(it))) {
+            Entry::Occupied(known) => Some(std::mem::replace(known.into_mut(), index as u32)),
+            Entry::Vacant(free) => {
+                free.insert(index as u32);
+                None
+            }
+        };
+        if let Some(earlier) = earlier {
+            hashes[earlier as usize] = !hash as u32;
+        }
+        hashes.push(hash as u32);
+        let span = ids.len() as u32..(ids.len() + id.len()) as u32;
+        ids.extend(id);
+        meanings.push(IdMeaning { id: span, scope, referent, earlier: earlier.filter(|_| !id.is_empty()) });
         index
     }
 
@@ -99,16 +122,22 @@ impl<'a> Referents<'a> {
         self.meanings[meaning].referent = Referent::Node(end);
     }
 
-    /// Everything that the id stands for, the latest first. Blanks around it count only if the file has such an id.
-    pub fn meanings(&self, id: &str) -> impl Iterator<Item = IdMeaning> + Clone + use<'_, 'a> {
-        let latest = self.position(id).or_else(|| self.look_up(id.trim())).and_then(|it| self.ids[it].latest_meaning);
-        let at = |index: Option<u32>| index.map(|index| self.meanings[index as usize]);
+    #[inline]
+    fn since(&self, latest: Option<u32>) -> impl Iterator<Item = &IdMeaning> + Clone {
+        let at = |index: Option<u32>| index.map(|index| &self.meanings[index as usize]);
         std::iter::successors(at(latest), move |meaning| at(meaning.earlier))
     }
 
-    /// What the id stands for in `scope`, or else anywhere.
-    pub fn of(&self, id: &str, scope: usize) -> impl Iterator<Item = Referent> + Clone + use<'_, 'a> {
-        let meanings = self.meanings(id);
+    /// Everything that the id stands for so far, the latest first.
+    #[inline]
+    pub fn meanings(&self, id: &str) -> impl Iterator<Item = &IdMeaning> + Clone + use<'_> {
+        self.since(self.look_up(id))
+    }
+
+    /// What the id stands for in `scope`, or else anywhere. Blanks around it count only if the file has such an id.
+    #[inline]
+    pub fn of(&self, id: &str, scope: usize) -> impl Iterator<Item = Referent> + Clone + use<'_> {
+        let meanings = self.since(self.look_nearby_first(id).or_else(|| self.look_up(id.trim())));
         let is_local = meanings.clone().any(|meaning| meaning.scope == scope);
         meanings.filter(move |meaning| !is_local || meaning.scope == scope).map(|meaning| meaning.referent)
     }

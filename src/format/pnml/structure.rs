@@ -4,21 +4,26 @@ use std::collections::BTreeMap;
 
 use super::context::Context;
 use super::graphics::Owner;
+use super::items::{Item, Items};
 use super::nupn;
 use super::referents::Referents;
 use crate::error::Result;
 use crate::format::xml::{Element, Elements, attribute, elements, id_of, tag};
-use crate::model::{ArcKind, Capacity, Look, NetBuilder, Page};
+use crate::model::{ArcKind, Capacity, Look, NetBuilder, Page, Set};
 
 /// A net while it is read.
 pub struct Structure<'a> {
     pub context: Context<'a>,
     pub builder: NetBuilder,
     pub scopes: Vec<Scope<'a>>,
+    /// The ids of a component's nodes start with its own.
+    pub has_components: bool,
     /// Places, transitions and references.
-    pub nodes: Vec<Item<'a>>,
-    pub arcs: Vec<Item<'a>>,
-    pub referents: Referents<'a>,
+    pub nodes: Items<'a>,
+    pub arcs: Items<'a>,
+    /// Those of all nodes, from the first time that a new id is needed.
+    pub ids_of_file: Set<&'a str>,
+    pub referents: Referents,
     pub capacities: Vec<GivenCapacity<'a>>,
     /// The final marking that the places give, each for itself.
     pub final_of_places: BTreeMap<usize, u64>,
@@ -33,14 +38,6 @@ pub struct Scope<'a> {
     /// The id of a component or of a refined transition; empty for a plain net.
     pub id: &'a str,
     pub has_transitions: bool,
-}
-
-/// The element of a node or an arc, and where it stands.
-#[derive(Clone, Copy)]
-pub struct Item<'a> {
-    pub element: Element<'a>,
-    pub page: usize,
-    pub scope: usize,
 }
 
 /// Where the labels of a coloured net stand. They are read once its nodes and arcs are known.
@@ -85,8 +82,10 @@ impl<'a> Structure<'a> {
             context,
             builder: NetBuilder::new(id),
             scopes: Vec::new(),
-            nodes: Vec::new(),
-            arcs: Vec::new(),
+            has_components: false,
+            nodes: Items::default(),
+            arcs: Items::default(),
+            ids_of_file: Set::default(),
             referents: Referents::default(),
             capacities: Vec::new(),
             final_of_places: BTreeMap::new(),
@@ -97,6 +96,7 @@ impl<'a> Structure<'a> {
 
     /// Gathers the objects of a top-level `net`. One of several components becomes a page.
     pub fn gather(&mut self, net: Element<'a>, is_component: bool) -> Result<()> {
+        self.has_components |= is_component;
         let scope = self.add_scope(if is_component { id_of(net) } else { "" }, None)?;
         let page = if is_component { Some(self.add_page(id_of(net), None)?) } else { None };
         self.other_attributes(net, page)?;
@@ -126,11 +126,11 @@ impl<'a> Structure<'a> {
                 name @ ("place" | "transition" | "referencePlace" | "referenceTransition") => {
                     self.scopes[container.scope].has_transitions |= name == "transition";
                     let item = self.item(child, container)?;
-                    self.context.meter.push(&mut self.nodes, item)?;
+                    self.nodes.push(item, self.context.meter)?;
                 }
                 "arc" | "inputArc" | "outputArc" | "inhibitorArc" | "transportArc" => {
                     let item = self.item(child, container)?;
-                    self.context.meter.push(&mut self.arcs, item)?;
+                    self.arcs.push(item, self.context.meter)?;
                 }
                 _ => self.add_label(child, container.owner)?,
             }

@@ -47,15 +47,42 @@ fn most_files_are_streamed_and_give_what_their_tree_does() {
     assert!(3 * streamed > 2 * texts.len(), "{streamed} of {}", texts.len());
 }
 
+/// Its later pieces have the shapes of earlier ones, and so are not parsed.
+fn repetitive() -> String {
+    let place = |i| {
+        format!(
+            "<place id='p{i}'>\n<name><text>é {i}</text></name><initialMarking><text>{i}</text></initialMarking></place>"
+        )
+    };
+    let arc =
+        |i| format!("<arc id=\"a{i}\" source=\"p{i}\" target=\"t\"><graphics><position x=\"{i}\"/></graphics></arc>");
+    let pieces: String = (0..5).flat_map(|i| [place(i), arc(i)]).collect();
+    format!("<pnml><net id='n'><page id='g'><transition id='t'/>{pieces}</page></net></pnml>")
+}
+
 #[test]
-fn so_do_damaged_files() {
+fn a_value_in_a_known_shape_may_be_anything() {
+    let others = ["", "&amp;", "&", "&#65;", "]]>", "\r\n", "<a/>", "<!-- c -->", "\u{ffff}", "\u{fffd}", "é"];
+    let mut streamed = 0;
+    for value in (0..128u8).map(|byte| char::from(byte).to_string()).chain(others.map(String::from)) {
+        for (before, after) in [("<text>é 3", "<"), ("<text>3", "<"), ("<place id='p3", "'"), ("id=\"a3", "\"")] {
+            let text = repetitive().replace(&format!("{before}{after}"), &format!("{before}{value}{after}"));
+            assert!(value.is_empty() || text != repetitive());
+            streamed += usize::from(agree_on(&text));
+        }
+    }
+    assert!(streamed > 4 * 90, "{streamed}");
+}
+
+#[test]
+fn damaged_files_give_what_their_tree_does() {
     const BITS: &str = "<|>|/|\"|'|=| |\n|\r\n|\t|&|&amp;|&lt;|&#10;|&#65;|&x;|<!-- c -->|<!-- -- -->|<![CDATA[1]]>|]]>|<?p?>|\u{1}|é|\u{ffff}|\
         :|x|7| a='1'| id='p'| xmlns='u'| xmlns:x='u'|<a/>|<a>|</a>|<page>|</page>|</place>|<place id='z'/>|<text> </text>";
     let (texts, bits) = (texts(&own_folders(), 3000), Vec::from_iter(BITS.split('|')));
     let mut random = fastrand::Rng::with_seed(1);
     let mut streamed = 0;
-    for _ in 0..30_000 {
-        let mut text = random.choice(&texts).unwrap().clone();
+    for round in 0..40_000 {
+        let mut text = if round % 4 == 0 { repetitive() } else { random.choice(&texts).unwrap().clone() };
         for _ in 0..random.usize(1..3) {
             let anywhere = text.floor_char_boundary(random.usize(..=text.len()));
             let start = if random.bool() {

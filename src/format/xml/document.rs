@@ -5,11 +5,11 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 use roxmltree::ParsingOptions;
-use typed_arena::Arena;
 
-use super::element::Element;
+use super::element::{Element, Store, Stored};
 use super::prescan::{self, Compact};
-use super::stream::{Outline, Position, Stream};
+use super::stream::{Outline, Stream};
+use super::tokens::Halt;
 use super::tree::tag;
 use crate::error::{Error, Result};
 use crate::format::Source;
@@ -35,14 +35,13 @@ pub fn with_stream<T>(source: &Source, outline: &Outline, job: fn(Document<'_>) 
     let attempt = || {
         // What a failed attempt has counted is given back.
         let source = &source.share()?;
-        let decoded = Arena::new();
-        let stream = Stream::new(&source.text, outline, &decoded, &source.meter);
-        let root = Element::Streamed(&stream, Position::ROOT);
-        match (!stream.is_given_up()).then(|| job(Document { source, root, compact: None })) {
-            Some(Err(limit @ Error::Undecided(_))) if !stream.is_given_up() => Err(limit),
-            outcome if stream.finish()? => outcome.transpose(),
-            _ => Ok(None),
-        }
+        let stream = match Stream::read(&source.text, outline, &source.meter) {
+            Ok(stream) => stream,
+            Err(Halt::NeedsTree) => return Ok(None),
+            Err(Halt::Limit(stop)) => return Err(Error::from(*stop)),
+        };
+        let outcome = job(Document { source, root: Store::Stream(&stream).root(), compact: None });
+        if stream.is_given_up.get() { Ok(None) } else { outcome.map(Some) }
     };
     attempt().transpose()
 }
@@ -84,7 +83,7 @@ fn parse_and_run<T>(source: &Source, compact: &Compact, job: fn(Document<'_>) ->
     // XML allows nothing before the declaration, but people leave a blank line there.
     let text = compact.text.trim_start();
     match roxmltree::Document::parse_with_options(text, options) {
-        Ok(tree) => job(Document { source, root: Element::InTree(tree.root_element()), compact: Some(compact) }),
+        Ok(tree) => job(Document { source, root: Store::Tree(&tree).root(), compact: Some(compact) }),
         Err(fault) => Err(malformed(source, compact, text, &fault)),
     }
 }
@@ -109,13 +108,16 @@ fn malformed(source: &Source, compact: &Compact, parsed: &str, fault: &roxmltree
 }
 
 impl Document<'_> {
-    /// Where the element starts in the source. Its name is a slice of the text, so the tree need not store positions.
+    /// Where the element starts in the source.
     pub fn offset(&self, element: Element<'_>) -> usize {
-        let text = self.compact.map_or(&*self.source.text, |compact| &compact.text).as_bytes();
-        let name = tag(element).as_ptr().addr().wrapping_sub(text.as_ptr().addr());
-        let bracket = text.get(..name).and_then(|before| memchr::memrchr(b'<', before));
-        let in_source = |bracket| self.compact.map_or(bracket, |compact| compact.offset_in(&self.source.text, bracket));
-        bracket.map_or(0, in_source)
+        if let Stored::Streamed(stream, position) = element.stored() {
+            return stream.offset(position);
+        }
+        let Some(compact) = self.compact else { return 0 };
+        // Its name is a slice of the text, so the tree need not store positions.
+        let name = tag(element).as_ptr().addr().wrapping_sub(compact.text.as_ptr().addr());
+        let bracket = compact.text.as_bytes().get(..name).and_then(|before| memchr::memrchr(b'<', before));
+        bracket.map_or(0, |bracket| compact.offset_in(&self.source.text, bracket))
     }
 
     pub fn error(&self, element: Element<'_>, message: impl Into<String>) -> Error {

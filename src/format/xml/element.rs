@@ -1,13 +1,29 @@
 //! An element, whether it is in a tree or in a [stream](super::stream). Readers cannot tell which.
 
-use std::ops::Range;
+use roxmltree::NodeId;
 
+use super::shapes::Slot;
 use super::stream::{Position, Stream};
 
 type TreeNode<'a> = roxmltree::Node<'a, 'a>;
 
+/// What holds the elements of a text.
 #[derive(Clone, Copy)]
-pub enum Element<'a> {
+pub enum Store<'a> {
+    Tree(&'a roxmltree::Document<'a>),
+    Stream(&'a Stream<'a>),
+}
+
+/// Two words, so that it is passed in registers.
+#[derive(Clone, Copy)]
+pub struct Element<'a> {
+    store: &'a Store<'a>,
+    /// The number of a tree's node, or a [`Position`].
+    key: u64,
+}
+
+/// An element as its store knows it.
+pub(super) enum Stored<'a> {
     InTree(TreeNode<'a>),
     Streamed(&'a Stream<'a>, Position),
 }
@@ -15,15 +31,15 @@ pub enum Element<'a> {
 /// Names are local ones, so that a prefix makes no difference.
 #[derive(Clone, Copy)]
 pub struct Attribute<'a> {
-    pub(super) name: &'a str,
-    pub(super) value: &'a str,
-    pub(super) namespace: Option<&'a str>,
+    name: &'a str,
+    value: &'a str,
+    namespace: Option<&'a str>,
 }
 
 #[derive(Clone)]
 pub enum Attributes<'a> {
     InTree(roxmltree::Attributes<'a, 'a>),
-    Streamed(&'a Stream<'a>, Position, Range<u32>),
+    Streamed(&'a Stream<'a>, Position, std::slice::Iter<'a, Slot<'a>>),
 }
 
 /// What stands in an element, but for comments and instructions.
@@ -35,14 +51,37 @@ pub enum Content<'a> {
 
 #[derive(Clone)]
 pub enum Contents<'a> {
-    InTree(roxmltree::Children<'a, 'a>),
+    InTree(Element<'a>, roxmltree::Children<'a, 'a>),
     /// It has a text or elements, and never both.
     Streamed(Option<&'a str>, Elements<'a>),
+}
+
+/// The pieces of an element's own text.
+#[derive(Clone)]
+pub enum Texts<'a> {
+    InTree(roxmltree::Children<'a, 'a>),
+    Streamed(Option<&'a str>),
 }
 
 /// The children of an element that are elements.
 #[derive(Clone)]
 pub struct Elements<'a>(Option<Element<'a>>);
+
+/// Out of line, so that the stream's way is short enough to be inlined where the name is a constant.
+#[inline(never)]
+fn attribute_in_tree<'a>(node: TreeNode<'a>, name: &str) -> Option<&'a str> {
+    node.attributes().find(|it| it.name() == name).map(|it| it.value())
+}
+
+impl<'a> Store<'a> {
+    pub fn root(&'a self) -> Element<'a> {
+        let key = match self {
+            Self::Tree(tree) => tree.root_element().id().get().into(),
+            Self::Stream(_) => Position::ROOT.into(),
+        };
+        Element { store: self, key }
+    }
+}
 
 impl<'a> Attribute<'a> {
     pub fn name(&self) -> &'a str {
@@ -58,44 +97,82 @@ impl<'a> Attribute<'a> {
     }
 }
 
+/// Among those of one store.
 impl PartialEq for Element<'_> {
     fn eq(&self, other: &Self) -> bool {
-        match (self, other) {
-            (Self::InTree(own), Self::InTree(other)) => own == other,
-            (Self::Streamed(_, own), Self::Streamed(_, other)) => own == other,
-            _ => false,
-        }
+        self.key == other.key
     }
 }
 
 impl<'a> Element<'a> {
-    /// A slice of the text that was parsed.
+    #[inline(always)]
+    pub(super) fn stored(self) -> Stored<'a> {
+        match *self.store {
+            // Every key is a node's.
+            Store::Tree(tree) => Stored::InTree(tree.get_node(NodeId::new(self.key as u32)).unwrap_or(tree.root())),
+            Store::Stream(stream) => Stored::Streamed(stream, self.key.into()),
+        }
+    }
+
+    /// The element to which one of the two steps leads, whichever is that of its store.
+    #[inline(always)]
+    fn relative(
+        self,
+        in_tree: fn(&TreeNode<'a>) -> Option<TreeNode<'a>>,
+        in_stream: fn(&Stream<'a>, Position) -> Option<Position>,
+    ) -> Option<Self> {
+        match self.stored() {
+            Stored::InTree(node) => in_tree(&node).map(|node| self.at_node(node)),
+            Stored::Streamed(stream, position) => in_stream(stream, position).map(|it| Self { key: it.into(), ..self }),
+        }
+    }
+
+    fn at_node(self, node: TreeNode<'a>) -> Self {
+        Self { key: node.id().get().into(), ..self }
+    }
+
+    pub fn is_in_tree(self) -> bool {
+        matches!(self.store, Store::Tree(_))
+    }
+
     #[inline]
     pub(super) fn name(self) -> &'a str {
-        match self {
-            Self::InTree(node) => node.tag_name().name(),
-            Self::Streamed(stream, position) => stream.name(position),
+        match self.stored() {
+            Stored::InTree(node) => node.tag_name().name(),
+            Stored::Streamed(stream, position) => stream.name(position),
         }
     }
 
     pub(super) fn namespace(self) -> Option<&'a str> {
-        match self {
-            Self::InTree(node) => node.tag_name().namespace(),
-            Self::Streamed(stream, _) => stream.namespace,
+        match self.stored() {
+            Stored::InTree(node) => node.tag_name().namespace(),
+            Stored::Streamed(stream, _) => stream.namespace,
         }
     }
 
     /// The prefix that stands for a namespace here.
     pub fn prefix_of(self, uri: &str) -> Option<&'a str> {
-        let Self::InTree(node) = self else { return None };
+        let Stored::InTree(node) = self.stored() else { return None };
         node.namespaces().filter(|known| known.uri() == uri).find_map(|known| known.name())
     }
 
     #[inline]
     pub fn attributes(self) -> Attributes<'a> {
-        match self {
-            Self::InTree(node) => Attributes::InTree(node.attributes()),
-            Self::Streamed(stream, position) => Attributes::Streamed(stream, position, stream.attributes(position)),
+        match self.stored() {
+            Stored::InTree(node) => Attributes::InTree(node.attributes()),
+            Stored::Streamed(stream, at) => Attributes::Streamed(stream, at, stream.attributes(at).iter()),
+        }
+    }
+
+    /// With or without a prefix.
+    #[inline(always)]
+    pub(super) fn attribute(self, name: &str) -> Option<&'a str> {
+        match self.stored() {
+            Stored::InTree(node) => attribute_in_tree(node, name),
+            Stored::Streamed(stream, position) => {
+                let slot = stream.attributes(position).iter().find(|slot| slot.attribute == name)?;
+                Some(stream.value(position, slot))
+            }
         }
     }
 
@@ -106,25 +183,16 @@ impl<'a> Element<'a> {
 
     #[inline]
     pub(super) fn children(self) -> Elements<'a> {
-        Elements(match self {
-            Self::InTree(node) => node.first_element_child().map(Self::InTree),
-            Self::Streamed(stream, position) => stream.first_child(position).map(|it| Self::Streamed(stream, it)),
-        })
+        Elements(self.relative(TreeNode::first_element_child, Stream::first_child))
     }
 
     #[inline]
-    fn next_sibling(self) -> Option<Self> {
-        match self {
-            Self::InTree(node) => node.next_sibling_element().map(Self::InTree),
-            Self::Streamed(stream, position) => stream.next_sibling(position).map(|it| Self::Streamed(stream, it)),
-        }
+    pub fn next_sibling(self) -> Option<Self> {
+        self.relative(TreeNode::next_sibling_element, Stream::next_sibling)
     }
 
     pub fn parent(self) -> Option<Self> {
-        match self {
-            Self::InTree(node) => node.parent_element().map(Self::InTree),
-            Self::Streamed(stream, position) => stream.parent(position).map(|it| Self::Streamed(stream, it)),
-        }
+        self.relative(TreeNode::parent_element, Stream::parent)
     }
 
     /// Itself first.
@@ -141,28 +209,26 @@ impl<'a> Element<'a> {
     }
 
     pub fn contents(self) -> Contents<'a> {
-        match self {
-            Self::InTree(node) => Contents::InTree(node.children()),
-            Self::Streamed(stream, position) => Contents::Streamed(stream.text(position), self.children()),
+        match self.stored() {
+            Stored::InTree(node) => Contents::InTree(self, node.children()),
+            Stored::Streamed(stream, position) => Contents::Streamed(stream.text(position), self.children()),
         }
     }
 
-    /// The pieces of its own text.
     #[inline]
-    pub fn texts(self) -> impl Iterator<Item = &'a str> + Clone {
-        let (in_tree, streamed) = match self {
-            Self::InTree(node) => (Some(node.children()), None),
-            Self::Streamed(stream, position) => (None, stream.text(position)),
-        };
-        in_tree.into_iter().flatten().filter(TreeNode::is_text).filter_map(|node| node.text()).chain(streamed)
+    pub fn texts(self) -> Texts<'a> {
+        match self.stored() {
+            Stored::InTree(node) => Texts::InTree(node.children()),
+            Stored::Streamed(stream, position) => Texts::Streamed(stream.text(position)),
+        }
     }
 
     /// A number by which [`Element::numbered`] finds it again. Only a tree has such, so a stream is given up for one.
     pub fn number(self) -> usize {
-        match self {
-            Self::InTree(node) => node.id().get_usize(),
-            Self::Streamed(stream, _) => {
-                stream.give_up();
+        match self.stored() {
+            Stored::InTree(node) => node.id().get_usize(),
+            Stored::Streamed(stream, _) => {
+                stream.is_given_up.set(true);
                 0
             }
         }
@@ -170,8 +236,8 @@ impl<'a> Element<'a> {
 
     /// Another of the same document.
     pub fn numbered(self, number: usize) -> Option<Self> {
-        let Self::InTree(node) = self else { return None };
-        node.document().get_node(number.into()).map(Self::InTree)
+        let Store::Tree(tree) = self.store else { return None };
+        tree.get_node(number.into()).map(|node| self.at_node(node))
     }
 }
 
@@ -184,11 +250,18 @@ impl<'a> Iterator for Attributes<'a> {
             Self::InTree(attributes) => {
                 attributes.next().map(|it| Attribute { name: it.name(), value: it.value(), namespace: it.namespace() })
             }
-            Self::Streamed(stream, position, numbers) => {
-                let (name, value) = stream.attribute(*position, numbers.next()?)?;
-                Some(Attribute { name, value, namespace: None })
+            Self::Streamed(stream, position, slots) => {
+                let slot = slots.next()?;
+                Some(Attribute { name: slot.attribute, value: stream.value(*position, slot), namespace: None })
             }
         }
+    }
+}
+
+impl<'a> Elements<'a> {
+    /// It and its later siblings.
+    pub fn starting_at(first: Element<'a>) -> Self {
+        Self(Some(first))
     }
 }
 
@@ -203,15 +276,27 @@ impl<'a> Iterator for Elements<'a> {
     }
 }
 
+impl<'a> Iterator for Texts<'a> {
+    type Item = &'a str;
+
+    #[inline]
+    fn next(&mut self) -> Option<&'a str> {
+        match self {
+            Self::InTree(children) => children.find(TreeNode::is_text)?.text(),
+            Self::Streamed(text) => text.take(),
+        }
+    }
+}
+
 impl<'a> Iterator for Contents<'a> {
     type Item = Content<'a>;
 
     fn next(&mut self) -> Option<Content<'a>> {
         match self {
-            Self::InTree(children) => {
+            Self::InTree(parent, children) => {
                 let node = children.find(|node| node.is_element() || node.is_text())?;
                 Some(if node.is_element() {
-                    Content::Element(Element::InTree(node))
+                    Content::Element(parent.at_node(node))
                 } else {
                     Content::Text(node.text()?)
                 })

@@ -4,12 +4,13 @@ mod document;
 mod element;
 mod entities;
 mod prescan;
+mod shapes;
 mod stream;
 mod tokens;
 mod tree;
 
 pub use document::{Document, with_document, with_stream};
-pub use element::{Attribute, Content, Contents, Element, Elements};
+pub use element::{Attribute, Content, Contents, Element, Elements, Store};
 pub use prescan::{has_declaration, tree_bytes_at_most};
 pub use stream::Outline;
 pub use tree::{

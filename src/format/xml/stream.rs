@@ -1,373 +1,258 @@
-//! Reading [plain XML](super::tokens) without a tree of the whole.
+//! Reading [plain XML](super::tokens) in one pass, without a tree.
 //!
-//! A first pass makes an *outline*: where the containers stand, such as nets and pages, and each *piece* in them, such as a
-//! place or an arc. A piece is parsed when the reader comes to it, and only the latest is kept.
+//! The pass makes an *outline*: the containers, such as nets and pages, and each *piece* in them, such as a place or an
+//! arc. Of these it keeps only the [shape](super::shapes), and where the values end.
 
 use std::borrow::Cow;
-use std::cell::{Cell, Ref, RefCell};
+use std::cell::Cell;
 use std::ops::Range;
 
-use memchr::memmem::Finder;
-use typed_arena::Arena;
+use fixedbitset::FixedBitSet;
 
-use super::tokens::{NotPlain, Tag, TagKind, Tokens, decoded, has_plain_characters, require};
-use crate::limits::{Meter, Stop};
-
-/// Far below the limit that the tree's parser enforces, for containers and within a piece.
-const MOST_DEPTH: usize = 200;
-const NONE: u32 = u32::MAX;
+use super::shapes::{MOST_DEPTH, NONE, Part, Shaped, Shapes, Slot};
+use super::tokens::{Halt, Tag, TagKind, Tokens, after_gap, decoded, has_plain_characters, require};
+use crate::limits::Meter;
+use crate::model::Map;
 
 /// The names of a format's elements, as far as the outline needs them.
 pub struct Outline {
     pub containers: &'static [&'static str],
-    /// There are many of these, and none stands in another of its name. So the first pass only looks for their end tags.
-    pub leaps: &'static [&'static str],
+    /// Whether a file with an element of this name is left to the tree.
+    pub needs_tree: fn(&str) -> bool,
 }
 
-/// An entry of the outline, and an element within that. The first is the entry's own.
+/// An entry of the outline, and a part of its shape.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Position {
     entry: u32,
-    element: u32,
+    part: u32,
 }
 
 /// A container or a piece.
 struct Entry {
-    start: u32,
-    /// Where a piece ends. 0 for a container.
-    end: u32,
-    parent: u32,
-    next_sibling: u32,
-    name_length: u8,
-    /// Whether all of its text has been found plain.
-    is_checked: Cell<bool>,
-}
-
-struct Parsed<'a> {
-    name: &'a str,
-    text: Option<&'a str>,
-    attributes: Range<u32>,
+    /// The outermost part of its shape.
+    root: u32,
+    first_bound: u32,
     parent: u32,
     next_sibling: u32,
 }
 
-/// The entry that was parsed last.
-#[derive(Default)]
-struct Window<'a> {
-    entry: Option<u32>,
-    /// Otherwise it has only the start tag.
-    is_whole: bool,
-    elements: Vec<Parsed<'a>>,
-    attributes: Vec<(&'a str, &'a str)>,
-    /// The most that it has held, which the meter counts.
-    bytes: usize,
+/// A container whose end tag has not come yet.
+struct Open {
+    entry: u32,
+    last_child: u32,
 }
 
 pub struct Stream<'a> {
     text: &'a str,
     /// That of all elements.
     pub namespace: Option<&'a str>,
+    shapes: Shapes<'a>,
     entries: Vec<Entry>,
-    window: RefCell<Window<'a>>,
-    /// The texts and values that are not slices of the source.
-    decoded: &'a Arena<u8>,
-    /// Once this is set, every element seems empty, and what the reader makes of that must be dropped.
-    is_given_up: Cell<bool>,
-    stop: RefCell<Option<Stop>>,
+    /// For each entry where it starts in the text, and then where each of its values ends.
+    bounds: Vec<u32>,
+    /// The values that are not slices of the text, by the bounds that end them.
+    decoded: Map<usize, String>,
+    is_decoded: FixedBitSet,
+    /// The reader has asked for what only a tree has, and what it makes of the stream must be dropped.
+    pub is_given_up: Cell<bool>,
     meter: &'a Meter,
 }
 
 impl Position {
-    pub const ROOT: Self = Self { entry: 0, element: 0 };
+    pub const ROOT: Self = Self { entry: 0, part: 0 };
+}
+
+impl From<u64> for Position {
+    #[inline]
+    fn from(key: u64) -> Self {
+        Self { entry: (key >> 32) as u32, part: key as u32 }
+    }
+}
+
+impl From<Position> for u64 {
+    #[inline]
+    fn from(Position { entry, part }: Position) -> Self {
+        Self::from(entry) << 32 | Self::from(part)
+    }
+}
+
+/// The tree's parser says whether the declaration is right.
+fn after_declaration(text: &str) -> Result<usize, Halt> {
+    if !text.starts_with("<?xml ") {
+        return Ok(0);
+    }
+    let end = text.find("?>").ok_or(Halt::NeedsTree)? + "?>".len();
+    require(end < 1 << 10 && roxmltree::Document::parse(&format!("{}<a/>", &text[..end])).is_ok())?;
+    Ok(end)
 }
 
 impl<'a> Stream<'a> {
-    /// It may be given up at once.
-    pub fn new(text: &'a str, outline: &Outline, decoded: &'a Arena<u8>, meter: &'a Meter) -> Self {
-        let (window, is_given_up, stop) = Default::default();
-        let mut stream = Self { text, namespace: None, entries: Vec::new(), window, decoded, is_given_up, stop, meter };
-        if stream.make_outline(outline).is_err() {
-            stream.give_up();
-        }
-        stream
-    }
-
-    pub fn give_up(&self) {
-        self.is_given_up.set(true);
-    }
-
-    pub fn is_given_up(&self) -> bool {
-        self.is_given_up.get()
-    }
-
-    /// Parses what the reader has passed over. Gives whether all is plain, or the limit that was reached.
-    pub fn finish(&self) -> Result<bool, Stop> {
-        for (number, entry) in (0..).zip(&self.entries) {
-            if !entry.is_checked.get() && !self.is_given_up() {
-                self.load(number, true);
-            }
-        }
-        self.stop.take().map_or(Ok(!self.is_given_up()), Err)
-    }
-
-    /// A limit ends the stream too.
-    fn within_limits(&self, outcome: Result<(), Stop>) -> Result<(), NotPlain> {
-        outcome.map_err(|stop| {
-            self.stop.replace(Some(stop));
-            NotPlain
-        })
-    }
-
-    fn make_outline(&mut self, outline: &Outline) -> Result<(), NotPlain> {
-        require(self.text.len() < NONE as usize && has_plain_characters(self.text))?;
-        let leap = |name: &&'static str| (*name, Finder::new(&format!("</{name}>")).into_owned());
-        let leaps: Vec<(&str, Finder<'_>)> = outline.leaps.iter().map(leap).collect();
-        let mut tokens = Tokens::new(self.text, self.after_declaration()?);
-        // Each with its last child so far.
-        let mut open: Vec<(u32, u32)> = Vec::new();
-        while !open.is_empty() || self.entries.is_empty() {
-            let tag = tokens.tag()?;
-            require(tag.text_before.is_none() && open.len() < MOST_DEPTH)?;
-            if tag.kind == TagKind::End {
-                require(open.pop().is_some_and(|(entry, _)| self.name(Position { entry, element: 0 }) == tag.name))?;
-                continue;
-            }
-            let is_container = tag.kind == TagKind::Start && outline.containers.contains(&tag.name);
-            if !is_container && tag.kind == TagKind::Start {
-                match leaps.iter().find(|(name, _)| *name == tag.name) {
-                    Some((_, end_tag)) => {
-                        let distance = end_tag.find(&self.text.as_bytes()[tokens.offset..]).ok_or(NotPlain)?;
-                        tokens.offset += distance + end_tag.needle().len();
-                    }
-                    None => self.pass_content(&mut tokens)?,
-                }
-            }
-            let number = self.entries.len() as u32;
-            let parent = match open.last_mut() {
-                Some((parent, last_child)) => {
-                    if let Some(sibling) = self.entries.get_mut(std::mem::replace(last_child, number) as usize) {
-                        sibling.next_sibling = number;
-                    }
-                    *parent
-                }
-                None => self.read_namespace(&tag).map(|()| NONE)?,
+    pub fn read(text: &'a str, outline: &Outline, meter: &'a Meter) -> Result<Self, Halt> {
+        require(text.len() < NONE as usize)?;
+        let (namespace, shapes, entries, bounds, decoded, is_decoded, is_given_up) = Default::default();
+        let mut stream = Self { text, namespace, shapes, entries, bounds, decoded, is_decoded, is_given_up, meter };
+        let (mut open, mut values) = (Vec::new(), Vec::new());
+        let mut offset = after_declaration(text)?;
+        while !open.is_empty() || stream.entries.is_empty() {
+            let (start, first_bound) = (after_gap(text, offset)?, stream.bounds.len());
+            stream.bounds.push(start as u32);
+            offset = match stream.shapes.recognise(text, start, &mut stream.bounds) {
+                Some(piece) => stream.add_entry(piece.root, first_bound, &mut open).map(|_| piece.end)?,
+                None => stream.parse(start, outline, &mut open, &mut values)?,
             };
-            if is_container {
-                open.push((number, NONE));
-            }
-            let (start, end) = (tag.offset as u32, if is_container { 0 } else { tokens.offset as u32 });
-            let name_length = tag.name.len().try_into().map_err(|_| NotPlain)?;
-            self.within_limits(self.meter.charge(size_of::<Entry>()))?;
-            self.entries.push(Entry {
-                start,
-                end,
-                parent,
-                next_sibling: NONE,
-                name_length,
-                is_checked: Cell::new(false),
-            });
+            meter.scan(offset - start)?;
         }
-        tokens.pass_gap()?;
-        require(tokens.offset == self.text.len())
+        require(after_gap(text, offset)? == text.len())?;
+        Ok(stream)
     }
 
-    /// The tree's parser says whether the declaration is right.
-    fn after_declaration(&self) -> Result<usize, NotPlain> {
-        if !self.text.starts_with("<?xml ") {
-            return Ok(0);
+    /// A piece, or a container's start or end tag. Returns where it ends.
+    fn parse(
+        &mut self,
+        start: usize,
+        outline: &Outline,
+        open: &mut Vec<Open>,
+        values: &mut Vec<Range<usize>>,
+    ) -> Result<usize, Halt> {
+        let mut tokens = Tokens::new(self.text, start)?;
+        let tag = tokens.tag()?;
+        if tag.kind == TagKind::End {
+            self.bounds.pop();
+            require(open.pop().is_some_and(|it| self.name(self.at_entry(it.entry)) == tag.name))?;
+            return Ok(tokens.offset());
         }
-        let end = self.text.find("?>").ok_or(NotPlain)? + "?>".len();
-        require(end < 1 << 10 && roxmltree::Document::parse(&format!("{}<a/>", &self.text[..end])).is_ok())?;
+        let (is_root, is_container) =
+            (open.is_empty(), tag.kind == TagKind::Start && outline.containers.contains(&tag.name));
+        if is_root {
+            self.read_namespace(&tag)?;
+        }
+        let (known_parts, first_bound) = (self.shapes.parts.len(), self.bounds.len() - 1);
+        let draft = self.shapes.draft(self.text, start, values, self.meter);
+        let Shaped { root, end } = if is_container {
+            draft.of_start_tag(&tag, tokens.offset(), is_root)?
+        } else {
+            draft.of_element(tag, &mut tokens)?
+        };
+        require(has_plain_characters(&self.text[start..end]) && open.len() < MOST_DEPTH)?;
+        require(!self.shapes.parts[known_parts..].iter().any(|part| (outline.needs_tree)(part.name)))?;
+        for value in values.iter() {
+            self.add_value(value.clone())?;
+        }
+        let entry = self.add_entry(root, first_bound, open)?;
+        if is_container {
+            open.push(Open { entry, last_child: NONE });
+        }
         Ok(end)
     }
 
-    fn read_namespace(&mut self, root: &Tag<'a>) -> Result<(), NotPlain> {
+    fn read_namespace(&mut self, root: &Tag<'a>) -> Result<(), Halt> {
         root.each_attribute(|name, value| {
             if name == "xmlns" {
+                let uri = *self.namespace.insert(&self.text[value]);
                 // XML reserves some of W3C's.
-                let Cow::Borrowed(uri) = value else { return Err(NotPlain) };
-                require(self.namespace.replace(uri).is_none() && !uri.is_empty() && !uri.contains("www.w3.org"))?;
+                require(!uri.is_empty() && !uri.contains('&') && !uri.contains("www.w3.org"))?;
             }
             Ok(())
         })
     }
 
-    /// Up to the end of the element that has just started.
-    fn pass_content(&self, tokens: &mut Tokens<'a>) -> Result<(), NotPlain> {
-        let mut depth = 1usize;
-        while depth > 0 {
-            self.within_limits(self.meter.tick())?;
-            match tokens.tag()?.kind {
-                TagKind::Start => depth += 1,
-                TagKind::End => depth -= 1,
-                TagKind::Empty => {}
-            }
+    fn add_value(&mut self, value: Range<usize>) -> Result<(), Halt> {
+        if let Cow::Owned(text) = decoded(&self.text[value.clone()])? {
+            // The table may be half empty.
+            self.meter.charge(text.len() + 2 * size_of::<(usize, String)>())?;
+            self.is_decoded.grow_and_insert(self.bounds.len());
+            self.decoded.insert(self.bounds.len(), text);
         }
+        self.bounds.push(value.end as u32);
         Ok(())
     }
 
-    /// The window with this entry, of which at least the start tag is parsed.
+    /// Its bounds are the last ones. Returns its number.
     #[inline]
-    fn window(&self, entry: u32, needs_whole: bool) -> Ref<'_, Window<'a>> {
-        let window = self.window.borrow();
-        if window.entry == Some(entry) && (window.is_whole || !needs_whole) {
-            return window;
+    fn add_entry(&mut self, root: u32, first_bound: usize, open: &mut [Open]) -> Result<u32, Halt> {
+        self.meter.charge(size_of::<Entry>() + size_of_val(&self.bounds[first_bound..]))?;
+        let (number, mut parent) = (self.entries.len() as u32, NONE);
+        if let Some(container) = open.last_mut() {
+            if let Some(sibling) = self.entries.get_mut(container.last_child as usize) {
+                sibling.next_sibling = number;
+            }
+            (parent, container.last_child) = (container.entry, number);
         }
-        drop(window);
-        self.load(entry, needs_whole);
-        self.window.borrow()
-    }
-
-    fn load(&self, entry: u32, needs_whole: bool) {
-        let window = &mut *self.window.borrow_mut();
-        window.elements.clear();
-        window.attributes.clear();
-        (window.entry, window.is_whole) = (Some(entry), needs_whole);
-        if self.is_given_up() || self.parse(entry, window).is_err() {
-            self.give_up();
-            window.elements.clear();
-        }
-    }
-
-    fn parse(&self, number: u32, window: &mut Window<'a>) -> Result<(), NotPlain> {
-        let entry = &self.entries[number as usize];
-        let mut tokens = Tokens::new(self.text, entry.start as usize);
-        // The element that is open, the last child that it has closed, and where its content starts.
-        let (mut open, mut last_closed, mut content_start, mut depth) = (NONE, NONE, 0, 0);
-        loop {
-            let tag = tokens.tag()?;
-            if tag.kind == TagKind::End {
-                let element =
-                    window.elements.get_mut(open as usize).filter(|it| it.name == tag.name).ok_or(NotPlain)?;
-                if last_closed == NONE && content_start < tag.offset {
-                    let raw = &self.text[content_start..tag.offset];
-                    require(tag.text_before.is_some() || !raw.contains('<'))?;
-                    element.text = Some(self.kept(decoded(raw)?)?);
-                } else {
-                    require(tag.text_before.is_none())?;
-                }
-                (last_closed, open, depth) = (open, element.parent, depth - 1);
-            } else {
-                require(tag.text_before.is_none() && depth < MOST_DEPTH)?;
-                let element = self.add_element(&tag, open, number == 0, window)?;
-                if let Some(sibling) = window.elements.get_mut(last_closed as usize) {
-                    sibling.next_sibling = element;
-                }
-                if tag.kind == TagKind::Start {
-                    (open, last_closed, content_start, depth) = (element, NONE, tokens.offset, depth + 1);
-                } else {
-                    last_closed = element;
-                }
-            }
-            let is_container = entry.end == 0;
-            if open == NONE || is_container {
-                window.is_whole = true;
-                entry.is_checked.set(true);
-                return require(is_container || tokens.offset == entry.end as usize);
-            }
-            if !window.is_whole {
-                return Ok(());
-            }
-        }
-    }
-
-    /// Only the root may declare the namespace.
-    fn add_element(
-        &self,
-        tag: &Tag<'a>,
-        parent: u32,
-        is_of_root: bool,
-        window: &mut Window<'a>,
-    ) -> Result<u32, NotPlain> {
-        let first = window.attributes.len();
-        tag.each_attribute(|name, value| {
-            if name == "xmlns" {
-                return require(is_of_root && parent == NONE);
-            }
-            require(window.attributes[first..].iter().all(|&(earlier, _)| earlier != name))?;
-            window.attributes.push((name, self.kept(value)?));
-            Ok(())
-        })?;
-        let attributes = first as u32..window.attributes.len() as u32;
-        window.elements.push(Parsed { name: tag.name, text: None, attributes, parent, next_sibling: NONE });
-        let bytes = size_of_val(&window.elements[..]) + size_of_val(&window.attributes[..]);
-        self.within_limits(self.meter.charge(bytes.saturating_sub(window.bytes)))?;
-        window.bytes = window.bytes.max(bytes);
-        Ok(window.elements.len() as u32 - 1)
+        self.entries.push(Entry { root, first_bound: first_bound as u32, parent, next_sibling: NONE });
+        Ok(number)
     }
 
     #[inline]
-    fn kept(&self, text: Cow<'a, str>) -> Result<&'a str, NotPlain> {
-        match text {
-            Cow::Borrowed(text) => Ok(text),
-            Cow::Owned(text) => {
-                self.within_limits(self.meter.charge(text.len())).map(|()| &*self.decoded.alloc_str(&text))
-            }
-        }
+    fn at_entry(&self, entry: u32) -> Position {
+        Position { entry, part: self.entries[entry as usize].root }
     }
 
-    /// What `get` says of an element. `None` once the stream is given up.
     #[inline]
-    fn look<T>(&self, at: Position, needs_whole: bool, get: impl FnOnce(&Parsed<'a>) -> T) -> Option<T> {
-        self.window(at.entry, needs_whole || at.element > 0).elements.get(at.element as usize).map(get)
+    fn part(&self, at: Position) -> &Part<'a> {
+        &self.shapes.parts[at.part as usize]
+    }
+
+    /// Where the element starts in the text.
+    pub(super) fn offset(&self, at: Position) -> usize {
+        let (entry, part) = (&self.entries[at.entry as usize], self.part(at));
+        (self.bounds[(entry.first_bound + part.values_before) as usize] + part.bytes_before) as usize
     }
 
     #[inline]
     pub(super) fn name(&self, at: Position) -> &'a str {
-        if at.element > 0 {
-            return self.look(at, true, |element| element.name).unwrap_or_default();
+        self.part(at).name
+    }
+
+    #[inline]
+    pub(super) fn attributes(&self, at: Position) -> &[Slot<'a>] {
+        let Range { start, end } = self.part(at).attributes;
+        &self.shapes.slots[start as usize..end as usize]
+    }
+
+    #[inline]
+    pub(super) fn value(&self, at: Position, slot: &Slot<'_>) -> &str {
+        let before = self.entries[at.entry as usize].first_bound as usize + slot.number as usize;
+        if self.is_decoded.contains(before + 1) {
+            return &self.decoded[&(before + 1)];
         }
-        let Entry { start, name_length, .. } = self.entries[at.entry as usize];
-        &self.text[start as usize + 1..][..name_length.into()]
+        &self.text[self.bounds[before] as usize + slot.markup.len()..self.bounds[before + 1] as usize]
     }
 
     #[inline]
-    pub(super) fn attributes(&self, at: Position) -> Range<u32> {
-        self.look(at, false, |element| element.attributes.clone()).unwrap_or_default()
-    }
-
-    /// Its name and its value.
-    #[inline]
-    pub(super) fn attribute(&self, at: Position, number: u32) -> Option<(&'a str, &'a str)> {
-        self.window(at.entry, at.element > 0).attributes.get(number as usize).copied()
-    }
-
-    #[inline]
-    pub(super) fn text(&self, at: Position) -> Option<&'a str> {
-        self.look(at, true, |element| element.text)?
+    pub(super) fn text(&self, at: Position) -> Option<&str> {
+        let part = Some(self.part(at)).filter(|part| part.has_text)?;
+        Some(self.value(at, &self.shapes.slots[part.attributes.end as usize])).filter(|text| !text.is_empty())
     }
 
     #[inline]
     pub(super) fn first_child(&self, at: Position) -> Option<Position> {
-        if self.entries[at.entry as usize].end == 0 {
-            let next = self.entries.get(at.entry as usize + 1)?;
-            return (next.parent == at.entry).then_some(Position { entry: at.entry + 1, element: 0 });
+        let part = self.part(at);
+        if part.first_child != NONE {
+            return Some(Position { part: part.first_child, ..at });
         }
-        let next = Position { element: at.element + 1, ..at };
-        self.look(next, true, |element| element.parent == at.element)?.then_some(next)
+        // A container's children are entries, and the first follows it.
+        let is_container = part.parent == NONE && self.entries.get(at.entry as usize + 1)?.parent == at.entry;
+        is_container.then(|| self.at_entry(at.entry + 1))
     }
 
     #[inline]
     pub(super) fn next_sibling(&self, at: Position) -> Option<Position> {
-        self.related(at, |entry| entry.next_sibling, |element| element.next_sibling)
+        self.related(at, |entry| entry.next_sibling, |part| part.next_sibling)
     }
 
     pub(super) fn parent(&self, at: Position) -> Option<Position> {
-        self.related(at, |entry| entry.parent, |element| element.parent)
+        self.related(at, |entry| entry.parent, |part| part.parent)
     }
 
-    /// An entry's own element has its relatives in the outline, and any other in the piece.
+    /// The outermost element of an entry has its relatives in the outline, and any other in the shape.
     #[inline]
-    fn related(
-        &self,
-        at: Position,
-        of_entry: fn(&Entry) -> u32,
-        of_element: fn(&Parsed<'a>) -> u32,
-    ) -> Option<Position> {
-        let relative = match at.element {
-            0 => Position { entry: of_entry(&self.entries[at.entry as usize]), element: 0 },
-            _ => Position { element: self.look(at, true, of_element)?, ..at },
-        };
-        (relative.entry != NONE && relative.element != NONE).then_some(relative)
+    fn related(&self, at: Position, of_entry: fn(&Entry) -> u32, of_part: fn(&Part<'a>) -> u32) -> Option<Position> {
+        let part = self.part(at);
+        if part.parent == NONE {
+            let entry = of_entry(&self.entries[at.entry as usize]);
+            return (entry != NONE).then(|| self.at_entry(entry));
+        }
+        (of_part(part) != NONE).then(|| Position { part: of_part(part), ..at })
     }
 }

@@ -1,26 +1,36 @@
-//! The tags of plain XML, with quick-xml for attributes and references. Whatever else a text has is [`NotPlain`], and left to the tree's parser,
-//! which knows all of XML and words the errors.
+//! The tags of plain XML, from quick-xml. Whatever else a text has is left to the tree's parser, which knows all of XML
+//! and words the errors.
 //!
 //! Plain XML is well-formed. It has ASCII names without prefixes, no document type, CDATA or instruction, and no element
-//! with both text and children. Comments stand only between elements, and no attribute has a `>`.
+//! with both text and children. Comments stand only between elements.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
-use memchr::{memchr, memchr2, memmem};
+use memchr::{memchr2, memmem};
+use quick_xml::Reader;
+use quick_xml::events::Event;
 use quick_xml::events::attributes::Attributes;
+
+use crate::limits::Stop;
 
 /// Far below the limit that the tree's parser enforces.
 const MOST_ATTRIBUTES: usize = 32;
 /// Looked at together for a forbidden character, so that the compiler can use vector instructions.
 const BLOCK: usize = 256;
 
+/// Why a text is not streamed to its end.
 #[derive(Debug)]
-pub struct NotPlain;
+pub enum Halt {
+    NeedsTree,
+    Limit(Box<Stop>),
+}
 
 pub struct Tokens<'a> {
     text: &'a str,
-    /// After the last tag.
-    pub offset: usize,
+    /// It reads the text from `start` on.
+    reader: Reader<&'a [u8]>,
+    start: usize,
 }
 
 pub struct Tag<'a> {
@@ -30,8 +40,8 @@ pub struct Tag<'a> {
     pub kind: TagKind,
     /// What follows the name.
     rest: &'a str,
-    /// The text since the last tag. `None` if that is only blanks and comments.
-    pub text_before: Option<&'a str>,
+    /// All since the last tag.
+    pub before: &'a str,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -41,8 +51,14 @@ pub enum TagKind {
     End,
 }
 
-pub fn require(is_plain: bool) -> Result<(), NotPlain> {
-    if is_plain { Ok(()) } else { Err(NotPlain) }
+impl From<Stop> for Halt {
+    fn from(stop: Stop) -> Self {
+        Self::Limit(stop.into())
+    }
+}
+
+pub fn require(is_plain: bool) -> Result<(), Halt> {
+    if is_plain { Ok(()) } else { Err(Halt::NeedsTree) }
 }
 
 #[inline]
@@ -51,17 +67,8 @@ fn is_blank(byte: u8) -> bool {
 }
 
 /// The name with which the text starts, or nothing.
-#[inline]
 fn leading_name(text: &str) -> &str {
-    const IS_PART: [bool; 256] = {
-        let (mut table, mut byte) = ([false; 256], 0u8);
-        while byte.is_ascii() {
-            table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'.');
-            byte += 1;
-        }
-        table
-    };
-    let is_part = |byte: u8| IS_PART[usize::from(byte)];
+    let is_part = |byte: u8| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'.');
     let starts_well = text.as_bytes().first().is_some_and(|&first| first.is_ascii_alphabetic() || first == b'_');
     if starts_well { &text[..text.bytes().position(|byte| !is_part(byte)).unwrap_or(text.len())] } else { "" }
 }
@@ -77,93 +84,83 @@ pub fn has_plain_characters(text: &str) -> bool {
 }
 
 /// What a text stands for: with its references resolved, and its lines ended by line feeds.
-pub fn decoded(raw: &str) -> Result<Cow<'_, str>, NotPlain> {
+pub fn decoded(raw: &str) -> Result<Cow<'_, str>, Halt> {
     if memchr2(b'&', b'\r', raw.as_bytes()).is_none() {
         return Ok(raw.into());
     }
     // The parsers differ in what they make of numbers for characters, above all in attributes.
     require(!raw.contains("&#"))?;
     let with_line_feeds = raw.replace("\r\n", "\n").replace('\r', "\n");
-    Ok(quick_xml::escape::unescape(&with_line_feeds).map_err(|_| NotPlain)?.into_owned().into())
+    Ok(quick_xml::escape::unescape(&with_line_feeds).map_err(|_| Halt::NeedsTree)?.into_owned().into())
+}
+
+/// Where the blanks and comments end that start at the offset.
+#[inline]
+pub fn after_gap(text: &str, mut offset: usize) -> Result<usize, Halt> {
+    loop {
+        let rest = &text.as_bytes()[offset..];
+        offset += rest.iter().position(|&byte| !is_blank(byte)).unwrap_or(rest.len());
+        let Some(rest) = text[offset..].strip_prefix("<!--") else { return Ok(offset) };
+        let length = memmem::find(rest.as_bytes(), b"--").ok_or(Halt::NeedsTree)?;
+        require(rest[length..].starts_with("-->") && has_plain_characters(&rest[..length]))?;
+        offset += "<!--".len() + length + "-->".len();
+    }
 }
 
 impl<'a> Tokens<'a> {
-    pub fn new(text: &'a str, offset: usize) -> Self {
-        Self { text, offset }
+    /// For the tags from the one at the offset on. The caller matches the end tags.
+    pub fn new(text: &'a str, start: usize) -> Result<Self, Halt> {
+        require(text[start..].starts_with('<'))?;
+        let mut reader = Reader::from_str(&text[start..]);
+        let config = reader.config_mut();
+        (config.check_end_names, config.allow_unmatched_ends) = (false, true);
+        Ok(Self { text, reader, start })
     }
 
-    /// Passes blanks and comments.
-    #[inline(always)]
-    pub fn pass_gap(&mut self) -> Result<(), NotPlain> {
-        loop {
-            let rest = &self.text.as_bytes()[self.offset..];
-            let blanks = rest.iter().position(|&byte| !is_blank(byte)).unwrap_or(rest.len());
-            self.offset += blanks;
-            let Some(comment) = rest[blanks..].strip_prefix(b"<!--") else { return Ok(()) };
-            let length =
-                memmem::find(comment, b"--").filter(|&end| comment[end..].starts_with(b"-->")).ok_or(NotPlain)?;
-            self.offset += "<!--".len() + length + "-->".len();
-        }
+    /// After the last tag.
+    pub fn offset(&self) -> usize {
+        self.start + self.reader.buffer_position() as usize
     }
 
-    #[inline(always)]
-    pub fn tag(&mut self) -> Result<Tag<'a>, NotPlain> {
-        let (bytes, after_last) = (self.text.as_bytes(), self.offset);
-        self.pass_gap()?;
-        let mut text_before = None;
-        if bytes.get(self.offset) != Some(&b'<') {
-            self.offset = after_last + memchr(b'<', &bytes[after_last..]).ok_or(NotPlain)?;
-            text_before = Some(&self.text[after_last..self.offset]);
-        }
-        let offset = self.offset;
-        let is_end = bytes.get(offset + 1) == Some(&b'/');
-        let name = leading_name(&self.text[offset + 1 + usize::from(is_end)..]);
-        let after_name = offset + 1 + usize::from(is_end) + name.len();
-        let length = match bytes.get(after_name) {
-            Some(b'>') => 0,
-            // One in a value leaves that unclosed, which the attributes then show.
-            _ => memchr(b'>', &bytes[after_name..]).ok_or(NotPlain)?,
+    pub fn tag(&mut self) -> Result<Tag<'a>, Halt> {
+        let after_last = self.offset();
+        let (offset, kind, opening, closing) = loop {
+            let offset = self.offset();
+            match self.reader.read_event() {
+                Ok(Event::Start(_)) => break (offset, TagKind::Start, "<", ">"),
+                Ok(Event::Empty(_)) => break (offset, TagKind::Empty, "<", "/>"),
+                Ok(Event::End(_)) => break (offset, TagKind::End, "</", ">"),
+                Ok(Event::Text(_) | Event::GeneralRef(_) | Event::Comment(_)) => {}
+                _ => return Err(Halt::NeedsTree),
+            }
         };
-        self.offset = after_name + length + 1;
-        let rest = &self.text[after_name..after_name + length];
-        let (kind, rest) = match rest.strip_suffix('/') {
-            _ if is_end => (TagKind::End, rest),
-            Some(rest) => (TagKind::Empty, rest),
-            None => (TagKind::Start, rest),
-        };
-        require(
-            !name.is_empty() && rest.bytes().next().is_none_or(is_blank) && (!is_end || rest.bytes().all(is_blank)),
-        )?;
-        Ok(Tag { offset, name, kind, rest, text_before })
+        // quick-xml takes nearly anything for a name.
+        let inside = self.text[offset..self.offset()].strip_prefix(opening).and_then(|it| it.strip_suffix(closing));
+        let inside = inside.ok_or(Halt::NeedsTree)?;
+        let (name, rest) = inside.split_at(leading_name(inside).len());
+        require(!name.is_empty() && rest.bytes().next().is_none_or(is_blank))?;
+        require(kind != TagKind::End || rest.bytes().all(is_blank))?;
+        Ok(Tag { offset, name, kind, rest, before: &self.text[after_last..offset] })
     }
 }
 
 impl<'a> Tag<'a> {
-    /// Visits the name and the value of each. A declaration of a namespace is one too.
-    #[inline]
-    pub fn each_attribute(
-        &self,
-        mut visit: impl FnMut(&'a str, Cow<'a, str>) -> Result<(), NotPlain>,
-    ) -> Result<(), NotPlain> {
-        if self.rest.is_empty() {
-            return Ok(());
-        }
-        let mut attributes = Attributes::new(self.rest, 0);
-        attributes.with_checks(false);
-        for (number, attribute) in attributes.enumerate() {
-            let attribute = attribute.map_err(|_| NotPlain)?;
-            let (name, Cow::Borrowed(raw)) = (attribute.key.0, attribute.value) else { return Err(NotPlain) };
-            let start = name.as_ptr().addr() - self.rest.as_ptr().addr();
-            let is_apart = self.rest.as_bytes()[..start].last().copied().is_some_and(is_blank);
-            require(
-                number < MOST_ATTRIBUTES && is_apart && !name.is_empty() && leading_name(name).len() == name.len(),
-            )?;
-            if raw.bytes().all(|byte| byte >= b' ' && byte != b'<' && byte != b'&') {
-                visit(name, raw.into())?;
-            } else {
-                require(!raw.contains(['<', '\n', '\t', '\r']))?;
-                visit(name, decoded(raw)?)?;
-            }
+    /// Whether only blanks and comments stand since the last tag.
+    pub fn follows_gap(&self) -> bool {
+        after_gap(self.before, 0).is_ok_and(|end| end == self.before.len())
+    }
+
+    /// Visits the name of each, and where its value stands in the text. A declaration of a namespace is one too.
+    pub fn each_attribute(&self, mut visit: impl FnMut(&'a str, Range<usize>) -> Result<(), Halt>) -> Result<(), Halt> {
+        let position = |part: &str| part.as_ptr().addr() - self.rest.as_ptr().addr();
+        for (number, attribute) in Attributes::new(self.rest, 0).enumerate() {
+            let attribute = attribute.map_err(|_| Halt::NeedsTree)?;
+            let (name, Cow::Borrowed(value)) = (attribute.key.0, attribute.value) else { return Err(Halt::NeedsTree) };
+            let is_apart = self.rest.as_bytes()[..position(name)].last().copied().is_some_and(is_blank);
+            require(number < MOST_ATTRIBUTES && is_apart && !name.is_empty() && leading_name(name) == name)?;
+            require(!value.contains(['<', '\n', '\t', '\r']))?;
+            let start = self.offset + "<".len() + self.name.len() + position(value);
+            visit(name, start..start + value.len())?;
         }
         Ok(())
     }

@@ -31,8 +31,9 @@ pub fn child<'a>(parent: Element<'a>, name: &str) -> Option<Element<'a>> {
     elements(parent).find(|&element| tag(element) == name)
 }
 
+#[inline(always)]
 pub fn attribute<'a>(element: Element<'a>, name: &str) -> Option<&'a str> {
-    element.attributes().find(|attribute| attribute.name() == name).map(|attribute| attribute.value())
+    element.attribute(name)
 }
 
 /// Empty if there is none.

@@ -39,7 +39,7 @@ pub enum Goal<'a> {
     Check(&'a RefCell<Vec<Diagnostic>>),
 }
 
-/// Whether it is worth asking [`has_terms`] about the nets of this text.
+/// Whether it is worth asking [`has_terms`] about a file with this text in it.
 pub fn may_have_terms(text: &str) -> bool {
     ["hlin", "usersort"].iter().any(|sign| memchr::memmem::find(text.as_bytes(), sign.as_bytes()).is_some())
 }
