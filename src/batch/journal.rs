@@ -36,7 +36,7 @@ impl<'a> Journal<'a> {
         let mut locked = LockedFile::open(path)?;
         let mut stored = Gathered::default();
         stored.add_file(path, locked.file(), Torn::PassOver)?;
-        let known = stored.pile.sorted();
+        let known = stored.pile.sorted()?;
         // Lines cannot be added to a report that PowerShell has put into UTF-16.
         if !is_plain_text(locked.file()).map_err(|error| Error::io(path, error))? {
             write(path, &known, |record| record)?;
@@ -63,7 +63,7 @@ impl<'a> Journal<'a> {
         let locked = LockedFile::open(path)?;
         records.add_file(path, locked.file(), Torn::PassOver)?;
         let has_shards = shard.is_some() || records.has_shards();
-        let known = records.pile.sorted();
+        let known = records.pile.sorted()?;
         // The marks of another division are stale, and their records are now this shard's to pass on.
         let with_new_mark = |mut record: Record| {
             if let (Some(own), Some(mark)) = (&shard, &mut record.shard)
@@ -74,13 +74,7 @@ impl<'a> Journal<'a> {
             }
             record
         };
-        let mut marks = Marks::default();
-        if has_shards {
-            known.try_for_each(|record| {
-                marks.note(&with_new_mark(record));
-                Ok(())
-            })?;
-        }
+        let marks = if has_shards { known.marks(with_new_mark)? } else { Marks::default() };
         let (settlement, _) = marks.settle(&marks);
         write(path, &known, |record| settlement.applied_to(with_new_mark(record)))
     }

@@ -4,6 +4,7 @@
 
 use std::path::Path;
 
+use super::marks::Marks;
 use super::record::Record;
 use super::spool::{Span, Spool};
 use crate::error::Result;
@@ -15,6 +16,8 @@ use crate::paths;
 pub struct Pile {
     spool: Spool,
     index: Vec<Listed>,
+    /// The results of this run. They enter the index at its end, when the list of its inputs has made room.
+    own: Vec<Span>,
 }
 
 /// The best that is known of each net and question, by its file.
@@ -36,7 +39,7 @@ impl Pile {
     }
 
     pub(super) fn add_own(&mut self, record: &Record) {
-        self.index.push(Listed { file: record.file.as_str().into(), span: self.spool.add(record), is_own: true });
+        self.own.push(self.spool.add(record));
     }
 
     pub(super) fn count(&self) -> usize {
@@ -47,10 +50,13 @@ impl Pile {
         self.index.truncate(count);
     }
 
-    pub(super) fn sorted(mut self) -> KnownRecords {
+    pub(super) fn sorted(mut self) -> Result<KnownRecords> {
+        for span in std::mem::take(&mut self.own) {
+            self.index.push(Listed { file: self.spool.record(span)?.file.into(), span, is_own: true });
+        }
         // Spans keep the order of arrival, without the memory that a stable sort takes.
         self.index.sort_unstable_by(|a, b| paths::order(&a.file, &b.file).then(a.span.cmp(&b.span)));
-        KnownRecords(self)
+        Ok(KnownRecords(self))
     }
 }
 
@@ -73,6 +79,16 @@ impl KnownRecords {
             records.into_iter().try_for_each(&mut visit)?;
         }
         Ok(())
+    }
+
+    /// Those of the records as `changed` gives them.
+    pub(super) fn marks(&self, changed: impl Fn(Record) -> Record) -> Result<Marks> {
+        let mut marks = Marks::default();
+        self.try_for_each(|record| {
+            marks.note(&changed(record));
+            Ok(())
+        })?;
+        Ok(marks)
     }
 
     fn best_of(&self, of_file: &[Listed]) -> Result<Vec<Record>> {

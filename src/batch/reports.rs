@@ -154,14 +154,8 @@ impl Gathered {
     }
 
     pub fn merge(self) -> Result<(Merged, ShardGaps)> {
-        let known = self.pile.sorted();
-        let mut kept = Marks::default();
-        if self.seen.has_shards() {
-            known.try_for_each(|record| {
-                kept.note(&record);
-                Ok(())
-            })?;
-        }
+        let known = self.pile.sorted()?;
+        let kept = if self.seen.has_shards() { known.marks(|record| record)? } else { Marks::default() };
         let (settlement, gaps) = kept.settle(&self.seen);
         Ok((Merged { known, settlement }, gaps))
     }
