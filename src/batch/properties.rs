@@ -29,6 +29,9 @@ pub struct PropertyEvidence {
     /// The answer is unknown, and a higher limit might give it.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub limited: bool,
+    /// The answer and its run start from one token on the source, which is not the net's marking.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub from_source: bool,
     /// It has been replayed, and leads to the marking or to the start of the cycle.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub run: Option<Vec<String>>,
@@ -49,8 +52,8 @@ impl PropertyEvidence {
         let answer = properties.answer(property);
         let (by, explanation) =
             (answer.map(|it| it.ground.word().to_owned()), properties.explanation(property).to_owned());
-        let mut evidence =
-            Self { by, explanation, limited: answer.is_none() && properties.is_limited, ..Self::default() };
+        let (limited, from_source) = (properties.is_limited(property), properties.has_other_start(property));
+        let mut evidence = Self { by, explanation, limited, from_source, ..Self::default() };
         let Some(sign) = answer.and_then(|answer| answer.sign.as_ref()) else { return evidence };
         if let Some(state) = sign.state() {
             (evidence.run, evidence.marking) = (Some(run(net, &state.run)), Some(marking(net, &state.marking)));

@@ -5,7 +5,6 @@ use std::iter::repeat_n;
 use super::record::Record;
 use super::witness::{Part, Witness};
 use crate::picture::page::Tour;
-use crate::wording::OTHER_START;
 
 /// With a second round one sees that a pump goes on.
 const PUMP_ROUNDS: usize = 2;
@@ -18,8 +17,7 @@ pub fn of_record(record: &Record) -> Vec<Tour> {
     for (name, evidence) in &record.properties.property_evidence {
         if let (Some(run), None) = (&evidence.run, &evidence.cycle)
             && tours.iter().all(|tour| tour.moral != evidence.explanation)
-            // A run against soundness may start from another marking.
-            && !evidence.explanation.starts_with(OTHER_START)
+            && !evidence.from_source
         {
             let title = format!("{name}: {}", record.properties.properties.get(name).copied().unwrap_or_default());
             tours.push(Tour { title, steps: singles(run), moral: evidence.explanation.clone() });

@@ -4,7 +4,7 @@ use super::Verdict;
 use crate::evidence::Reached;
 use crate::evidence::property::{Answer, Property, Sign};
 use crate::model::Net;
-use crate::properties::Answers;
+use crate::properties::{Answers, Hindrance};
 use crate::wording;
 
 /// The answer for each [`Property`].
@@ -13,25 +13,40 @@ pub struct Properties {
     /// Each with its explanation, in the order of [`Property::ALL`].
     answers: Vec<(Option<Answer>, String)>,
     /// A higher limit might answer more.
-    pub(crate) is_limited: bool,
+    is_limited: bool,
+    /// No limit would be enough for soundness.
+    is_hindered: bool,
+    /// The runs against soundness start with the source's token, which is not the net's marking.
+    has_other_start: bool,
 }
 
-const WITH_COMPLEMENTS: &str =
-    "Soundness is not decided for a net with complement places, which capacities and --special-arcs loops add.";
+/// Before what is said about soundness, if the net has another marking.
+const OTHER_START: &str = "The workflow starts with one token on its source. ";
+
+fn in_words(hindrance: Hindrance) -> &'static str {
+    match hindrance {
+        Hindrance::ComplementsOfOtherStart => {
+            "Soundness is about one token on the source, and the complement places were made for another marking. \
+             Give the net that token alone; if it has none, --mark-source does."
+        }
+        Hindrance::FalseComplement => "A place is marked as a complement, but does not change against any other place.",
+    }
+}
 
 impl Properties {
     /// `reason` says why some are open.
     pub(crate) fn new(net: &Net, answers: &Answers, reason: &str, is_limited: bool) -> Self {
-        let titles = &net.titles();
+        let (titles, has_other_start) = (&net.titles(), answers.has_other_start());
         let worded = |&property: &Property| {
             let Some(answer) = answers.get(property) else {
-                return (None, if answers.is_sought(property) { reason } else { WITH_COMPLEMENTS }.to_owned());
+                let hindrance = answers.hindrance.filter(|_| property == Property::Sound);
+                return (None, hindrance.map_or(reason, |it| in_words(it)).to_owned());
             };
-            let has_other_start = property == Property::Sound && answers.has_other_start();
-            let start = if has_other_start { wording::OTHER_START } else { "" };
+            let start = if property == Property::Sound && has_other_start { OTHER_START } else { "" };
             (Some(answer.clone()), start.to_owned() + &wording::property(net, titles, property, answer))
         };
-        Self { answers: Property::ALL.iter().map(worded).collect(), is_limited }
+        let is_hindered = answers.hindrance.is_some();
+        Self { answers: Property::ALL.iter().map(worded).collect(), is_limited, is_hindered, has_other_start }
     }
 
     /// A structural property is never unknown.
@@ -48,6 +63,15 @@ impl Properties {
     /// starts with one token on the source.
     pub fn state(&self, property: Property) -> Option<&Reached> {
         self.answer(property)?.sign.as_ref().and_then(Sign::state)
+    }
+
+    /// Whether it is unknown, and a higher limit might answer it.
+    pub(crate) fn is_limited(&self, property: Property) -> bool {
+        self.is_limited && self.answer(property).is_none() && !(property == Property::Sound && self.is_hindered)
+    }
+
+    pub(crate) fn has_other_start(&self, property: Property) -> bool {
+        property == Property::Sound && self.has_other_start
     }
 
     pub(crate) fn answer(&self, property: Property) -> Option<&Answer> {

@@ -1,10 +1,13 @@
 //! The answers so far, and what follows from each observation.
 
+use std::sync::Arc;
+
+use super::completion::{Completion, only_on};
 use super::structural::{Structure, Workflow, is_complement};
 use crate::check::witness::check_reached;
 use crate::evidence::property::{Answer, Ground, Property, Sign};
 use crate::limits::{Defect, Limited};
-use crate::model::{Flow, Marking, Net, PlaceIx, filled};
+use crate::model::{Flow, Marking, Net};
 
 /// What a method has found.
 pub enum Observation {
@@ -17,10 +20,19 @@ pub enum Observation {
 pub struct Answers {
     by_property: Vec<Option<Answer>>,
     /// If it is a workflow net whose initial marking is the source's token. Soundness is about that marking.
-    sink: Option<PlaceIx>,
+    completion: Option<Arc<Completion>>,
     /// If it is one with another marking: the one to try it from.
     proper_start: Option<Marking>,
+    /// Why no method can tell whether it is sound.
+    pub hindrance: Option<Hindrance>,
     wanted: Vec<Property>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum Hindrance {
+    /// A complement that stands for an inhibitor arc has the size that the net's marking needs, which is not the source's token.
+    ComplementsOfOtherStart,
+    FalseComplement,
 }
 
 /// What a method needs to know of the answers.
@@ -28,7 +40,7 @@ pub struct Answers {
 pub struct Wanted {
     open: Vec<Property>,
     /// While soundness is open.
-    pub sink: Option<PlaceIx>,
+    pub completion: Option<Arc<Completion>>,
 }
 
 impl Wanted {
@@ -41,13 +53,6 @@ impl Wanted {
     }
 }
 
-/// The marking of one token.
-pub fn only_on(place: PlaceIx, places: usize) -> Marking {
-    let mut marking: Marking = filled(0, places);
-    marking[place] = 1;
-    marking
-}
-
 impl Answers {
     /// With the structural ones. No limit stops that, as it takes less than reading the net did.
     pub fn new(net: &Net) -> Self {
@@ -56,27 +61,33 @@ impl Answers {
             structure.has(property).map(|holds| Answer { holds, ground: Ground::Structure, sign: None })
         };
         let by_property = Property::ALL.iter().map(structural).collect();
-        let mut answers = Self { by_property, sink: None, proper_start: None, wanted: Property::ALL.to_vec() };
+        let wanted = Property::ALL.to_vec();
+        let mut answers = Self { by_property, completion: None, proper_start: None, hindrance: None, wanted };
         match structure.workflow() {
-            // Their tokens belong to its start and its end, which the methods take to be single tokens.
-            Ok(_) if (0..net.places.len()).any(|place| is_complement(net, place)) => {
-                answers.wanted.retain(|&property| property != Property::Sound);
-            }
-            Ok(Workflow { source, sink }) => {
-                let start = only_on(source, net.places.len());
-                if net.places.iter().map(|place| &place.tokens).eq(&start) {
-                    answers.sink = Some(sink);
-                } else {
-                    answers.proper_start = Some(start);
-                    answers.wanted.retain(|&property| property != Property::Sound);
-                }
-            }
+            Ok(workflow) => answers.prepare_soundness(net, workflow),
             Err(misshape) => {
                 let no = Answer { holds: false, ground: Ground::Structure, sign: Some(Sign::NoWorkflow(misshape)) };
                 answers.by_property[Property::Sound as usize] = Some(no);
             }
         }
         answers
+    }
+
+    fn prepare_soundness(&mut self, net: &Net, workflow: Workflow) {
+        let (start, places) = (only_on(workflow.source, net.places.len()), 0..net.places.len());
+        let is_as_at_start = |place: usize| is_complement(net, place) || net.places[place].tokens == start.raw[place];
+        if places.clone().all(is_as_at_start) {
+            self.completion = Completion::of(net, workflow).map(Arc::new);
+            if self.completion.is_some() {
+                return;
+            }
+            self.hindrance = Some(Hindrance::FalseComplement);
+        } else if places.into_iter().any(|place| is_complement(net, place)) {
+            self.hindrance = Some(Hindrance::ComplementsOfOtherStart);
+        } else {
+            self.proper_start = Some(start);
+        }
+        self.wanted.retain(|&property| property != Property::Sound);
     }
 
     /// For a workflow net with another marking: the net with the source's token alone, and the answers to seek for that.
@@ -99,11 +110,6 @@ impl Answers {
         self.proper_start.is_some()
     }
 
-    /// Whether a method is to answer it.
-    pub fn is_sought(&self, property: Property) -> bool {
-        self.wanted.contains(&property) || self.has_other_start()
-    }
-
     pub fn get(&self, property: Property) -> Option<&Answer> {
         self.by_property[property as usize].as_ref()
     }
@@ -121,7 +127,10 @@ impl Answers {
     }
 
     pub fn wanted(&self) -> Wanted {
-        Wanted { open: self.open().collect(), sink: self.sink.filter(|_| self.get(Property::Sound).is_none()) }
+        Wanted {
+            open: self.open().collect(),
+            completion: self.completion.clone().filter(|_| self.get(Property::Sound).is_none()),
+        }
     }
 
     /// The first answer stays. A sign's run is replayed, and its state held against what it says.
@@ -145,7 +154,7 @@ impl Answers {
         if let Some(state) = sign.state() {
             check_reached(flow, state)?;
         }
-        let is_complete = |marking: &Marking| self.sink.is_some_and(|sink| *marking == only_on(sink, marking.len()));
+        let completion = self.completion.as_deref();
         // Each entry is a property, its answer, and whether that follows here.
         let (is_true, entries) = match sign {
             Sign::Deadlock(state) => (
@@ -154,7 +163,7 @@ impl Answers {
                     (Deadlock, true, true),
                     (Live, false, !flow.actions.is_empty()),
                     (Cyclic, false, state.marking != flow.initial),
-                    (Sound, false, !is_complete(&state.marking)),
+                    (Sound, false, completion.is_some_and(|it| it.marking != state.marking)),
                 ],
             ),
             Sign::Crowded(state, place) => (state.marking[*place] > 1, vec![(Safe, false, true)]),
@@ -167,8 +176,7 @@ impl Answers {
             Sign::Lost(..) => (true, vec![(Live, false, true)]),
             Sign::NoReturn(_) => (true, vec![(Cyclic, false, true)]),
             Sign::Leftovers(state) => {
-                let is_marked = self.sink.is_some_and(|sink| state.marking[sink] > 0);
-                (is_marked && !is_complete(&state.marking), vec![(Sound, false, true)])
+                (completion.is_some_and(|it| it.has_leftovers(&state.marking)), vec![(Sound, false, true)])
             }
             Sign::Stuck(_) | Sign::NoWorkflow(_) => (true, vec![(Sound, false, true)]),
         };
@@ -176,7 +184,7 @@ impl Answers {
             return Err(Defect::WitnessNotBuilt.into());
         }
         let follows =
-            |&(property, _, follows): &(Property, bool, bool)| follows && (property != Sound || self.sink.is_some());
+            |&(property, _, follows): &(Property, bool, bool)| follows && (property != Sound || completion.is_some());
         Ok(entries.into_iter().filter(follows).map(|(property, holds, _)| (property, holds)).collect())
     }
 }

@@ -1,6 +1,7 @@
 //! The properties from the diagram of the states, the cheapest first. A fault counts only once a run to it is found.
 
-use super::answers::{Observation, Wanted, only_on};
+use super::answers::{Observation, Wanted};
+use super::completion::Completion;
 use crate::evidence::Reached;
 use crate::evidence::property::{Property, Sign};
 use crate::limits::{Budget, Limited, Obstacle, Phase};
@@ -21,7 +22,7 @@ struct Study<'a> {
 pub fn on_diagram(space: &ReducedSpace, wanted: &Wanted, budget: &Budget) -> Limited<Vec<Observation>> {
     budget.begin(Phase::Deciding, None);
     // A run against soundness says more than a dead transition does, so that waits.
-    if wanted.has(Property::QuasiLive) && wanted.sink.is_none() {
+    if wanted.has(Property::QuasiLive) && wanted.completion.is_none() {
         return Ok(vec![of_dead_actions(&space.core)]);
     }
     let whole = space.whole(budget)?;
@@ -31,8 +32,8 @@ pub fn on_diagram(space: &ReducedSpace, wanted: &Wanted, budget: &Budget) -> Lim
         return Ok(vec![if dead.is_empty() { none } else { Observation::Sign(Sign::DeadPlaces(dead)) }]);
     }
     let mut study = Study::new(whole, budget)?;
-    if let Some(sink) = wanted.sink {
-        return study.soundness(sink);
+    if let Some(completion) = &wanted.completion {
+        return study.soundness(completion);
     }
     Ok(vec![if wanted.has(Property::Deadlock) {
         study.deadlock(EMPTY)?.map_or(Observation::Holds(Property::Deadlock, false), Observation::Sign)
@@ -133,10 +134,9 @@ impl<'a> Study<'a> {
         }
     }
 
-    fn soundness(&mut self, sink: PlaceIx) -> Limited<Vec<Observation>> {
-        let end = only_on(sink, self.space.flow.initial.len());
-        let completed = if self.space.contains(&end) { self.sets.single(&end)? } else { EMPTY };
-        let marking_sink = self.sets.covering(self.sets.all, &Tokens::single(sink, 1))?;
+    fn soundness(&mut self, Completion { sink, marking }: &Completion) -> Limited<Vec<Observation>> {
+        let completed = if self.space.contains(marking) { self.sets.single(marking)? } else { EMPTY };
+        let marking_sink = self.sets.covering(self.sets.all, &Tokens::single(*sink, 1))?;
         let improper = self.sets.minus(marking_sink, completed)?;
         if let Some(state) = self.reach(improper)? {
             return Ok(vec![Observation::Sign(Sign::Leftovers(state))]);

@@ -2,7 +2,7 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::answers::{Observation, Wanted, only_on};
+use super::answers::{Observation, Wanted};
 use crate::evidence::property::{Property, Sign};
 use crate::limits::{Budget, Defect, Limited, Meter, Phase};
 use crate::model::{ActionIx, ByState, PlaceIx, StateIx, filled};
@@ -34,19 +34,20 @@ struct Frame {
 pub fn on_list(space: &ExplicitSpace, wanted: &Wanted, budget: &Budget) -> Limited<Vec<Observation>> {
     budget.begin(Phase::Deciding, None);
     let mut found = Vec::new();
-    let completed = wanted.sink.and_then(|sink| space.table.find_marking(&only_on(sink, space.flow.initial.len())));
-    let (deadlock, fault) = first_faults(space, wanted.sink, completed, budget)?;
+    let sink = wanted.completion.as_ref().map(|it| it.sink);
+    let completed = wanted.completion.as_ref().and_then(|it| space.table.find_marking(&it.marking));
+    let (deadlock, fault) = first_faults(space, sink, completed, budget)?;
     let deadlock = deadlock.map(|state| Sign::Deadlock(space.reached(state)));
     let has_deadlock = deadlock.is_some();
     // A deadlock after the start settles liveness and the return.
-    let needs_components = !has_deadlock || space.len() == 1 || (wanted.sink.is_some() && fault.is_none());
+    let needs_components = !has_deadlock || space.len() == 1 || (sink.is_some() && fault.is_none());
     let mut is_sound = fault.is_none();
     found.push(deadlock.map_or(Observation::Holds(Property::Deadlock, false), Observation::Sign));
     found.extend(fault.map(Observation::Sign));
 
     let dead: Vec<ActionIx> = space.edges.keys().filter(|&action| space.edges[action] == 0).collect();
     let bottoms = if needs_components { bottoms(space, completed, budget)? } else { Bottoms::default() };
-    if let Some(state) = bottoms.stuck.filter(|_| wanted.sink.is_some()) {
+    if let Some(state) = bottoms.stuck.filter(|_| sink.is_some()) {
         found.push(Observation::Sign(Sign::Stuck(space.reached(state))));
         is_sound = false;
     }
@@ -56,7 +57,7 @@ pub fn on_list(space: &ExplicitSpace, wanted: &Wanted, budget: &Budget) -> Limit
     } else {
         Observation::Sign(Sign::DeadActions(dead))
     });
-    if is_sound && wanted.sink.is_some() {
+    if is_sound && sink.is_some() {
         found.push(Observation::Holds(Property::Sound, true));
     }
     if needs_components {

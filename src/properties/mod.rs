@@ -5,12 +5,13 @@
 //! draws its conclusions from.
 
 mod answers;
+mod completion;
 mod drawn;
 mod listed;
 mod structural;
 mod walk;
 
-pub(crate) use answers::{Answers, Observation};
+pub(crate) use answers::{Answers, Hindrance, Observation};
 pub(crate) use drawn::on_diagram;
 pub(crate) use listed::on_list;
 pub(crate) use walk::Walks;

@@ -7,7 +7,7 @@ use super::answers::{Observation, Wanted};
 use crate::evidence::Reached;
 use crate::evidence::property::{Ground, Property, Sign};
 use crate::limits::{Budget, Draws, Lease, Limited, Phase, work};
-use crate::model::{ActionIx, ByAction, ByPlace, Flow, Map, Marking, Run, Sparse, filled};
+use crate::model::{ActionIx, ByAction, ByPlace, Flow, Map, Run, Sparse, filled};
 use crate::space::Enabled;
 use crate::space::cover::LONGEST_RUN;
 
@@ -136,14 +136,14 @@ impl<'a> Walks<'a> {
     /// One walk: where it ends, and the wanted signs that it has met.
     fn walk(&mut self, wanted: &Wanted, budget: &Budget) -> Limited<(Reached, Vec<Sign>)> {
         let (mut walk, mut length) = self.start(budget)?;
-        let seeks_crowd = wanted.has(Property::Safe);
+        let (seeks_crowd, completion) = (wanted.has(Property::Safe), wanted.completion.as_deref());
         if let Some(place) = self.flow.places().find(|&place| seeks_crowd && self.flow.initial[place] > 1) {
             return Ok((walk.state.clone(), vec![Sign::Crowded(walk.state, place)]));
         }
         let mut fired = 0;
         while fired < length {
             let Some(action) = self.choose(&mut walk, budget) else {
-                let is_fault = wanted.sink.is_some_and(|sink| walk.state.marking[sink] == 0);
+                let is_fault = completion.is_some_and(|it| it.marking != walk.state.marking);
                 let is_wanted = is_fault || wanted.has(Property::Deadlock);
                 let deadlock = is_wanted.then(|| Sign::Deadlock(self.without_detours(&walk.state)));
                 return Ok((walk.state, Vec::from_iter(deadlock)));
@@ -162,7 +162,7 @@ impl<'a> Walks<'a> {
             let (marking, given) = (&walk.state.marking, &self.flow.actions[action].post);
             let sign = if let Some(place) = given.support().find(|&place| seeks_crowd && marking[place] > 1) {
                 Sign::Crowded(self.without_detours(&walk.state), place)
-            } else if wanted.sink.is_some_and(|sink| given.contains(sink)) && has_several_tokens(marking) {
+            } else if completion.is_some_and(|it| given.contains(it.sink) && it.has_leftovers(marking)) {
                 Sign::Leftovers(self.without_detours(&walk.state))
             } else {
                 continue;
@@ -263,8 +263,4 @@ impl<'a> Walks<'a> {
         let is_right = self.flow.replay(&self.flow.initial, &run).as_ref() == Some(&state.marking);
         if is_right { Reached { marking: state.marking.clone(), run } } else { state.clone() }
     }
-}
-
-fn has_several_tokens(marking: &Marking) -> bool {
-    marking.iter().map(|&tokens| u128::from(tokens)).sum::<u128>() > 1
 }

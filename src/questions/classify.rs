@@ -148,14 +148,14 @@ fn classify_and_count(net: &Net, scope: Scope, options: &ClassifyOptions, budget
         if options.certify {
             analysis.keep_proofs();
         }
-        if options.properties {
-            analysis.seek_properties(Answers::new(net));
+        let structural = options.properties.then(|| Answers::new(net));
+        if let Some(answers) = &structural {
+            analysis.seek_properties(answers.clone());
             analysis.alternate()?;
         }
         analysis.decide()?;
         let mut properties = None;
-        if options.properties {
-            let mut from_source = Answers::new(net);
+        if let Some(mut from_source) = structural {
             let of_soundness = settle_soundness(net, &mut from_source, budget)?;
             let (mut answers, stop) = analysis.properties()?;
             if answers.has_other_start() {

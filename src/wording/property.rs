@@ -5,8 +5,6 @@ use crate::evidence::Reached;
 use crate::evidence::property::{Answer, Ground, Misshape, Property, Sign};
 use crate::model::{Net, Titles};
 
-/// Before what is said about soundness, if the net has another marking.
-pub(crate) const OTHER_START: &str = "The workflow starts with one token on its source. ";
 /// A sentence names so many nodes.
 const MOST_NAMED: usize = 10;
 

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
 use serde_json::{Value, json};
-use unfire::{ArcKind, ClassifyOptions, Engine, Properties, Property, Verdict};
+use unfire::{ArcKind, ClassifyOptions, Engine, Limits, Properties, Property, Verdict};
 
 use crate::checkers::both_checkers;
 use crate::random::seeds;
@@ -33,8 +33,12 @@ impl Graph {
     fn of(net: &Sketch, is_forward: fn(ArcKind) -> bool, is_backward: fn(ArcKind) -> bool) -> Self {
         let (places, mut edges) = (net.tokens.len(), BTreeSet::new());
         for &(place, transition, kind) in net.arcs.keys() {
-            edges.extend(is_forward(kind).then_some((place, places + transition)));
-            edges.extend(is_backward(kind).then_some((places + transition, place)));
+            if is_forward(kind) {
+                edges.insert((place, places + transition));
+            }
+            if is_backward(kind) {
+                edges.insert((places + transition, place));
+            }
         }
         Self { places, nodes: places + net.labels.len(), edges }
     }
@@ -166,8 +170,12 @@ fn workflow(random: &mut Rng) -> Sketch {
                 added.extend([(new_place, old, ArcKind::Output), (new_place, new, ArcKind::Input)]);
             }
         }
-        net.tokens.extend(added.iter().any(|arc| arc.0 == new_place).then_some(0));
-        net.labels.extend(added.iter().any(|arc| arc.1 == new).then_some(None));
+        if added.iter().any(|arc| arc.0 == new_place) {
+            net.tokens.push(0);
+        }
+        if added.iter().any(|arc| arc.1 == new) {
+            net.labels.push(None);
+        }
         net.arcs.extend(added.into_iter().map(|arc| (arc, 1)));
     }
     for _ in 0..random.usize(..3) {
@@ -205,13 +213,21 @@ fn assert_states_show_it(sketch: &Sketch, net: &unfire::Net, found: &Properties,
             Property::Live => future.is_none_or(|future| !fires_all(sketch, &future)),
             Property::Cyclic => future.is_none_or(|future| !future.contains(&sketch.tokens)),
             Property::Sound => {
-                let (sink, end) = (ends.unwrap().1, only_on(sketch, ends.unwrap().1));
+                let (_, sink) = ends.unwrap();
+                let end = only_on(sketch, sink);
                 (state[sink] > 0 && state != end) || future.is_none_or(|future| !future.contains(&end))
             }
             _ => false,
         };
         assert!(has_fault, "{property} {context}");
     }
+}
+
+/// Some nets are unbounded.
+fn small_limits(engine: Engine) -> Limits {
+    let mut limits = limits(engine);
+    (limits.max_states, limits.max_memory) = (Some(10 * MOST_STATES as u64), 16 << 20);
+    limits
 }
 
 #[test]
@@ -225,8 +241,7 @@ fn every_engine_gives_each_property_as_it_is_defined() {
         truths.append(&mut behavioural(&sketch));
         let is_listed = truths.len() == Property::ALL.len();
         for engine in ENGINES {
-            let mut limits = limits(engine);
-            (limits.max_states, limits.max_memory) = (Some(10 * MOST_STATES as u64), 16 << 20);
+            let limits = small_limits(engine);
             let mut options = ClassifyOptions::default();
             options.properties = true;
             let alone = unfire::properties(&net, &limits).unwrap();
@@ -240,7 +255,9 @@ fn every_engine_gives_each_property_as_it_is_defined() {
                         property.is_structural() || (is_listed && matches!(engine, Engine::Auto | Engine::Explicit));
                     let is_right = verdict == if holds { Verdict::Yes } else { Verdict::No };
                     assert!(is_right || (verdict == Verdict::Unknown && !must_know), "{property} {verdict}, {context}");
-                    met.extend(is_right.then_some((property, holds)));
+                    if is_right {
+                        met.insert((property, holds));
+                    }
                     grounds.extend(found.explanation(property).split_once(", by the ").map(|it| it.1.to_owned()));
                 }
                 // Only a pump says so, and a net with one has more states than any bound.
@@ -275,7 +292,10 @@ fn a_fault_comes_with_a_run_in_labels_and_dead_nodes_are_named() {
         (&json!(["never"]), &json!(["r"]))
     );
     // Soundness is about one token on the source, whatever the file has.
-    assert_eq!(record_of(&SOUND.replace("(1)", "(0)"), "")["properties"]["sound"], "yes");
+    let unmarked = record_of(&SOUND.replace("(1)", "(0)"), "");
+    assert_eq!(unmarked["properties"]["sound"], "yes");
+    assert_eq!(unmarked["property_evidence"]["sound"]["from_source"], true);
+    assert!(sound.get("from_source").is_none());
     assert!(Desk::new().pipe("classify - --format jsonl", SOUND).record().get("properties").is_none());
 }
 
@@ -377,8 +397,58 @@ fn a_complement_place_is_no_part_of_the_structure_and_no_fault_against_soundness
         assert_eq!(record["places"], 4);
         let answers =
             ["workflow_net", "state_machine", "conservative", "connected", "sound"].map(|it| &record["properties"][it]);
-        assert_eq!(answers, ["yes", "yes", "yes", "yes", "unknown"]);
+        assert_eq!(answers, ["yes"; 5]);
     }
+
+    let unmarked = &capacity.replace("<initialMarking><text>1", "<initialMarking><text>0");
+    let evidence = &record_of(unmarked, "")["property_evidence"]["sound"];
+    assert!(evidence["by"].is_null() && evidence["explanation"].as_str().unwrap().contains("--mark-source"));
+    assert_eq!(record_of(unmarked, "--mark-source")["properties"]["sound"], "yes");
+
+    let mark = "<toolspecific tool='unfire' version='1'><role kind='complement'/></toolspecific>";
+    let counter = format!("<place id='c'>{mark}</place><arc source='a' target='c'/><arc source='b' target='c'/>");
+    let evidence = &record_of(&capacity.replace("<place id='o'/>", &format!("<place id='o'/>{counter}")), "");
+    assert_eq!(evidence["properties"]["sound"], "unknown");
+}
+
+/// Inhibitor arcs that keep the place within the capacity. `None` if some transition gives more at once.
+fn inhibited_beyond(mut net: Sketch, place: usize, capacity: u64) -> Option<Sketch> {
+    for transition in 0..net.labels.len() {
+        let weight = |kind| net.arcs.get(&(place, transition, kind)).copied().unwrap_or(0);
+        let gain = weight(ArcKind::Output).saturating_sub(weight(ArcKind::Input));
+        if gain > 0 {
+            net.arcs.insert((place, transition, ArcKind::Inhibitor), capacity.checked_sub(gain)? + 1);
+        }
+    }
+    Some(net)
+}
+
+#[test]
+fn a_capacity_makes_a_workflow_as_sound_as_inhibitor_arcs_do() {
+    let mut met = BTreeSet::new();
+    for (seed, mut random) in seeds(200) {
+        let random = &mut random;
+        let free = Sketch { marks: BTreeMap::new(), ..workflow(random) };
+        if free.tokens != only_on(&free, 0) || free.arcs.keys().any(|arc| arc.2 > ArcKind::Output) {
+            continue;
+        }
+        let (place, capacity) = (random.usize(..free.tokens.len()), random.u64(1..3));
+        let Some(inhibited) = inhibited_beyond(free.clone(), place, capacity) else { continue };
+        let Some(truth) = inhibited.states(MOST_STATES).and(is_sound(&inhibited)) else { continue };
+        let start = format!("<place id='p{place}'>");
+        let text = free.pnml(random).replace(&start, &format!("{start}<capacity>{capacity}</capacity>"));
+        let looped = unfire::loop_special_arcs(&inhibited.net(random), &limits(Engine::Auto)).unwrap();
+        for net in [parse(text).net, looped] {
+            for engine in ENGINES {
+                let verdict = unfire::properties(&net, &small_limits(engine)).unwrap().verdict(Property::Sound);
+                let is_right = verdict == if truth { Verdict::Yes } else { Verdict::No };
+                let may_be_open = verdict == Verdict::Unknown && engine == Engine::Structural;
+                assert!(is_right || may_be_open, "{verdict}, seed {seed}, {engine}");
+            }
+        }
+        met.insert((truth, is_sound(&free) == Some(truth)));
+    }
+    assert!(met.contains(&(true, true)) && met.contains(&(false, true)) && met.len() > 2, "{met:?}");
 }
 
 #[test]
