@@ -107,6 +107,11 @@ impl Call {
         work::run(py, &self.0, move |call| call.classify_file(&path))
     }
 
+    fn properties(&self, py: Python<'_>, subject: &Subject) -> PyResult<String> {
+        let subject = subject.0.clone();
+        work::run(py, &self.0, move |call| call.properties(&subject))
+    }
+
     fn reverse(&self, py: Python<'_>, subject: &Subject) -> PyResult<(Subject, String)> {
         let subject = subject.0.clone();
         let (reversed, about) = work::run(py, &self.0, move |call| call.reverse(&subject))?;

@@ -3,6 +3,7 @@
 import pickle
 
 import pandas as pd
+import pytest
 from support import CASES, CORPUS, ONE_SPIKE, command
 
 import unfire
@@ -16,9 +17,25 @@ def test_a_fault_against_soundness_has_a_run_and_a_certificate(tmp_path):
     evidence = result.property_evidence["sound"]
     assert evidence.explanation.startswith("After the run card")
     assert (len(evidence.run), sum(evidence.marking.values()), evidence.cycle) == (1, 1, None)
+    assert not evidence.from_source
     assert unfire.check(UNSOUND, tmp_path / "it.json").properties["sound"] == "no"
     assert pickle.loads(pickle.dumps(result)) == result
     assert unfire.classify(UNSOUND).properties == {}
+
+
+def test_they_can_be_had_without_the_class():
+    alone, with_class = unfire.properties(UNSOUND), unfire.classify(UNSOUND, properties=True)
+    assert (alone["sound"], alone.verdicts) == ("no", with_class.properties)
+    assert alone.evidence["sound"].explanation.startswith("After the run card")
+    assert pickle.loads(pickle.dumps(alone)) == alone
+
+    inhibited = unfire.loads("tr a i -> p tr b p i?-1 -> o")
+    with pytest.warns(unfire.UnfireWarning, match="nothing can fire"):
+        unmarked = unfire.properties(inhibited)
+    assert (unmarked["sound"], unmarked["quasi_live"], unmarked.evidence["sound"].from_source) == ("yes", "no", True)
+    assert unfire.properties(inhibited, mark_source=True)["quasi_live"] == "yes"
+    with pytest.raises(unfire.Error, match="transition system"):
+        unfire.properties(CORPUS / "paper/one-spike-system.apt")
 
 
 def test_a_survey_has_a_column_for_each():

@@ -11,7 +11,7 @@ Each function does what the command of its name does, and takes that command's o
 keywords of `Limits`. They release the GIL while they work, and stop on Ctrl-C.
 """
 
-from ._analysis import check, classify, reverse, synthesize, verify
+from ._analysis import check, classify, properties, reverse, synthesize, verify
 from ._call import Limits
 from ._compare import Comparison, assert_same, compare, diff
 from ._errors import (
@@ -36,6 +36,7 @@ from ._results import (
     Classification,
     Cycle,
     MeanPart,
+    Properties,
     PropertyEvidence,
     Proved,
     Reversal,
@@ -66,6 +67,7 @@ __all__ = [
     "MissingFileError",
     "Net",
     "Place",
+    "Properties",
     "PropertyEvidence",
     "Proved",
     "RefusedError",
@@ -86,6 +88,7 @@ __all__ = [
     "dumps",
     "from_pm4py",
     "loads",
+    "properties",
     "read",
     "reverse",
     "survey",

@@ -14,11 +14,13 @@ from ._net import Net
 from ._results import (
     Classification,
     Mode,
+    Properties,
     Proved,
     Reversal,
     Verification,
     claims_on_engine,
     classification_of,
+    properties_of,
 )
 from ._system import Semantics
 
@@ -86,6 +88,17 @@ def classify(
         if isinstance(net, str | os.PathLike):
             return classification_of(json.loads(call.classify_file(os.fsdecode(net))))
         return classification_of(json.loads(call.classify(native_of(net, call))))
+
+
+def properties(net: Source, *, mark_source: bool = False, **limits: Unpack[Limits]) -> Properties:
+    """Decides the properties without the class. A limit leaves some "unknown", but none that the arcs decide.
+
+    Args:
+        net: The net, which may have special arcs.
+        mark_source: Put one token on the only source place of a net that has no tokens, as workflow nets mean it.
+    """
+    with Call(limits, mark_source=mark_source) as call:
+        return properties_of(json.loads(call.properties(native_of(net, call))))
 
 
 def reverse(

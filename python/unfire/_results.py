@@ -132,6 +132,7 @@ class PropertyEvidence:
         cycle: A run that can be repeated, and adds tokens.
         places: The ids of those that the explanation is about, such as the dead ones.
         transitions: Likewise.
+        from_source: The answer and its run start from one token on the source, which is not the net's marking.
     """
 
     by: str | None
@@ -141,6 +142,23 @@ class PropertyEvidence:
     cycle: tuple[str, ...] | None = field(repr=False)
     places: tuple[str, ...] = field(repr=False)
     transitions: tuple[str, ...] = field(repr=False)
+    from_source: bool = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Properties:
+    """Whether a net is free-choice, live, safe, sound and so on. `properties["sound"]` gives one answer.
+
+    Attributes:
+        verdicts: The answer for each name.
+        evidence: For each of those that the arcs do not decide, what its answer rests on, or why it has none.
+    """
+
+    verdicts: dict[str, Verdict]
+    evidence: dict[str, PropertyEvidence] = field(repr=False)
+
+    def __getitem__(self, name: str) -> Verdict:
+        return self.verdicts[name]
 
 
 @dataclass(frozen=True)
@@ -325,10 +343,19 @@ def runs_and_marking(fields: dict[str, Any]) -> dict[str, Any]:
 
 
 def evidence_of(fields: dict[str, Any]) -> PropertyEvidence:
-    places, transitions = tuple(fields.get("places", ())), tuple(fields.get("transitions", ()))
     return PropertyEvidence(
-        fields["by"], fields["explanation"], **runs_and_marking(fields), places=places, transitions=transitions
+        fields["by"],
+        fields["explanation"],
+        **runs_and_marking(fields),
+        places=tuple(fields.get("places", ())),
+        transitions=tuple(fields.get("transitions", ())),
+        from_source=fields.get("from_source", False),
     )
+
+
+def properties_of(record: dict[str, Any]) -> Properties:
+    evidence = {name: evidence_of(fields) for name, fields in record.get("property_evidence", {}).items()}
+    return Properties(record.get("properties", {}), evidence)
 
 
 def witness_of(fields: dict[str, Any]) -> Witness:
@@ -362,6 +389,7 @@ def action_of(fields: dict[str, Any]) -> ActionClassification:
 
 
 def classification_of(record: dict[str, Any]) -> Classification:
+    properties = properties_of(record)
     return Classification(
         class_=record["class"],
         verdicts=record["verdicts"],
@@ -374,8 +402,8 @@ def classification_of(record: dict[str, Any]) -> Classification:
         explanation=record["explanation"],
         actions={action: action_of(fields) for action, fields in record.get("actions", {}).items()},
         rests_on_engine=claims_on_engine(record.get("certificate")),
-        properties=record.get("properties", {}),
-        property_evidence={name: evidence_of(fields) for name, fields in record.get("property_evidence", {}).items()},
+        properties=properties.verdicts,
+        property_evidence=properties.evidence,
     )
 
 

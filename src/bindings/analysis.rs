@@ -11,6 +11,7 @@ use super::options::{text, unfit};
 use super::subject::Subject;
 use crate::batch::by_mode::ByMode;
 use crate::batch::classified::{failed, for_system, record_of_net};
+use crate::batch::properties::PropertyFields;
 use crate::classify::Verdict;
 use crate::construct::synthesize::{net_for, solve};
 use crate::construct::{Pruning, ReverseOptions};
@@ -22,6 +23,7 @@ use crate::operations::reverse::{Request, WantedMode, warnings_of_tool_data};
 use crate::operations::synthesize::{initial_state, needs_system, net_to_reverse, warning_of_ignored_steps};
 use crate::operations::verify::{Answer, check, deciding_mode, inquire, notes, without_those_set_aside};
 use crate::prepare::{Preparation, Purpose};
+use crate::questions::properties_within;
 use crate::verify::{Pair, VerifyOptions};
 
 impl Call {
@@ -54,6 +56,12 @@ impl Call {
             }
             outcome => self.classify(&outcome?),
         }
+    }
+
+    /// The two fields that a record has for them.
+    pub fn properties(&self, subject: &Subject) -> Result<String> {
+        let net = self.prepared(subject, self.options.preparation(Purpose::Analysis)?)?;
+        Ok(json!(PropertyFields::new(&net, &properties_within(&net, &self.budget)?)).to_string())
     }
 
     /// The reversed net, and how it came about.
