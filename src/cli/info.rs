@@ -14,7 +14,7 @@ use crate::evidence::{Counts, Size};
 use crate::format::{self, Content, Entry};
 use crate::limits::{Budget, Engine};
 use crate::model::option::STATUS;
-use crate::model::{ArcKind, Edge, Net, Role, StateIx, TransitionSystem};
+use crate::model::{ArcKind, Edge, Map, Net, Role, StateIx, TransitionSystem};
 use crate::prepare::Purpose;
 use crate::questions::{count_states_within, properties_within};
 use crate::system::home::homes;
@@ -136,7 +136,15 @@ fn explore(net: &Net, budget: &Budget) -> Result<StateFacts> {
 }
 
 fn net_facts(net: &Net, exploration: StateFacts) -> Value {
-    let arcs = |kind: ArcKind| net.arcs.iter().filter(|arc| arc.kind == kind).count();
+    // In one pass, as the arcs of a large net do not fit the cache.
+    let (mut special_arcs, mut largest_weight) = (Map::<ArcKind, usize>::default(), None);
+    for arc in &net.arcs {
+        largest_weight = largest_weight.max(Some(arc.weight));
+        if !arc.kind.is_ordinary() {
+            *special_arcs.entry(arc.kind).or_default() += 1;
+        }
+    }
+    let arcs = |kind: ArcKind| special_arcs.get(&kind).copied().unwrap_or(0);
     let places = |role: Role| net.places.iter().filter(|place| place.role == Some(role)).count();
     let counts = exploration.counts.as_ref();
     let unfolding = net.unfolding.as_ref();
@@ -149,7 +157,7 @@ fn net_facts(net: &Net, exploration: StateFacts) -> Value {
         "coloured_transitions": unfolding.map(|unfolding| unfolding.coloured_transitions),
         "coloured_arcs": unfolding.map(|unfolding| unfolding.coloured_arcs),
         "tokens": net.places.iter().map(|place| u128::from(place.tokens)).sum::<u128>().to_string(),
-        "largest_weight": net.arcs.iter().map(|arc| arc.weight).max().map(|weight| weight.to_string()),
+        "largest_weight": largest_weight.map(|weight| weight.to_string()),
         "read_arcs": arcs(ArcKind::Read),
         "inhibitor_arcs": arcs(ArcKind::Inhibitor),
         "reset_arcs": arcs(ArcKind::Reset),

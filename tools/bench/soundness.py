@@ -1,10 +1,11 @@
 """Soundness beside pm4py's Woflan, on nets that pm4py mines."""
 
 import statistics
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from .setup import Run, Setup, for_each, header, row, run
+from .setup import Setup, for_each, header, row, run
 
 PATIENCE = 15
 KINDS = ("inductive", "heuristic", "alpha", "lost-arc", "added-arc")
@@ -39,40 +40,58 @@ start = time.perf_counter()
 is_sound = algorithm.apply(*net, parameters={"return_asap_when_not_sound": True, "print_diagnostics": False})
 print("yes" if is_sound else "no", time.perf_counter() - start)
 """
+CALL = """
+import sys, time, unfire
+net = unfire.read(sys.argv[1])
+start = time.perf_counter()
+verdict = unfire.properties(net)["sound"]
+print(verdict, time.perf_counter() - start)
+"""
 
 
-def both(setup: Setup, net: Path) -> tuple[Run, Run]:
+@dataclass(frozen=True)
+class Timing:
+    verdict: str
+    has_woflan_ended: bool
+    # Ours, and Woflan's.
+    processes: tuple[float, float]
+    calls: tuple[float, float]
+
+
+def timed(setup: Setup, net: Path) -> Timing:
     ours = setup.unfire("info", net, "--properties", "--format", "json", "--jobs", "1", repeat=5)
-    return ours, run(setup.path("pm4py"), "-c", WOFLAN, net, patience=PATIENCE)
+    verdict = ours.record()["properties"]["sound"]
+    called, our_call = run(setup.path("package"), "-c", CALL, net, repeat=3).out.split()
+    peer = run(setup.path("pm4py"), "-c", WOFLAN, net, patience=PATIENCE)
+    # A call that was stopped took at least so long.
+    answer, call = peer.out.split()[-2:] if peer.code == 0 else ("", str(peer.wall - 3))
+    setup.expect(verdict == called != "unknown" and (peer.killed or answer == verdict), f"{net.name}: {answer}")
+    return Timing(verdict, peer.code == 0, (ours.wall, peer.wall), (float(our_call), float(call)))
 
 
 def beside_woflan(setup: Setup) -> None:
+    setup.path("package")
     mining = run(setup.path("pm4py"), "-c", MINE, setup.scratch)
     setup.expect(mining.code == 0, f"mining: {mining.err[-500:]}")
-    header("Nets", "Sound", "Woflan ends", "Agree", "unfire", "Woflan's call", "Ratio to that", "Ratio to its script")
-    ratios = []
+    header("Nets", "Sound", "Woflan ends", "Command", "Script", "Ratio", "unfire's call", "Woflan's call", "Ratio")
+    everything = []
     for kind in KINDS:
-        nets = sorted(setup.scratch.glob(f"{kind}.*.pnml"))
-        runs = for_each(setup, partial(both, setup), nets)
-        verdicts = [ours.record()["properties"]["sound"] for ours, _ in runs]
-        # A call that was stopped took at least so long.
-        answers = [peer.out.split()[-2:] if peer.code == 0 else ["", str(peer.wall - 3)] for _, peer in runs]
-        for net, verdict, (answer, _), (_, peer) in zip(nets, verdicts, answers, runs, strict=True):
-            setup.expect(verdict != "unknown" and (peer.killed or answer == verdict), f"{net.name}: {answer}")
-        calls = [float(seconds) for _, seconds in answers]
-        of_kind = [(call / ours.wall, peer.wall / ours.wall) for call, (ours, peer) in zip(calls, runs, strict=True)]
-        ratios += of_kind
-        row(
-            f"{len(nets)} {kind}",
-            verdicts.count("yes"),
-            sum(peer.code == 0 for _, peer in runs),
-            sum(verdict == answer for verdict, (answer, _) in zip(verdicts, answers, strict=True)),
-            f"{statistics.median(ours.wall for ours, _ in runs):.4f} s",
-            f"{statistics.median(calls):.2f} s",
-            *medians(of_kind),
-        )
-    row("All", *[""] * 5, *medians(ratios))
+        timings = for_each(setup, partial(timed, setup), sorted(setup.scratch.glob(f"{kind}.*.pnml")))
+        summarise(kind, timings)
+        everything += timings
+    summarise("in all", everything)
 
 
-def medians(ratios: list[tuple[float, float]]) -> list[str]:
-    return [f"{statistics.median(column):.0f}" for column in zip(*ratios, strict=True)]
+def summarise(title: str, timings: list[Timing]) -> None:
+    row(
+        f"{len(timings)} {title}",
+        sum(it.verdict == "yes" for it in timings),
+        sum(it.has_woflan_ended for it in timings),
+        *medians([it.processes for it in timings]),
+        *medians([it.calls for it in timings]),
+    )
+
+
+def medians(pairs: list[tuple[float, float]]) -> list[str]:
+    times = [f"{1000 * statistics.median(column):,.1f} ms" for column in zip(*pairs, strict=True)]
+    return [*times, f"{statistics.median(theirs / ours for ours, theirs in pairs):,.0f}"]

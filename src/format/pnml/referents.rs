@@ -70,8 +70,10 @@ impl Referents {
 
     #[inline]
     fn look_up(&self, id: &str) -> Option<u32> {
-        let id = id.as_bytes();
-        self.latest.find(self.hasher.hash_one(id), |&at| self.meanings[at as usize].id(&self.ids) == id).copied()
+        let hash = self.hasher.hash_one(id.as_bytes());
+        // The hashes are likelier to be in the cache than the ids.
+        let is_at = |at: usize| self.hashes[at] == hash as u32 && self.meanings[at].id(&self.ids) == id.as_bytes();
+        self.latest.find(hash, |&at| is_at(at as usize)).copied()
     }
 
     /// Most arcs name the nodes in about the order in which the file lists them, and a large table misses the cache.
@@ -101,7 +103,8 @@ impl Referents {
         let id = id.as_bytes();
         let hash = hasher.hash_one(id);
         let (index, id_at) = (meanings.len(), |position: &u32| meanings[*position as usize].id(ids));
-        let earlier = match latest.entry(hash, |it| id_at(it) == id, |it| hasher.hash_one(id_at(it))) {
+        let is_at = |position: &u32| hashes[*position as usize] == hash as u32 && id_at(position) == id;
+        let earlier = match latest.entry(hash, is_at, |it| hasher.hash_one(id_at(it))) {
             Entry::Occupied(known) => Some(std::mem::replace(known.into_mut(), index as u32)),
             Entry::Vacant(free) => {
                 free.insert(index as u32);

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use roxmltree::ParsingOptions;
 
-use super::element::{Element, Store, Stored};
+use super::element::{Element, Store};
 use super::prescan::{self, Compact};
 use super::stream::{Outline, Stream};
 use super::tokens::Halt;
@@ -110,9 +110,10 @@ fn malformed(source: &Source, compact: &Compact, parsed: &str, fault: &roxmltree
 impl Document<'_> {
     /// Where the element starts in the source.
     pub fn offset(&self, element: Element<'_>) -> usize {
-        if let Stored::Streamed(stream, position) = element.stored() {
-            return stream.offset(position);
-        }
+        element.either(|_| self.offset_in_tree(element), Stream::offset)
+    }
+
+    fn offset_in_tree(&self, element: Element<'_>) -> usize {
         let Some(compact) = self.compact else { return 0 };
         // Its name is a slice of the text, so the tree need not store positions.
         let name = tag(element).as_ptr().addr().wrapping_sub(compact.text.as_ptr().addr());

@@ -22,12 +22,6 @@ pub struct Element<'a> {
     key: u64,
 }
 
-/// An element as its store knows it.
-pub(super) enum Stored<'a> {
-    InTree(TreeNode<'a>),
-    Streamed(&'a Stream<'a>, Position),
-}
-
 /// Names are local ones, so that a prefix makes no difference.
 #[derive(Clone, Copy)]
 pub struct Attribute<'a> {
@@ -67,10 +61,11 @@ pub enum Texts<'a> {
 #[derive(Clone)]
 pub struct Elements<'a>(Option<Element<'a>>);
 
-/// Out of line, so that the stream's way is short enough to be inlined where the name is a constant.
+/// What is done in a tree stays out of line, so that the stream's few instructions can be inlined.
 #[inline(never)]
-fn attribute_in_tree<'a>(node: TreeNode<'a>, name: &str) -> Option<&'a str> {
-    node.attributes().find(|it| it.name() == name).map(|it| it.value())
+fn in_tree<'a, T>(tree: &'a roxmltree::Document<'a>, key: u64, job: impl FnOnce(TreeNode<'a>) -> T) -> T {
+    // Every key is a node's.
+    job(tree.get_node(NodeId::new(key as u32)).unwrap_or(tree.root()))
 }
 
 impl<'a> Store<'a> {
@@ -105,26 +100,29 @@ impl PartialEq for Element<'_> {
 }
 
 impl<'a> Element<'a> {
+    /// What one of the two jobs gives, whichever is that of its store.
     #[inline(always)]
-    pub(super) fn stored(self) -> Stored<'a> {
+    pub(super) fn either<T>(
+        self,
+        of_node: impl FnOnce(TreeNode<'a>) -> T,
+        of_position: impl FnOnce(&'a Stream<'a>, Position) -> T,
+    ) -> T {
         match *self.store {
-            // Every key is a node's.
-            Store::Tree(tree) => Stored::InTree(tree.get_node(NodeId::new(self.key as u32)).unwrap_or(tree.root())),
-            Store::Stream(stream) => Stored::Streamed(stream, self.key.into()),
+            Store::Tree(tree) => in_tree(tree, self.key, of_node),
+            Store::Stream(stream) => of_position(stream, self.key.into()),
         }
     }
 
-    /// The element to which one of the two steps leads, whichever is that of its store.
     #[inline(always)]
     fn relative(
         self,
-        in_tree: fn(&TreeNode<'a>) -> Option<TreeNode<'a>>,
-        in_stream: fn(&Stream<'a>, Position) -> Option<Position>,
+        of_node: impl FnOnce(&TreeNode<'a>) -> Option<TreeNode<'a>>,
+        of_position: impl FnOnce(&Stream<'a>, Position) -> Option<Position>,
     ) -> Option<Self> {
-        match self.stored() {
-            Stored::InTree(node) => in_tree(&node).map(|node| self.at_node(node)),
-            Stored::Streamed(stream, position) => in_stream(stream, position).map(|it| Self { key: it.into(), ..self }),
-        }
+        self.either(
+            move |node| of_node(&node).map(|node| self.at_node(node)),
+            |stream, at| of_position(stream, at).map(|it| Self { key: it.into(), ..self }),
+        )
     }
 
     fn at_node(self, node: TreeNode<'a>) -> Self {
@@ -137,43 +135,35 @@ impl<'a> Element<'a> {
 
     #[inline]
     pub(super) fn name(self) -> &'a str {
-        match self.stored() {
-            Stored::InTree(node) => node.tag_name().name(),
-            Stored::Streamed(stream, position) => stream.name(position),
-        }
+        self.either(|node| node.tag_name().name(), Stream::name)
     }
 
     pub(super) fn namespace(self) -> Option<&'a str> {
-        match self.stored() {
-            Stored::InTree(node) => node.tag_name().namespace(),
-            Stored::Streamed(stream, _) => stream.namespace,
-        }
+        self.either(|node| node.tag_name().namespace(), |stream, _| stream.namespace)
     }
 
     /// The prefix that stands for a namespace here.
     pub fn prefix_of(self, uri: &str) -> Option<&'a str> {
-        let Stored::InTree(node) = self.stored() else { return None };
-        node.namespaces().filter(|known| known.uri() == uri).find_map(|known| known.name())
+        self.either(|node| node.namespaces().filter(|it| it.uri() == uri).find_map(|it| it.name()), |_, _| None)
     }
 
     #[inline]
     pub fn attributes(self) -> Attributes<'a> {
-        match self.stored() {
-            Stored::InTree(node) => Attributes::InTree(node.attributes()),
-            Stored::Streamed(stream, at) => Attributes::Streamed(stream, at, stream.attributes(at).iter()),
-        }
+        self.either(
+            |node| Attributes::InTree(node.attributes()),
+            |stream, at| Attributes::Streamed(stream, at, stream.attributes(at).iter()),
+        )
     }
 
     /// With or without a prefix.
     #[inline(always)]
     pub(super) fn attribute(self, name: &str) -> Option<&'a str> {
-        match self.stored() {
-            Stored::InTree(node) => attribute_in_tree(node, name),
-            Stored::Streamed(stream, position) => {
-                let slot = stream.attributes(position).iter().find(|slot| slot.attribute == name)?;
-                Some(stream.value(position, slot))
-            }
-        }
+        self.either(
+            |node| node.attributes().find(|it| it.name() == name).map(|it| it.value()),
+            |stream, at| {
+                stream.attributes(at).iter().find(|slot| slot.attribute == name).map(|slot| stream.value(at, slot))
+            },
+        )
     }
 
     /// One without a prefix.
@@ -209,29 +199,26 @@ impl<'a> Element<'a> {
     }
 
     pub fn contents(self) -> Contents<'a> {
-        match self.stored() {
-            Stored::InTree(node) => Contents::InTree(self, node.children()),
-            Stored::Streamed(stream, position) => Contents::Streamed(stream.text(position), self.children()),
-        }
+        self.either(
+            |node| Contents::InTree(self, node.children()),
+            |stream, at| Contents::Streamed(stream.text(at), self.children()),
+        )
     }
 
     #[inline]
     pub fn texts(self) -> Texts<'a> {
-        match self.stored() {
-            Stored::InTree(node) => Texts::InTree(node.children()),
-            Stored::Streamed(stream, position) => Texts::Streamed(stream.text(position)),
-        }
+        self.either(|node| Texts::InTree(node.children()), |stream, at| Texts::Streamed(stream.text(at)))
     }
 
     /// A number by which [`Element::numbered`] finds it again. Only a tree has such, so a stream is given up for one.
     pub fn number(self) -> usize {
-        match self.stored() {
-            Stored::InTree(node) => node.id().get_usize(),
-            Stored::Streamed(stream, _) => {
+        self.either(
+            |node| node.id().get_usize(),
+            |stream, _| {
                 stream.is_given_up.set(true);
                 0
-            }
-        }
+            },
+        )
     }
 
     /// Another of the same document.
