@@ -381,7 +381,8 @@ def check_reaches(net: Net, run: list[int]) -> None:
     state = net.fire(run)
     sources, sinks = ([one(p) for p in net.places if not any(v[p] for v in side)] for side in (net.post, net.pre))
     is_dead, is_workflow = not any(map(state.covers, net.pre)), sources == [net.initial] and len(sinks) == 1
-    is_unsound = is_workflow and (net.unbounded or (state != sinks[0] and (is_dead or state.covers(sinks[0]))))
+    amiss = [p for end in sinks[:1] for p in state - end if any(e[p] != -e.dot(net.initial) for e in net.effect)]
+    is_unsound = is_workflow and (net.unbounded or (bool(amiss) and (is_dead or state.covers(sinks[0]))))
     faults = {"deadlock": is_dead, "safe": any(count > 1 for count in state.values()), "sound": is_unsound}
     net.shown.update((about, about == "deadlock") for about, is_shown in faults.items() if is_shown)
 

@@ -369,6 +369,8 @@ fn a_run_proves_only_what_its_end_shows() {
         (SOUND, json!([1]), "deadlock", true, "RunFires"),
         (&two_tokens, json!([0, 1]), "sound", false, "ClaimFollows"),
         (DEADLOCKS, json!([0]), "sound", true, "ClaimFollows"),
+        // `room` may be the complement of `i`.
+        ("pl i (1) tr a i -> p room tr b p room -> o room", json!([0, 1]), "sound", false, "ClaimFollows"),
     ];
     for (net, run, about, holds, obligation) in forged {
         let mut document = certificate_of(net);
