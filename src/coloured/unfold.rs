@@ -108,6 +108,7 @@ fn empty_copy(skeleton: &Net, size: Size) -> NetBuilder {
     builder.net.look.clone_from(&skeleton.look);
     builder.net.places.reserve(size.places as usize);
     builder.net.transitions.reserve(size.transitions as usize);
+    builder.expect_nodes((size.places + size.transitions) as usize);
     builder
 }
 

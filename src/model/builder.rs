@@ -33,6 +33,7 @@ pub struct NetBuilder {
     pub(crate) net: Net,
     /// Found by the hash of their ids, which the net holds. It is made when the first is sought.
     nodes: OnceLock<HashTable<HashedNode>>,
+    expected_nodes: usize,
     arcs: ArcIndex,
     /// The last suffix given to each stem.
     suffixes: Map<String, usize>,
@@ -48,7 +49,7 @@ fn hash(id: &str) -> u64 {
     foldhash::fast::FixedState::default().hash_one(id)
 }
 
-fn enter(nodes: &mut HashTable<HashedNode>, net: &Net, node: Node) {
+fn insert(nodes: &mut HashTable<HashedNode>, net: &Net, node: Node) {
     let hash = hash(net.id_of(node));
     nodes.insert_unique(hash, HashedNode { hash, node }, |entry| entry.hash);
 }
@@ -133,16 +134,15 @@ impl NetBuilder {
 
     fn enter(&mut self, node: Node) {
         if let Some(nodes) = self.nodes.get_mut() {
-            enter(nodes, &self.net, node);
+            insert(nodes, &self.net, node);
         }
     }
 
-    fn nodes(&self) -> &HashTable<HashedNode> {
+    fn node_index(&self) -> &HashTable<HashedNode> {
         self.nodes.get_or_init(|| {
-            let Net { places, transitions, .. } = &self.net;
-            let mut nodes = HashTable::with_capacity(places.capacity() + transitions.capacity());
+            let mut nodes = HashTable::with_capacity(self.expected_nodes.max(self.net.node_count()));
             for node in self.net.nodes() {
-                enter(&mut nodes, &self.net, node);
+                insert(&mut nodes, &self.net, node);
             }
             nodes
         })
@@ -185,6 +185,11 @@ impl NetBuilder {
             arcs.insert(ArcKey::new(arc.place, arc.transition, arc.kind), position);
         }
         Self { net, arcs, ..Self::default() }
+    }
+
+    /// So that their index need not grow.
+    pub(crate) fn expect_nodes(&mut self, count: usize) {
+        self.expected_nodes = count;
     }
 
     pub(crate) fn reserve_arcs(&mut self, count: usize) {
@@ -231,7 +236,8 @@ impl NetBuilder {
     }
 
     fn find(&self, id: &str, is_wanted: impl Fn(Node) -> bool) -> Option<Node> {
-        let entry = self.nodes().find(hash(id), |entry| is_wanted(entry.node) && self.net.id_of(entry.node) == id)?;
+        let entry =
+            self.node_index().find(hash(id), |entry| is_wanted(entry.node) && self.net.id_of(entry.node) == id)?;
         Some(entry.node)
     }
 

@@ -11,7 +11,7 @@ use super::structure::Structure;
 use crate::error::Result;
 use crate::format::xml::{Element, id_of, tag};
 use crate::format::{WarningKind, marks};
-use crate::model::{Look, Map, Node, Set};
+use crate::model::{Look, Map, NetBuilder, Node, Set};
 
 /// The most nodes with one id. An arc is tried against every pair of them.
 const MAX_NAMESAKES: usize = 1000;
@@ -30,8 +30,10 @@ impl<'a> Structure<'a> {
     /// Makes the nodes and references, those of the outer scopes first, and gives each id its meanings.
     pub fn build_nodes(&mut self, shared: &Shared<'a>) -> Result<()> {
         self.nodes.sort_by_scope();
+        // A copy, as a fresh id must differ from those of all nodes.
         let items = self.nodes.clone();
-        self.context.meter.charge(ID_BYTES * items.len())?;
+        self.context.meter.charge(ID_BYTES * items.len() + NetBuilder::index_bytes(items.len(), 0))?;
+        self.builder.expect_nodes(items.len());
         self.referents = Referents::with_capacity(items.len());
         let refined = self.refined_transitions();
         let mut pending = Vec::new();
@@ -142,8 +144,8 @@ impl<'a> Structure<'a> {
 
     fn fresh_id(&mut self, stem: &str) -> Result<String> {
         if self.ids_of_file.is_empty() {
-            // The table may be half empty.
-            self.context.meter.charge(2 * size_of::<&str>() * self.nodes.len())?;
+            // The table may be more than half empty.
+            self.context.meter.charge(3 * size_of::<&str>() * self.nodes.len())?;
             self.ids_of_file.extend(self.nodes.iter().map(|item| id_of(item.element)));
         }
         let mut fresh = self.builder.fresh(stem);

@@ -74,7 +74,10 @@ pub(super) fn entries(document: Document<'_>, goal: Goal<'_>) -> Result<Vec<Entr
         || extras.iter().any(|&extra| tag(extra).starts_with("shared-"));
 
     let features = extras.iter().find(|&&extra| tag(extra) == "feature").copied().map(Features::of).unwrap_or_default();
-    let may_have_terms = root.is_in_tree() && coloured::may_have_terms(&source.text);
+    // A stream has no such element, and a search of the text is quicker than one of the tree.
+    let may_have_terms = root.is_in_tree()
+        && coloured::may_have_terms(&source.text)
+        && root.descendants().map(tag).any(coloured::may_have_terms);
 
     let mut names = Names::default();
     let mut entries = Vec::new();

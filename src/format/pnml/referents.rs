@@ -49,7 +49,7 @@ pub struct Referents {
     /// For each id, its latest meaning. Positions have 32 bits, as a file has fewer bytes than that.
     latest: HashTable<u32>,
     hasher: RandomState,
-    /// For each meaning a part of its id's hash, inverted unless it is the latest.
+    /// For each meaning a part of its id's hash. A later meaning of the id inverts it, so that no search stops there.
     hashes: Vec<u32>,
     /// The meanings that the last two searches have found.
     recent: Cell<[usize; 2]>,

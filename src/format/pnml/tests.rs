@@ -75,6 +75,25 @@ fn a_value_in_a_known_shape_may_be_anything() {
 }
 
 #[test]
+fn so_may_a_comment() {
+    let commented = repetitive().replace("<name>", "<!-- a --> <!-- b --><name>");
+    assert!(agree_on(&commented));
+    for other in
+        ["", "<!---->", "<!-- c -->", "<!-- a --> x <!-- b -->", "<!-- a -- b -->", "<!-- a -->b -->", "<!-- & -->"]
+    {
+        let last = commented.rfind("<!-- a").unwrap();
+        let text = format!("{}{}", &commented[..last], commented[last..].replace("<!-- a --> <!-- b -->", other));
+        assert_eq!(agree_on(&text), ["", "<!---->", "<!-- c -->"].contains(&other), "{other}");
+    }
+}
+
+#[test]
+fn a_name_does_not_make_a_net_coloured() {
+    let place = "<place id='p'><name><text>Lichlin</text></name><type><structure><dot/></structure></type></place>";
+    assert!(agree_on(&format!("<pnml><net id='n'><page id='g'>{place}</page></net></pnml>")));
+}
+
+#[test]
 fn damaged_files_give_what_their_tree_does() {
     const BITS: &str = "<|>|/|\"|'|=| |\n|\r\n|\t|&|&amp;|&lt;|&#10;|&#65;|&x;|<!-- c -->|<!-- -- -->|<![CDATA[1]]>|]]>|<?p?>|\u{1}|é|\u{ffff}|\
         :|x|7| a='1'| id='p'| xmlns='u'| xmlns:x='u'|<a/>|<a>|</a>|<page>|</page>|</place>|<place id='z'/>|<text> </text>";

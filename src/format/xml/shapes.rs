@@ -9,7 +9,7 @@ use std::ops::Range;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
-use super::tokens::{Halt, Tag, TagKind, Tokens, require};
+use super::tokens::{Halt, Tag, TagKind, Tokens, after_gap, require};
 use crate::limits::Meter;
 
 /// Far below the limit that the tree's parser enforces.
@@ -46,7 +46,7 @@ const fn with_controls(bytes: &[u8], but: &[u8]) -> ByteSet {
 pub struct Slot<'a> {
     /// What stands between the last value and this one.
     pub markup: &'a str,
-    /// The name of its attribute. Empty for a text.
+    /// The name of its attribute. Empty for a text or a comment.
     pub attribute: &'a str,
     /// Among those of its shape.
     pub number: u32,
@@ -75,6 +75,9 @@ struct Shape<'a> {
     closing: &'a str,
 }
 
+/// Where each value of an element stands in the text. The meter counts the list.
+pub type Values = Vec<Range<usize>>;
+
 /// An element of the text that has been given its shape.
 pub struct Shaped {
     pub root: u32,
@@ -100,8 +103,7 @@ pub struct Draft<'a, 'b> {
     first_slot: usize,
     /// After the last value.
     markup_start: usize,
-    /// Where each stands in the text.
-    values: &'b mut Vec<Range<usize>>,
+    values: Values,
 }
 
 impl<'a> Shapes<'a> {
@@ -132,17 +134,10 @@ impl<'a> Shapes<'a> {
         Some(text.len() - rest.strip_prefix(shape.closing.as_bytes())?.len())
     }
 
-    /// For the element at `start`. The list is cleared, and then gets its values.
-    pub fn draft<'b>(
-        &'b mut self,
-        text: &'a str,
-        start: usize,
-        values: &'b mut Vec<Range<usize>>,
-        meter: &'a Meter,
-    ) -> Draft<'a, 'b> {
-        values.clear();
+    /// For the element at `start`.
+    pub fn draft<'b>(&'b mut self, text: &'a str, start: usize, meter: &'a Meter) -> Draft<'a, 'b> {
         let (root, first_slot) = (self.parts.len(), self.slots.len());
-        Draft { shapes: self, text, meter, root, first_slot, markup_start: start, values }
+        Draft { shapes: self, text, meter, root, first_slot, markup_start: start, values: Values::new() }
     }
 
     fn markup(&self, shape: &Shape<'a>) -> impl Iterator<Item = &'a str> {
@@ -173,13 +168,13 @@ impl<'a> Shapes<'a> {
 
 impl<'a> Draft<'a, '_> {
     /// Makes the shape of a start tag alone. Only that of the document's root may declare a namespace.
-    pub fn of_start_tag(mut self, tag: &Tag<'a>, end: usize, is_root: bool) -> Result<Shaped, Halt> {
+    pub fn of_start_tag(mut self, tag: &Tag<'a>, end: usize, is_root: bool) -> Result<(Shaped, Values), Halt> {
         self.add_part(tag, NONE, is_root)?;
-        Ok(Shaped { root: self.intern(end)?.root, end })
+        Ok((Shaped { root: self.intern(end)?.root, end }, self.values))
     }
 
     /// Makes the shape of all that starts with the tag, and lets it be tried first from now on.
-    pub fn of_element(mut self, first: Tag<'a>, tokens: &mut Tokens<'a>) -> Result<Shaped, Halt> {
+    pub fn of_element(mut self, first: Tag<'a>, tokens: &mut Tokens<'a>) -> Result<(Shaped, Values), Halt> {
         // The part that is open, and the last child that it has closed.
         let (mut tag, mut open, mut last_closed, mut depth) = (first, NONE, NONE, 0);
         loop {
@@ -187,7 +182,8 @@ impl<'a> Draft<'a, '_> {
                 let parent = self.close(open, &tag)?;
                 (last_closed, open, depth) = (open, parent, depth - 1);
             } else {
-                require(tag.follows_gap() && depth < MOST_DEPTH)?;
+                require(depth < MOST_DEPTH)?;
+                self.pass_gap(&tag)?;
                 let part = self.add_part(&tag, open, false)?;
                 if let Some(sibling) = self.shapes.parts.get_mut(last_closed as usize) {
                     sibling.next_sibling = part;
@@ -210,7 +206,7 @@ impl<'a> Draft<'a, '_> {
         recent.retain(|other| other.root != root);
         recent.truncate(MOST_TRIED - 1);
         recent.insert(0, shape);
-        Ok(Shaped { root, end: tokens.offset() })
+        Ok((Shaped { root, end: tokens.offset() }, self.values))
     }
 
     fn add_part(&mut self, tag: &Tag<'a>, parent: u32, may_declare: bool) -> Result<u32, Halt> {
@@ -243,16 +239,27 @@ impl<'a> Draft<'a, '_> {
             require(!end_tag.before.contains('<'))?;
             self.add_slot("", end_tag.offset - end_tag.before.len()..end_tag.offset)?;
         } else {
-            require(end_tag.follows_gap())?;
+            self.pass_gap(end_tag)?;
         }
         Ok(parent)
+    }
+
+    /// Only blanks and comments may stand before the tag. What the comments say is a value that nobody reads, so that it
+    /// makes no new shape. No element [fits](Shapes::fit) such a slot, as a text does not end at `-->`; each is parsed.
+    fn pass_gap(&mut self, tag: &Tag<'a>) -> Result<(), Halt> {
+        require(after_gap(tag.before, 0)? == tag.before.len())?;
+        let start = tag.offset - tag.before.len();
+        if let (Some(first), Some(last)) = (tag.before.find('<'), tag.before.rfind('>')) {
+            self.add_slot("", start + first + "<!--".len()..start + last - "--".len())?;
+        }
+        Ok(())
     }
 
     fn add_slot(&mut self, attribute: &'a str, value: Range<usize>) -> Result<(), Halt> {
         let markup = &self.text[self.markup_start..value.start];
         self.meter.push(&mut self.shapes.slots, Slot { markup, attribute, number: self.values.len() as u32 })?;
         self.markup_start = value.end;
-        self.values.push(value);
+        self.meter.push(&mut self.values, value)?;
         Ok(())
     }
 

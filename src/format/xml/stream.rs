@@ -92,14 +92,13 @@ impl<'a> Stream<'a> {
         require(text.len() < NONE as usize)?;
         let (namespace, shapes, entries, bounds, decoded, is_decoded, is_given_up) = Default::default();
         let mut stream = Self { text, namespace, shapes, entries, bounds, decoded, is_decoded, is_given_up, meter };
-        let (mut open, mut values) = (Vec::new(), Vec::new());
-        let mut offset = after_declaration(text)?;
+        let (mut open, mut offset) = (Vec::new(), after_declaration(text)?);
         while !open.is_empty() || stream.entries.is_empty() {
             let (start, first_bound) = (after_gap(text, offset)?, stream.bounds.len());
             stream.bounds.push(start as u32);
             offset = match stream.shapes.recognise(text, start, &mut stream.bounds) {
                 Some(piece) => stream.add_entry(piece.root, first_bound, &mut open).map(|_| piece.end)?,
-                None => stream.parse(start, outline, &mut open, &mut values)?,
+                None => stream.parse(start, outline, &mut open)?,
             };
             meter.scan(offset - start)?;
         }
@@ -108,13 +107,7 @@ impl<'a> Stream<'a> {
     }
 
     /// A piece, or a container's start or end tag. Returns where it ends.
-    fn parse(
-        &mut self,
-        start: usize,
-        outline: &Outline,
-        open: &mut Vec<Open>,
-        values: &mut Vec<Range<usize>>,
-    ) -> Result<usize, Halt> {
+    fn parse(&mut self, start: usize, outline: &Outline, open: &mut Vec<Open>) -> Result<usize, Halt> {
         let mut tokens = Tokens::new(self.text, start)?;
         let tag = tokens.tag()?;
         if tag.kind == TagKind::End {
@@ -128,16 +121,17 @@ impl<'a> Stream<'a> {
             self.read_namespace(&tag)?;
         }
         let (known_parts, first_bound) = (self.shapes.parts.len(), self.bounds.len() - 1);
-        let draft = self.shapes.draft(self.text, start, values, self.meter);
-        let Shaped { root, end } = if is_container {
+        let draft = self.shapes.draft(self.text, start, self.meter);
+        let (Shaped { root, end }, values) = if is_container {
             draft.of_start_tag(&tag, tokens.offset(), is_root)?
         } else {
             draft.of_element(tag, &mut tokens)?
         };
         require(has_plain_characters(&self.text[start..end]) && open.len() < MOST_DEPTH)?;
         require(!self.shapes.parts[known_parts..].iter().any(|part| (outline.needs_tree)(part.name)))?;
-        for value in values.iter() {
-            self.add_value(value.clone())?;
+        self.meter.refund(size_of_val(&values[..]));
+        for value in values {
+            self.add_value(value)?;
         }
         let entry = self.add_entry(root, first_bound, open)?;
         if is_container {

@@ -145,11 +145,6 @@ impl<'a> Tokens<'a> {
 }
 
 impl<'a> Tag<'a> {
-    /// Whether only blanks and comments stand since the last tag.
-    pub fn follows_gap(&self) -> bool {
-        after_gap(self.before, 0).is_ok_and(|end| end == self.before.len())
-    }
-
     /// Visits the name of each, and where its value stands in the text. A declaration of a namespace is one too.
     pub fn each_attribute(&self, mut visit: impl FnMut(&'a str, Range<usize>) -> Result<(), Halt>) -> Result<(), Halt> {
         let position = |part: &str| part.as_ptr().addr() - self.rest.as_ptr().addr();
