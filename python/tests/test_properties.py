@@ -25,7 +25,7 @@ def test_a_fault_against_soundness_has_a_run_and_a_certificate(tmp_path):
 
 def test_they_can_be_had_without_the_class():
     alone, with_class = unfire.properties(UNSOUND), unfire.classify(UNSOUND, properties=True)
-    assert (alone["sound"], alone.verdicts) == ("no", with_class.properties)
+    assert (alone["sound"], dict(alone)) == ("no", with_class.properties)
     assert alone.evidence["sound"].explanation.startswith("After the run card")
     assert pickle.loads(pickle.dumps(alone)) == alone
 

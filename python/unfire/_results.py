@@ -1,6 +1,6 @@
 """What the analyses return."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
@@ -146,8 +146,8 @@ class PropertyEvidence:
 
 
 @dataclass(frozen=True)
-class Properties:
-    """Whether a net is free-choice, live, safe, sound and so on. `properties["sound"]` gives one answer.
+class Properties(Mapping[str, Verdict]):
+    """Whether a net is free-choice, live, safe, sound and so on. It maps each name to its answer.
 
     Attributes:
         verdicts: The answer for each name.
@@ -159,6 +159,12 @@ class Properties:
 
     def __getitem__(self, name: str) -> Verdict:
         return self.verdicts[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.verdicts)
+
+    def __len__(self) -> int:
+        return len(self.verdicts)
 
 
 @dataclass(frozen=True)

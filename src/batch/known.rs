@@ -16,7 +16,7 @@ use crate::paths;
 pub struct Pile {
     spool: Spool,
     index: Vec<Listed>,
-    /// The results of this run. They enter the index at its end, when the list of its inputs has made room.
+    /// The results of this run. They enter the index only when it is sorted, as the list of the inputs is freed by then.
     own: Vec<Span>,
 }
 
@@ -42,6 +42,7 @@ impl Pile {
         self.own.push(self.spool.add(record));
     }
 
+    /// Of the stored ones.
     pub(super) fn count(&self) -> usize {
         self.index.len()
     }

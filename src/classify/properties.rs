@@ -26,8 +26,9 @@ const OTHER_START: &str = "The workflow starts with one token on its source. ";
 fn in_words(hindrance: Hindrance) -> &'static str {
     match hindrance {
         Hindrance::ComplementsOfOtherStart => {
-            "Soundness is about one token on the source, and the complement places were made for another marking. \
-             Give the net that token alone; if it has none, --mark-source does."
+            "Soundness is about one token on the source, and the net has another marking, on which its complement \
+             places may depend. If they stand for inhibitor arcs, ask about the net that has those. If they stand for \
+             capacities, give the net that token alone, as --mark-source does for one without tokens."
         }
         Hindrance::FalseComplement => "A place is marked as a complement, but does not change against any other place.",
     }
@@ -71,7 +72,7 @@ impl Properties {
     }
 
     pub(crate) fn has_other_start(&self, property: Property) -> bool {
-        property == Property::Sound && self.has_other_start
+        property == Property::Sound && self.has_other_start && self.answer(property).is_some()
     }
 
     pub(crate) fn answer(&self, property: Property) -> Option<&Answer> {

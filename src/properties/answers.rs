@@ -30,7 +30,7 @@ pub struct Answers {
 
 #[derive(Debug, Clone, Copy)]
 pub enum Hindrance {
-    /// A complement that stands for an inhibitor arc has the size that the net's marking needs, which is not the source's token.
+    /// The net's marking is not the source's token. A complement may stand for an inhibitor arc, and then fits only that one.
     ComplementsOfOtherStart,
     FalseComplement,
 }
