@@ -3,12 +3,13 @@
 import re
 from pathlib import Path
 
-from .setup import Setup, header, row, run
+from .setup import Run, Setup, header, row, run
 
 READ_MEGABYTES = (20, 200)
 EXPLORED = ("Kanban-PT-00005", "ParamProductionCell-PT-3", "ShieldPPPt-PT-001B")
 
 # The call is also timed alone, without Python's start and the import.
+READ_ROUNDS = 7
 PM4PY_READ = """
 import sys, time, pm4py
 start = time.process_time()
@@ -45,6 +46,13 @@ def write_ring(path: Path, megabytes: int) -> None:
         out.write("  </page>\n </net>\n</pnml>\n")
 
 
+def read_by_both(setup: Setup, python: Path, path: Path) -> tuple[Run, Run]:
+    ours, peer = setup.unfire("info", path, "--format", "json", repeat=3), run(python, "-c", PM4PY_READ, path)
+    sizes = [int(size) for size in peer.out.split()[-2:]]
+    setup.expect([ours.record()["places"], ours.record()["arcs"]] == sizes, "sizes of the ring")
+    return ours, peer
+
+
 def read(setup: Setup) -> None:
     python = setup.path("pm4py")
     header("File", "unfire", "Memory per file size", "pm4py", "Speed ratio", "pm4py's call alone", "Ratio to that")
@@ -52,18 +60,20 @@ def read(setup: Setup) -> None:
         path = setup.scratch / "ring.pnml"
         write_ring(path, megabytes)
         size = path.stat().st_size / 1e6
-        ours = setup.unfire("info", path, "--format", "json", repeat=5)
-        peer = run(python, "-c", PM4PY_READ, path, repeat=3 if megabytes == 20 else 1)
-        seconds, places, arcs = peer.out.split()[-3:]
-        setup.expect([ours.record()["places"], ours.record()["arcs"]] == [int(places), int(arcs)], "sizes of the ring")
+        # In turns, so that a slow spell of the machine spoils one round and not one side.
+        rounds = [read_by_both(setup, python, path) for _ in range(READ_ROUNDS)]
+        rounds.sort(key=lambda both: both[1].cpu / both[0].cpu)
+        ratios = [peer.cpu / ours.cpu for ours, peer in rounds]
+        ours, peer = rounds[READ_ROUNDS // 2]
+        seconds = float(peer.out.split()[-3])
         row(
             f"{size:.0f} MB",
             f"{ours.cpu:.2f} s, {ours.megabytes:.0f} MB",
             f"{ours.megabytes / size:.1f}",
             f"{peer.cpu:.1f} s, {peer.megabytes:.0f} MB",
-            f"{peer.cpu / ours.cpu:.1f}",
-            f"{float(seconds):.1f} s",
-            f"{float(seconds) / ours.cpu:.1f}",
+            f"{peer.cpu / ours.cpu:.0f} ({ratios[0]:.0f} to {ratios[-1]:.0f})",
+            f"{seconds:.1f} s",
+            f"{seconds / ours.cpu:.0f}",
         )
 
 
