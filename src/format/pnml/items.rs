@@ -19,7 +19,7 @@ struct Row<'a> {
 }
 
 /// Most files list all their arcs in one row, so this takes next to no memory.
-#[derive(Default, Clone)]
+#[derive(Default)]
 pub struct Items<'a> {
     rows: Vec<Row<'a>>,
     /// The element that would lengthen the last row.

@@ -6,7 +6,7 @@ use super::context::Colouring;
 use super::items::Item;
 use super::node_labels::NodeLabels;
 use super::references::PendingReference;
-use super::referents::{End, ID_BYTES, Referent, Referents};
+use super::referents::{End, Referent, Referents};
 use super::structure::Structure;
 use crate::error::Result;
 use crate::format::xml::{Element, id_of, tag};
@@ -29,20 +29,18 @@ struct Refined<'a> {
 impl<'a> Structure<'a> {
     /// Makes the nodes and references, those of the outer scopes first, and gives each id its meanings.
     pub fn build_nodes(&mut self, shared: &Shared<'a>) -> Result<()> {
-        self.nodes.sort_by_scope();
-        // A copy, as a fresh id must differ from those of all nodes.
-        let items = self.nodes.clone();
-        self.context.meter.charge(ID_BYTES * items.len() + NetBuilder::index_bytes(items.len(), 0))?;
+        let (mut items, meter) = (std::mem::take(&mut self.nodes), self.context.meter);
+        items.sort_by_scope();
+        meter.charge(NetBuilder::index_bytes(items.len(), 0))?;
         self.builder.expect_nodes(items.len());
-        self.referents = Referents::with_capacity(items.len());
+        self.referents = Referents::new(items.len(), items.iter().map(|item| id_of(item.element)), meter)?;
         let refined = self.refined_transitions();
         let mut pending = Vec::new();
         for item in items.iter() {
             let id = id_of(item.element);
-            self.context.meter.charge(id.len())?;
             let namesake = self.visible_namesake(item, shared.contains_key(id))?;
             if tag(item.element).starts_with("reference") {
-                let meaning = self.referents.add(id, item.scope, Referent::Pending(pending.len()));
+                let meaning = self.referents.add(item.scope, Referent::Pending(pending.len()));
                 self.context.meter.push(&mut pending, PendingReference { item, meaning })?;
                 continue;
             }
@@ -56,7 +54,7 @@ impl<'a> Structure<'a> {
             } else {
                 Referent::Node(End { node: self.add_node(item, shared.get(id).copied())?, reference: None })
             };
-            self.referents.add(id, item.scope, referent);
+            self.referents.add(item.scope, referent);
         }
         self.resolve_references(&pending)
     }
@@ -68,15 +66,12 @@ impl<'a> Structure<'a> {
 
     /// The node of another scope that the item shows again: a shared one, or a place at the border of a subprocess.
     fn visible_namesake(&self, item: Item<'a>, is_shared: bool) -> Result<Option<Node>> {
-        let id = id_of(item.element);
-        if id.is_empty() {
-            return Ok(None);
-        }
         let is_place = tag(item.element) == "place";
         let mut namesake = None;
-        for (index, meaning) in self.referents.meanings(id).enumerate() {
+        for (index, meaning) in self.referents.namesakes_of_next().enumerate() {
             self.context.meter.tick()?;
             if index == MAX_NAMESAKES {
+                let id = id_of(item.element);
                 let message = format!("more nodes have the id `{id}` than the limit of {MAX_NAMESAKES}");
                 return Err(self.context.error(item.element, message));
             }
@@ -131,7 +126,7 @@ impl<'a> Structure<'a> {
             return Ok(fresh.into());
         }
         // Asking the builder makes it index its nodes, which a plain net with distinct ids never needs.
-        let is_plainly_new = !self.has_components && !self.referents.has(id);
+        let is_plainly_new = !self.has_components && self.referents.namesakes_of_next().next().is_none();
         if is_plainly_new || self.builder.node(&qualified).is_none() {
             return Ok(qualified);
         }
@@ -143,13 +138,8 @@ impl<'a> Structure<'a> {
     }
 
     fn fresh_id(&mut self, stem: &str) -> Result<String> {
-        if self.ids_of_file.is_empty() {
-            // The table may be more than half empty.
-            self.context.meter.charge(3 * size_of::<&str>() * self.nodes.len())?;
-            self.ids_of_file.extend(self.nodes.iter().map(|item| id_of(item.element)));
-        }
         let mut fresh = self.builder.fresh(stem);
-        while self.ids_of_file.contains(fresh.as_str()) {
+        while self.referents.is_used(&fresh) {
             self.context.meter.scan(fresh.len())?;
             fresh = self.builder.fresh(&format!("{fresh}_"));
         }

@@ -9,7 +9,7 @@ use super::nupn;
 use super::referents::Referents;
 use crate::error::Result;
 use crate::format::xml::{Element, Elements, attribute, elements, id_of, tag};
-use crate::model::{ArcKind, Capacity, Look, NetBuilder, Page, Set};
+use crate::model::{ArcKind, Capacity, Look, NetBuilder, Page};
 
 /// A net while it is read.
 pub struct Structure<'a> {
@@ -21,8 +21,6 @@ pub struct Structure<'a> {
     /// Places, transitions and references.
     pub nodes: Items<'a>,
     pub arcs: Items<'a>,
-    /// Those of all nodes, from the first time that a new id is needed.
-    pub ids_of_file: Set<&'a str>,
     pub referents: Referents,
     pub capacities: Vec<GivenCapacity<'a>>,
     /// The final marking that the places give, each for itself.
@@ -85,7 +83,6 @@ impl<'a> Structure<'a> {
             has_components: false,
             nodes: Items::default(),
             arcs: Items::default(),
-            ids_of_file: Set::default(),
             referents: Referents::default(),
             capacities: Vec::new(),
             final_of_places: BTreeMap::new(),
