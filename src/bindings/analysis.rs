@@ -60,6 +60,8 @@ impl Call {
 
     /// The two fields that a record has for them.
     pub fn properties(&self, subject: &Subject) -> Result<String> {
+        // Those of a net that solves a transition system would say nothing of that.
+        subject.net()?;
         let net = self.prepared(subject, self.options.preparation(Purpose::Analysis)?)?;
         Ok(json!(PropertyFields::new(&net, &properties_within(&net, &self.budget)?)).to_string())
     }
