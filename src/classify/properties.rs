@@ -4,7 +4,7 @@ use super::Verdict;
 use crate::evidence::Reached;
 use crate::evidence::property::{Answer, Property, Sign};
 use crate::model::Net;
-use crate::properties::{Answers, Hindrance};
+use crate::properties::Answers;
 use crate::wording;
 
 /// The answer for each [`Property`].
@@ -20,20 +20,6 @@ pub struct Properties {
     has_other_start: bool,
 }
 
-/// Before what is said about soundness, if the net has another marking.
-const OTHER_START: &str = "The workflow starts with one token on its source. ";
-
-fn in_words(hindrance: Hindrance) -> &'static str {
-    match hindrance {
-        Hindrance::ComplementsOfOtherStart => {
-            "Soundness is about one token on the source, and the net has another marking, on which its complement \
-             places may depend. If they stand for inhibitor arcs, ask about the net that has those. If they stand for \
-             capacities, give the net that token alone, as --mark-source does for one without tokens."
-        }
-        Hindrance::FalseComplement => "A place is marked as a complement, but does not change against any other place.",
-    }
-}
-
 impl Properties {
     /// `reason` says why some are open.
     pub(crate) fn new(net: &Net, answers: &Answers, reason: &str, is_limited: bool) -> Self {
@@ -41,9 +27,9 @@ impl Properties {
         let worded = |&property: &Property| {
             let Some(answer) = answers.get(property) else {
                 let hindrance = answers.hindrance.filter(|_| property == Property::Sound);
-                return (None, hindrance.map_or(reason, |it| in_words(it)).to_owned());
+                return (None, hindrance.map_or(reason, |it| wording::hindrance(it)).to_owned());
             };
-            let start = if property == Property::Sound && has_other_start { OTHER_START } else { "" };
+            let start = if property == Property::Sound && has_other_start { wording::OTHER_START } else { "" };
             (Some(answer.clone()), start.to_owned() + &wording::property(net, titles, property, answer))
         };
         let is_hindered = answers.hindrance.is_some();

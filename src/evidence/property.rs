@@ -108,6 +108,14 @@ pub(crate) enum Sign {
     NoWorkflow(Misshape),
 }
 
+/// Why no method can tell whether a workflow net is sound.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Hindrance {
+    /// The net's marking is not the source's token. A complement may stand for an inhibitor arc, and then fits only that one.
+    ComplementsOfOtherStart,
+    FalseComplement,
+}
+
 /// Why a net is no workflow net.
 #[derive(Debug, Clone)]
 pub(crate) enum Misshape {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::completion::{Completion, only_on};
 use super::structural::{Structure, Workflow, is_complement};
 use crate::check::witness::check_reached;
-use crate::evidence::property::{Answer, Ground, Property, Sign};
+use crate::evidence::property::{Answer, Ground, Hindrance, Property, Sign};
 use crate::limits::{Defect, Limited};
 use crate::model::{Flow, Marking, Net};
 
@@ -23,16 +23,8 @@ pub struct Answers {
     completion: Option<Arc<Completion>>,
     /// If it is one with another marking: the one to try it from.
     proper_start: Option<Marking>,
-    /// Why no method can tell whether it is sound.
     pub hindrance: Option<Hindrance>,
     wanted: Vec<Property>,
-}
-
-#[derive(Debug, Clone, Copy)]
-pub enum Hindrance {
-    /// The net's marking is not the source's token. A complement may stand for an inhibitor arc, and then fits only that one.
-    ComplementsOfOtherStart,
-    FalseComplement,
 }
 
 /// What a method needs to know of the answers.

@@ -11,7 +11,7 @@ mod listed;
 mod structural;
 mod walk;
 
-pub(crate) use answers::{Answers, Hindrance, Observation};
+pub(crate) use answers::{Answers, Observation};
 pub(crate) use drawn::on_diagram;
 pub(crate) use listed::on_list;
 pub(crate) use walk::Walks;

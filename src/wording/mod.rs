@@ -14,6 +14,6 @@ pub(crate) use basis::{argument, cut};
 pub(crate) use failure::failure;
 pub(crate) use limit::{limit, limit_of, limit_of_listing, progress};
 pub(crate) use nodes::{action_id, show_marking, show_tokens};
-pub(crate) use property::property;
+pub(crate) use property::{OTHER_START, hindrance, property};
 pub(crate) use undo_if::undo_if;
 pub(crate) use witness::{cycles, pump, refutation, witness};

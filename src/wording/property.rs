@@ -2,9 +2,11 @@
 
 use super::nodes::{show_marking, show_run};
 use crate::evidence::Reached;
-use crate::evidence::property::{Answer, Ground, Misshape, Property, Sign};
+use crate::evidence::property::{Answer, Ground, Hindrance, Misshape, Property, Sign};
 use crate::model::{Net, Titles};
 
+/// Before what is said about soundness, if the net has another marking.
+pub(crate) const OTHER_START: &str = "The workflow starts with one token on its source. ";
 /// A sentence names so many nodes.
 const MOST_NAMED: usize = 10;
 
@@ -41,6 +43,17 @@ pub(crate) fn property(net: &Net, titles: &Titles<'_>, property: Property, answe
         Sign::NoWorkflow(Misshape::Astray(_)) => {
             format!("It is no workflow net, as {names} is on no path from the source to the sink.")
         }
+    }
+}
+
+pub(crate) fn hindrance(hindrance: Hindrance) -> &'static str {
+    match hindrance {
+        Hindrance::ComplementsOfOtherStart => {
+            "Soundness is about one token on the source, and the net has another marking, on which its complement \
+             places may depend. If they stand for inhibitor arcs, ask about the net that has those. If they stand for \
+             capacities, give the net that token alone, as --mark-source does for one without tokens."
+        }
+        Hindrance::FalseComplement => "A place is marked as a complement, but does not change against any other place.",
     }
 }
 
