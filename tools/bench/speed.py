@@ -6,10 +6,10 @@ from pathlib import Path
 from .setup import Run, Setup, header, row, run
 
 READ_MEGABYTES = (20, 200)
+READ_ROUNDS = 7
 EXPLORED = ("Kanban-PT-00005", "ParamProductionCell-PT-3", "ShieldPPPt-PT-001B")
 
 # The call is also timed alone, without Python's start and the import.
-READ_ROUNDS = 7
 PM4PY_READ = """
 import sys, time, pm4py
 start = time.process_time()
